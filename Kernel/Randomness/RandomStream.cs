@@ -1,0 +1,59 @@
+using System.Numerics;
+
+namespace SaeFast.Kernel;
+
+/// <summary>What a stream is drawn for. Streams of different purposes are independent under one seed.</summary>
+/// <remarks>The numbers are part of every seeded result, so they never change.</remarks>
+internal enum StreamPurpose
+{
+    RankDraws = 1,
+    DesignBootstrap = 2,
+    ParametricBootstrap = 3,
+}
+
+/// <summary>
+/// Blackman and Vigna's xoshiro256++, keyed by seed, purpose and replicate. A replicate owns its stream, so it draws the same
+/// numbers whichever thread runs it.
+/// </summary>
+internal struct RandomStream
+{
+    private ulong s0, s1, s2, s3;
+
+    public RandomStream(long seed, StreamPurpose purpose, long replicate)
+    {
+        // Steele, Lea and Flood's SplitMix64 spreads the key over the state.
+        const ulong Golden = 0x9E3779B97F4A7C15;
+        ulong key = Mix(Mix(Mix((ulong)seed + Golden) + (ulong)purpose) + (ulong)replicate);
+        s0 = Mix(key += Golden);
+        s1 = Mix(key += Golden);
+        s2 = Mix(key += Golden);
+        s3 = Mix(key + Golden);
+    }
+
+    public readonly (ulong S0, ulong S1, ulong S2, ulong S3) State => (s0, s1, s2, s3);
+
+    [MethodImpl(AggressiveInlining)]
+    public ulong NextBits()
+    {
+        ulong result = BitOperations.RotateLeft(s0 + s3, 23) + s0;
+        ulong shifted = s1 << 17;
+        s2 ^= s0;
+        s3 ^= s1;
+        s1 ^= s2;
+        s0 ^= s3;
+        s2 ^= shifted;
+        s3 = BitOperations.RotateLeft(s3, 45);
+        return result;
+    }
+
+    /// <summary>A whole number in [0, bound). The chances differ from 1/bound by less than 2⁻⁶⁴.</summary>
+    [MethodImpl(AggressiveInlining)]
+    public long NextBelow(long bound) => (long)Math.BigMul(NextBits(), (ulong)bound, out _);
+
+    private static ulong Mix(ulong z)
+    {
+        z = (z ^ (z >> 30)) * 0xBF58476D1CE4E5B9;
+        z = (z ^ (z >> 27)) * 0x94D049BB133111EB;
+        return z ^ (z >> 31);
+    }
+}

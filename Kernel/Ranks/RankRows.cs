@@ -1,0 +1,184 @@
+using static SaeFast.Kernel.PanelRule;
+
+namespace SaeFast.Kernel;
+
+/// <summary>Takes the chances that the random and the fixed values from <paramref name="first"/> on have one rank. The others' are 0.</summary>
+internal delegate void RankRowVisitor(int rank, int first, ReadOnlySpan<double> random, ReadOnlySpan<double> fixedValues);
+
+/// <summary>The exact rank probabilities, one rank after another. Only the ranks still in reach of the walk are held in memory.</summary>
+internal sealed unsafe class RankRows
+{
+    private const int ValuesInPart = 64;
+
+    private readonly int m;
+    private readonly int stride;
+    private readonly RankRowVisitor visit;
+    private readonly List<RankRow> open = [];
+    private readonly Stack<RankRow> spare = new();
+    private int firstOpen;
+
+    private RankRows(int m, bool oddRanksOnly, RankRowVisitor visit) =>
+        (this.m, stride, firstOpen, this.visit) = (m, oddRanksOnly ? 2 : 1, oddRanksOnly ? 1 : 0, visit);
+
+    /// <summary>Visits the ranks in ascending order, on the calling thread.</summary>
+    public static void Visit(RankProblem problem, bool oddRanksOnly, Work work, RankRowVisitor visit)
+    {
+        using PanelWalk walk = new(problem, null, double.NegativeInfinity, double.MaxValue);
+        Simd.Run(new Loop(new RankRows(problem.Count, oddRanksOnly, visit), walk, work));
+    }
+
+    /// <summary>
+    /// Writes density·P(without the value) by dividing the value's factor q + pz out of P. The division runs up the counts
+    /// where p ≤ ½ and down them elsewhere, since rounding errors then shrink as they are passed on.
+    /// </summary>
+    [MethodImpl(AggressiveOptimization)]
+    private static void LeaveOut<V>(double* value, double* counts, int rows, double* result)
+        where V : unmanaged, ILanes<V>
+    {
+        for (int lane = 0; lane < Nodes; lane += V.Count)
+        {
+            V p = *(V*)(value + lane), q = 1.0 - p, larger = V.Max(p, q);
+            V gain = *(V*)(value + Nodes + lane) / larger, carry = (larger - 1.0) / larger;
+            V upGain = V.IfLess(q, p, 0.0, gain), downGain = gain - upGain, up = 0.0, down = 0.0;
+            double* upCount = counts + lane, downCount = upCount + ((rows - 1) * Row);
+            double* upResult = result + lane, downResult = upResult + ((rows - 1) * Nodes);
+
+            // The two directions run together. Whichever comes to a row second adds to what the first left there.
+            for (; upResult < downResult; upCount += Row, downCount -= Row, upResult += Nodes, downResult -= Nodes)
+            {
+                *(V*)upResult = up = V.MultiplyAdd(up, carry, *(V*)upCount * upGain);
+                *(V*)downResult = down;
+                down = V.MultiplyAdd(down, carry, *(V*)downCount * downGain);
+            }
+
+            if (upResult == downResult)
+            {
+                *(V*)upResult = 0.0;
+            }
+
+            for (; downCount >= counts; upCount += Row, downCount -= Row, upResult += Nodes, downResult -= Nodes)
+            {
+                *(V*)upResult += up = V.MultiplyAdd(up, carry, *(V*)upCount * upGain);
+                *(V*)downResult += down;
+                down = V.MultiplyAdd(down, carry, *(V*)downCount * downGain);
+            }
+        }
+    }
+
+    /// <summary>The open rows that the walk's present pieces can reach. Ranks already visited have only negligible mass left.</summary>
+    private (int First, int End) Reach(PanelWalk walk)
+    {
+        (int firstRank, int lastRank) = walk.Ranks;
+        int end = lastRank < firstOpen ? 0 : ((lastRank - firstOpen) / stride) + 1;
+        while (open.Count < end)
+        {
+            open.Add(spare.Count > 0 ? spare.Pop() : new RankRow(m));
+        }
+
+        int first = Math.Max(0, (firstRank - firstOpen + stride - 1) / stride);
+        for (int row = first; row < end && walk.ActiveCount > 0; row++)
+        {
+            open[row].Widen(walk.Active[0], walk.Active[^1] + 1);
+        }
+
+        return (first, end);
+    }
+
+    [MethodImpl(AggressiveOptimization)]
+    private void AddFixed<V>(PanelWalk walk, (int First, int End) rows)
+        where V : unmanaged, ILanes<V>
+    {
+        for (int row = rows.First; row < rows.End; row++)
+        {
+            (int first, int last, int top) = walk.PiecesFor(firstOpen + (row * stride));
+            for (int k = first; k <= last && walk.FirstPiece + k < m; k++)
+            {
+                V chance = 0.0;
+                for (int lane = 0; lane < Simd.WidestCount; lane += V.Count)
+                {
+                    chance += Dot<V>(walk.Pieces + (k * Row) + lane, walk.Counts + ((top - k) * Row) + lane);
+                }
+
+                open[row].Fixed[walk.FirstPiece + k] += V.Sum(chance);
+            }
+        }
+    }
+
+    [MethodImpl(AggressiveOptimization)]
+    private void AddRandom<V>(PanelWalk walk, (int First, int End) rows, int part, AlignedBuffer buffer)
+        where V : unmanaged, ILanes<V>
+    {
+        double* without = buffer.Reserve(walk.CountRows * Nodes), integrals = walk.Pieces + Nodes;
+        for (int a = part * ValuesInPart; a < Math.Min(walk.ActiveCount, (part + 1) * ValuesInPart); a++)
+        {
+            LeaveOut<V>(walk.Values + ((long)a * Row), walk.Counts, walk.CountRows, without);
+            for (int row = rows.First, value = walk.Active[a]; row < rows.End; row++)
+            {
+                (int first, int last, int top) = walk.PiecesFor(firstOpen + (row * stride));
+                V chance = 0.0;
+                for (int lane = 0; lane < Simd.WidestCount; lane += V.Count)
+                {
+                    double* piece = integrals + (first * Row) + lane, count = without + ((top - first) * Nodes) + lane;
+                    for (int k = first; k <= last; k++, piece += Row, count -= Nodes)
+                    {
+                        chance += Dot<V>(piece, count);
+                    }
+                }
+
+                open[row].Random[value] += V.Sum(chance);
+            }
+        }
+    }
+
+    private void VisitBelow(int rank)
+    {
+        int done = 0;
+        for (; done < open.Count && firstOpen < rank; done++, firstOpen += stride)
+        {
+            RankRow row = open[done];
+            Range band = Math.Min(row.First, row.End)..row.End;
+            visit(firstOpen, band.Start.Value, row.Random.AsSpan(band), row.Fixed.AsSpan(band));
+            row.Random.AsSpan(band).Clear();
+            row.Fixed.AsSpan(band).Clear();
+            (row.First, row.End) = (m, 0);
+            spare.Push(row);
+        }
+
+        open.RemoveRange(0, done);
+    }
+
+    private readonly struct Loop(RankRows rows, PanelWalk walk, Work work) : IVectorLoop
+    {
+        public void Run<V>()
+            where V : unmanaged, ILanes<V>
+        {
+            (RankRows owner, PanelWalk panel) = (rows, walk);
+            while (panel.MoveNext<V>())
+            {
+                (int First, int End) reach = owner.Reach(panel);
+                owner.AddFixed<V>(panel, reach);
+                int parts = (panel.ActiveCount + ValuesInPart - 1) / ValuesInPart;
+                work.Quiet.Run(parts, () => new AlignedBuffer(), (part, buffer) => owner.AddRandom<V>(panel, reach, part, buffer));
+
+                // The count only grows along the line, so later pieces give no rank below this one's least.
+                owner.VisitBelow(panel.Ranks.First + panel.PieceCount - 2);
+                work.Progress?.Report(owner.firstOpen / (2.0 * owner.m));
+            }
+
+            owner.VisitBelow(2 * owner.m);
+        }
+    }
+
+    private sealed class RankRow(int m)
+    {
+        public double[] Random { get; } = new double[m];
+
+        public double[] Fixed { get; } = new double[m];
+
+        public int First { get; set; } = m;
+
+        public int End { get; set; }
+
+        public void Widen(int first, int end) => (First, End) = (Math.Min(First, first), Math.Max(End, end));
+    }
+}
