@@ -50,6 +50,19 @@ internal struct RandomStream
     [MethodImpl(AggressiveInlining)]
     public long NextBelow(long bound) => (long)Math.BigMul(NextBits(), (ulong)bound, out _);
 
+    /// <summary>Draws cells with replacement, each as likely as any other, and adds 1 to a cell each time it is drawn.</summary>
+    [MethodImpl(AggressiveOptimization)]
+    public void CountDraws(int draws, Span<int> cells)
+    {
+        RandomStream local = this;
+        for (int k = 0; k < draws; k++)
+        {
+            cells[(int)local.NextBelow(cells.Length)]++;
+        }
+
+        this = local;
+    }
+
     private static ulong Mix(ulong z)
     {
         z = (z ^ (z >> 30)) * 0xBF58476D1CE4E5B9;

@@ -1,0 +1,128 @@
+namespace SaeFast.Estimators;
+
+/// <summary>
+/// The regression of the direct estimates H on the covariates with weights 1/ψ (Čiginas 2020, eq. 3 and 4). Every area-level
+/// estimator starts from that of the whole sample, and a bootstrap refits a copy of it for each replicate.
+/// </summary>
+internal sealed class SyntheticFit
+{
+    private readonly Lazy<double> adjustedAreaVariance;
+
+    private SyntheticFit(OrthogonalBasis basis, VarianceSmoother smoother, double[] precisions)
+    {
+        (Regression, Smoother, Precisions) = (new WeightedRegression(basis), smoother, precisions);
+        (Response, Values, Variances) = (new double[basis.RowCount], new double[basis.RowCount], new double[basis.RowCount]);
+        adjustedAreaVariance = new Lazy<double>(() => new AreaVarianceSearch(this, VarianceFit.Adjusted).Find(Response).Variance);
+    }
+
+    public WeightedRegression Regression { get; }
+
+    public VarianceSmoother Smoother { get; }
+
+    /// <summary>H, which is NaN in an unsampled area.</summary>
+    public double[] Direct { get; private set; } = [];
+
+    /// <summary>H, with 0 in an unsampled area.</summary>
+    public double[] Response { get; }
+
+    /// <summary>ψ, which is infinite in an unsampled area.</summary>
+    public double[] Smoothed { get; private set; } = [];
+
+    /// <summary>1/ψ.</summary>
+    public double[] Precisions { get; }
+
+    /// <summary>N̂. Null without a survey.</summary>
+    public double[]? WeightSums { get; private set; }
+
+    public int SampledCount { get; private set; }
+
+    /// <summary>S = x′β̂.</summary>
+    public double[] Values { get; }
+
+    /// <summary>g = x′(Σxx′/ψ)⁻¹x, the variance of S.</summary>
+    public double[] Variances { get; }
+
+    /// <summary>Â of the adjusted Fay-Herriot fit, which is never zero.</summary>
+    public double AdjustedAreaVariance => adjustedAreaVariance.Value;
+
+    public static SyntheticFit Of(AreaData data)
+    {
+        Covariates covariates = data.Areas.Covariates;
+        int sampled = data.Direct.SampledCount, p = covariates.Names.Length;
+        if (sampled <= p)
+        {
+            throw new EstimationException(
+                Problem.TooFewAreas, Invariant($"A model needs more sampled areas than coefficients, but has {sampled} and {p}."));
+        }
+
+        VarianceSmoother smoother = VarianceSmoother.Of(data);
+        double[] smoothed = new double[data.Areas.Count], precisions = new double[smoothed.Length];
+        smoother.Apply(data.Direct, data.Areas.Sizes, smoothed);
+        Spans.Reciprocal(smoothed, 0, precisions);
+        OrthogonalBasis basis = new(covariates.Values, p, precisions);
+        SyntheticFit fit = new(basis, smoother, precisions);
+        if (basis.CollinearSets.Count > 0 || !fit.TryFit(data.Direct.Values, smoothed, data.Direct.WeightSums))
+        {
+            IEnumerable<string> sets = basis.CollinearSets.Select(set => set.Length == 1
+                ? $"{covariates.Names[set[0]]} is zero in all of them"
+                : string.Join(", ", set.Select(j => covariates.Names[j])));
+            throw new EstimationException(Problem.Collinear, $"These covariates are collinear in the sampled areas: {string.Join("; ", sets)}.");
+        }
+
+        return fit;
+    }
+
+    public bool IsSampled(int area) => Precisions[area] > 0;
+
+    /// <summary>A workspace on the same covariates, for one thread's replicates.</summary>
+    public SyntheticFit NewWorkspace() => new(Regression.Basis, Smoother, new double[Precisions.Length]);
+
+    /// <summary>Refits this workspace to a replicate. False if what the replicate left is too little for the regression.</summary>
+    public bool TryFit(Replicate replicate, DesignReplicates replicates, SyntheticFit full) =>
+        (replicates.KeepsVariances ? full.Smoothed : replicate.Smoothed) is double[] smoothed && TryFit(replicate.Direct, smoothed, replicate.WeightSums);
+
+    /// <summary>Adds the smoothing's parameters and caveats to a run's results.</summary>
+    public void DescribeSmoothing(Estimation run)
+    {
+        if (Smoother.Rule == Smoothing.VarianceFunction)
+        {
+            (run.Parameters["gvf_scale"], run.Parameters["gvf_exponent"]) = (Smoother.Scale, Smoother.Exponent);
+        }
+        else if (Smoother.Rule == Smoothing.Pooled)
+        {
+            run.Parameters["pooled_variance"] = Smoother.Scale;
+            if (run.Data is { Samples: null, Target: Target.Total })
+            {
+                run.Warn(Problem.PooledTotals, "Pooled smoothing makes variances fall with the sample size, which suits means but seldom totals.");
+            }
+        }
+    }
+
+    private bool TryFit(double[] direct, double[] smoothed, double[]? weightSums)
+    {
+        (Direct, Smoothed, WeightSums) = (direct, smoothed, weightSums);
+        (double[] precisions, double[] response) = (Precisions, Response);
+        Spans.Reciprocal(smoothed, 0, precisions);
+        int sampled = direct.Length;
+        for (int i = 0; i < direct.Length; i++)
+        {
+            response[i] = direct[i];
+            if (double.IsNaN(direct[i]))
+            {
+                response[i] = precisions[i] = 0;
+                sampled--;
+            }
+        }
+
+        SampledCount = sampled;
+        if (sampled <= Regression.Basis.ColumnCount || !Regression.TrySetWeights(precisions))
+        {
+            return false;
+        }
+
+        Regression.Solve(precisions, response, Values);
+        Regression.Predict(Values);
+        Regression.QuadraticForms(Regression.Inverse, Variances);
+        return true;
+    }
+}

@@ -1,0 +1,54 @@
+namespace SaeFast.Estimators;
+
+/// <summary>The squared bias that is added to a synthetic or composite estimator's variance to give its MSE.</summary>
+public enum SquaredBias
+{
+    /// <summary>What area effects of the adjusted Fay-Herriot variance would cause. The others can be far too small.</summary>
+    Model,
+
+    /// <summary>λ(1 − λ)ψ, which is right if the weight λ is the best one (Čiginas 2021, eq. 9).</summary>
+    Balanced,
+
+    /// <summary>The mean of the areas' own terms, at least 0 (Čiginas 2020, eq. 20).</summary>
+    Common,
+
+    /// <summary>The same, as if the estimate and the direct estimate were independent (Čiginas 2020, eq. 21).</summary>
+    CommonSimple,
+
+    /// <summary>The area's own (estimate − H)² less that difference's variance, which can be negative (Čiginas 2020, eq. 7).</summary>
+    PerArea,
+}
+
+/// <summary>An estimator that combines the direct estimates H with the regression-synthetic ones S. An unsampled area gets S.</summary>
+public abstract class CompositeEstimator : Estimator
+{
+    private protected CompositeEstimator()
+    {
+    }
+
+    /// <summary>The squared bias in the MSE.</summary>
+    public SquaredBias Bias { get; init => field = Guard.Defined(value); }
+
+    /// <summary>Settles the estimator's constants on the whole sample. Every replicate then keeps them.</summary>
+    private protected abstract Composition Tune(Estimation run, SyntheticFit fit);
+
+    private protected sealed override AreaEstimates Compute(Estimation run)
+    {
+        SyntheticFit fit = run.Data.Synthetic;
+        if (run.MseMethod != MseMethod.None && Bias == SquaredBias.Model)
+        {
+            FayHerriot.RequireAreasForAdjustedFit(fit, Problem.TooFewAreasForModelBias, "The model's squared bias");
+        }
+
+        Composition composition = Tune(run, fit);
+        composition.Evaluate(fit, run.Estimates, run.Weights, run.Work.Stage(0.8, 0.85));
+        run.Coefficients = Coefficient.Of(fit.Regression, run.Data.Areas.Covariates);
+        fit.DescribeSmoothing(run);
+        if (run.MseMethod != MseMethod.None)
+        {
+            CompositeMse.Compute(run, composition, Bias);
+        }
+
+        return new AreaEstimates(run);
+    }
+}

@@ -1,0 +1,79 @@
+namespace SaeFast.Estimators;
+
+/// <summary>MSE = σ̂²(estimate) + a squared bias, with σ̂² from a formula or from design replicates.</summary>
+internal static class CompositeMse
+{
+    public static void Compute(Estimation run, Composition composition, SquaredBias bias)
+    {
+        SyntheticFit fit = run.Data.Synthetic;
+        ErrorTerms terms = Terms(run, composition, run.Estimates, run.Weights, run.Work.Stage(0.85, 1), out int failed);
+        double areaVariance = bias == SquaredBias.Model ? run.Parameters["area_variance"] = fit.AdjustedAreaVariance : 0;
+        double common = bias is SquaredBias.Common or SquaredBias.CommonSimple
+            ? run.Parameters["squared_bias"] = Common(fit, run.Estimates, terms, bias)
+            : 0;
+
+        // An unsampled area has the synthetic estimate, so it has that estimator's MSE. Only the model gives it a bias of its own.
+        double unsampled = bias == SquaredBias.Model || fit.SampledCount == run.Mse.Length ? 0 : Common(
+            fit, fit.Values, Terms(run, LinearComposition.Synthetic, fit.Values, new double[run.Mse.Length], run.Work.Quiet, out _), bias);
+        for (int i = 0; i < run.Mse.Length; i++)
+        {
+            run.Mse[i] = terms.Variances[i] + bias switch
+            {
+                SquaredBias.Model => (areaVariance * terms.EffectLoads[i]) + terms.Drifts[i],
+                _ when !fit.IsSampled(i) => unsampled,
+                SquaredBias.Balanced => terms.BalancedWeights[i] * (1 - terms.BalancedWeights[i]) * fit.Smoothed[i],
+                SquaredBias.PerArea => Math.Pow(run.Estimates[i] - fit.Direct[i], 2) - terms.DifferenceVariances[i],
+                _ => common,
+            };
+        }
+
+        if (run.MseMethod == MseMethod.Bootstrap)
+        {
+            WarnOfReplicates(run, failed);
+        }
+
+        run.DropNegativeMse();
+    }
+
+    private static ErrorTerms Terms(Estimation run, Composition composition, double[] estimates, double[] weights, Work work, out int failed)
+    {
+        bool resample = run.MseMethod == MseMethod.Bootstrap;
+        ErrorTerms terms = composition.Errors(run.Data.Synthetic, weights, resample ? work.Quiet : work);
+        failed = 0;
+        if (resample)
+        {
+            (terms.Variances, terms.DifferenceVariances, failed) = composition.Resample(run.Data.Synthetic, run.Replicates, estimates, work);
+        }
+
+        return terms;
+    }
+
+    /// <summary>Eq. 20 of Čiginas (2020), or eq. 21, which takes ψ + σ̂²(estimate) for the variance of the difference.</summary>
+    private static double Common(SyntheticFit fit, double[] estimates, ErrorTerms terms, SquaredBias bias)
+    {
+        double sum = 0, count = 0;
+        for (int i = 0; i < estimates.Length; i++)
+        {
+            double noise = bias == SquaredBias.CommonSimple ? fit.Smoothed[i] + terms.Variances[i] : terms.DifferenceVariances[i];
+            if (fit.IsSampled(i) && !double.IsNaN(noise))
+            {
+                sum += Math.Pow(estimates[i] - fit.Direct[i], 2) - noise;
+                count++;
+            }
+        }
+
+        return Math.Max(0, sum / count);
+    }
+
+    private static void WarnOfReplicates(Estimation run, int failed)
+    {
+        run.WarnOfFailedReplicates(failed, run.Replicates.Count);
+        run.Replicates.WarnOfEmptiedAreas(run);
+        run.Flag(i => double.IsNaN(run.Mse[i]), AreaNotes.NoVariance, Problem.FailedReplicates, "no replicate gave an estimate, so there is no MSE.");
+        run.Flag(
+            i => run.Data.Direct.PsuCounts![i] == 1 && run.Weights[i] != 0,
+            AreaNotes.OnePsu,
+            Problem.OnePsuBootstrap,
+            "the sample lies in one PSU. Replicates cannot vary such a direct estimate, so the MSE there may be too small.");
+    }
+}

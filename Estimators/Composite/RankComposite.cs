@@ -1,0 +1,63 @@
+namespace SaeFast.Estimators;
+
+/// <summary>
+/// Čiginas's (2020, eq. 16) generalised composite, in which an area borrows from the areas whose synthetic estimates are near its own.
+/// Its one constant θ sets how far: θ = 0 gives the synthetic estimator.
+/// </summary>
+public sealed class RankComposite : CompositeEstimator
+{
+    private const int GridSteps = 32;
+    private const double MostRoot = 2, Tolerance = 1e-6;
+
+    /// <summary>θ, from 0 to 1e6. Null, the default, takes the global minimiser of the empirical risk for θ up to 4.</summary>
+    public double? Theta { get; init => field = Guard.That(value is null or (>= 0 and <= 1e6), value, "from 0 to 1e6"); }
+
+    /// <summary>The number of draws with which to simulate the ranks, as the paper does. Null, the default, computes them exactly.</summary>
+    public int? Draws { get; init => field = Guard.That(value is null or > 0, value, "positive"); }
+
+    private protected override Composition Tune(Estimation run, SyntheticFit fit)
+    {
+        double root = Theta is double theta ? Math.Sqrt(theta) : MinimiseRisk(run, fit);
+        run.Parameters["theta"] = Theta ?? root * root;
+        return new RankComposition(root, Draws, run.Options.Seed);
+    }
+
+    /// <summary>Searches √θ, on a grid that is densest near 0, where the minimum usually lies.</summary>
+    private double MinimiseRisk(Estimation run, SyntheticFit fit)
+    {
+        DesignReplicates? replicates = run.MseMethod == MseMethod.Bootstrap ? run.Replicates : null;
+        double[] grid = new double[GridSteps + 1];
+        for (int k = 0; k <= GridSteps; k++)
+        {
+            grid[k] = MostRoot * Math.Pow((double)k / GridSteps, 1.5);
+        }
+
+        RankOrder order = new(fit);
+        (double root, double risk, int evaluations) = GlobalMinimum.Find(
+            (x, work) => Risk(new RankComposition(x, Draws, run.Options.Seed), fit, order, replicates, work), grid, Tolerance, run.Work.Stage(0.2, 0.8));
+        run.Parameters["risk"] = risk;
+        run.Convergence = new Convergence(true, evaluations, root is 0 or MostRoot);
+        if (root == MostRoot)
+        {
+            run.Warn(Problem.OnBoundary, "The risk is least at θ = 4, the end of the range that is searched.");
+        }
+
+        return root;
+    }
+
+    /// <summary>Eq. 19, or with replicates eq. 18.</summary>
+    private static double Risk(RankComposition composition, SyntheticFit fit, RankOrder order, DesignReplicates? replicates, Work work)
+    {
+        double[] estimates = new double[fit.Values.Length];
+        composition.Evaluate(fit, order, estimates, work);
+        ReplicateSpread? spread = replicates is null ? null : composition.Resample(fit, replicates, estimates, work);
+        double risk = 0;
+        foreach (int i in order.Areas)
+        {
+            double gap = estimates[i] - fit.Direct[i], noise = spread is null ? fit.Smoothed[i] : spread.DifferenceVariances[i] - spread.Variances[i];
+            risk += double.IsNaN(noise) ? 0 : (gap * gap) - noise;
+        }
+
+        return risk;
+    }
+}

@@ -1,0 +1,75 @@
+namespace SaeFast.Estimators;
+
+/// <summary>Eq. 16 of Čiginas (2020) at one θ.</summary>
+/// <remarks>
+/// Each sampled area has a random value N(S, θψ) that carries S + √θ(H − S), and a fixed value at S that carries S.
+/// The area at position j gets the expected carried value at rank 2j of them all.
+/// </remarks>
+internal sealed class RankComposition(double rootTheta, int? draws, long seed) : Composition
+{
+    public override void Evaluate(SyntheticFit fit, double[] estimates, double[] weights, Work work) =>
+        Evaluate(fit, new RankOrder(fit), estimates, work);
+
+    public void Evaluate(SyntheticFit fit, RankOrder order, double[] estimates, Work work)
+    {
+        fit.Values.CopyTo(estimates, 0);
+        if (rootTheta == 0)
+        {
+            return;
+        }
+
+        double[] carried = order.Arrange(fit.Direct), expected = new double[carried.Length];
+        for (int j = 0; j < carried.Length; j++)
+        {
+            carried[j] = order.Means[j] + (rootTheta * (carried[j] - order.Means[j]));
+        }
+
+        if (draws is int count)
+        {
+            SimulatedRanks.Expect(Problem(fit, order), carried, count, seed, expected, work);
+        }
+        else
+        {
+            ExactRanks.Expect(Problem(fit, order), carried, expected, work);
+        }
+
+        for (int start = 0, end; start < expected.Length; start = end)
+        {
+            end = order.TieEnd(start);
+            double sum = 0;
+            foreach (double value in expected.AsSpan(start..end))
+            {
+                sum += value;
+            }
+
+            foreach (int area in order.Areas.AsSpan(start..end))
+            {
+                estimates[area] = sum / (end - start);
+            }
+        }
+    }
+
+    /// <summary>The exact probabilities serve simulated ranks too: squared frequencies would count their own noise as variance.</summary>
+    public override ErrorTerms Errors(SyntheticFit fit, double[] weights, Work work)
+    {
+        ErrorTerms terms = LinearComposition.Synthetic.Errors(fit, new double[weights.Length], work);
+        if (rootTheta > 0)
+        {
+            RankOrder order = new(fit);
+            RankRows.Visit(Problem(fit, order), oddRanksOnly: true, work, new RankErrors(fit, order, rootTheta, terms).Add);
+        }
+
+        return terms;
+    }
+
+    private RankProblem Problem(SyntheticFit fit, RankOrder order)
+    {
+        double[] deviations = order.Arrange(fit.Smoothed);
+        for (int j = 0; j < deviations.Length; j++)
+        {
+            deviations[j] = rootTheta * Math.Sqrt(deviations[j]);
+        }
+
+        return new RankProblem(order.Means, deviations);
+    }
+}

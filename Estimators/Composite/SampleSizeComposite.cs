@@ -1,0 +1,93 @@
+namespace SaeFast.Estimators;
+
+/// <summary>
+/// The sample-size-dependent composite of Drew, Singh and Choudhry: λ = min(1, N̂/(δN)), where N̂ is the sum of the area's
+/// weights and N its size (Čiginas 2020, eq. 11).
+/// </summary>
+public sealed class SampleSizeComposite : CompositeEstimator
+{
+    private const string Name = "The sample-size-dependent composite";
+
+    /// <summary>δ, which is positive. Null, the default, takes the global minimiser of the empirical risk (eq. 12).</summary>
+    public double? Delta { get; init => field = Guard.That(value is null or > 0, value, "positive"); }
+
+    private protected override Composition Tune(Estimation run, SyntheticFit fit)
+    {
+        double[] sizes = run.Data.Areas.RequireSizes(Name), weightSums = fit.WeightSums ?? EqualWeightSums(run.Data.Direct, sizes);
+        double inverse = 1 / Delta ?? MinimiseRisk(run, fit, sizes, weightSums);
+        (run.Parameters["delta"], run.Parameters["inverse_delta"]) = (Delta ?? 1 / inverse, inverse);
+        return new LinearComposition((sample, weights) =>
+        {
+            double[] sums = sample.WeightSums ?? weightSums;
+            for (int i = 0; i < weights.Length; i++)
+            {
+                // The minimum is often where some area's weight just reaches 1, which rounding must not undo.
+                double weight = inverse * (sums[i] / sizes[i]);
+                weights[i] = weight > 1 - 1e-15 ? 1 : weight;
+            }
+        });
+    }
+
+    /// <summary>Without a survey every unit weighs ΣN/Σn.</summary>
+    private static double[] EqualWeightSums(DirectEstimates direct, double[] sizes)
+    {
+        double[] counts = direct.PsuCounts ?? throw new EstimationException(Problem.NeedsSampleSizes, $"{Name} needs the areas' sample sizes.");
+        double weight = sizes.Sum() / counts.Where((_, i) => !double.IsNaN(direct.Values[i])).Sum();
+        return Array.ConvertAll(counts, n => n * weight);
+    }
+
+    /// <summary>
+    /// With u = 1 − λ and d = S − H, an area's term of eq. 12 is u²d² + 2·cov(ud, H) plus a constant. By formula that covariance is
+    /// −u(ψ − g), and from replicates it is linear in their own u. Either way the risk is piecewise quadratic in 1/δ.
+    /// </summary>
+    private static double MinimiseRisk(Estimation run, SyntheticFit fit, double[] sizes, double[] weightSums)
+    {
+        List<Hinge> terms = [];
+        double[] linear = run.MseMethod == MseMethod.Bootstrap
+            ? AddReplicateTerms(run, fit, sizes, terms)
+            : [.. fit.Smoothed.Zip(fit.Variances, (psi, g) => -2 * (psi - g))];
+        for (int i = 0; i < sizes.Length; i++)
+        {
+            if (fit.IsSampled(i))
+            {
+                terms.Add(new Hinge(weightSums[i] / sizes[i], Math.Pow(fit.Values[i] - fit.Direct[i], 2), linear[i]));
+            }
+        }
+
+        (double inverse, _, int pieces) = HingeRisk.Minimise(System.Runtime.InteropServices.CollectionsMarshal.AsSpan(terms));
+        run.Convergence = new Convergence(true, pieces, inverse == 0 || inverse == 1 / terms[0].Rate);
+        return inverse;
+    }
+
+    /// <summary>Adds the replicates' side of 2·scale·Σ(u*d* − ud)(H* − H), and returns each area's coefficient of u.</summary>
+    private static double[] AddReplicateTerms(Estimation run, SyntheticFit fit, double[] sizes, List<Hinge> terms)
+    {
+        (DesignReplicates replicates, SyntheticFit workspace) = (run.Replicates, fit.NewWorkspace());
+        (int[] used, double[] shifts, List<int> areas) = (new int[sizes.Length], new double[sizes.Length], []);
+        int failed = 0;
+        (run.Work.Stage(0.2, 0.8) with { Threads = 1 }).Run(replicates.Count, r =>
+        {
+            bool fitted = workspace.TryFit(replicates[r], replicates, fit);
+            failed += fitted ? 0 : 1;
+            for (int i = 0; fitted && i < sizes.Length; i++)
+            {
+                if (workspace.IsSampled(i))
+                {
+                    double shift = workspace.Direct[i] - fit.Direct[i];
+                    terms.Add(new Hinge(workspace.WeightSums![i] / sizes[i], 0, (workspace.Values[i] - workspace.Direct[i]) * shift));
+                    areas.Add(i);
+                    shifts[i] += shift;
+                    used[i]++;
+                }
+            }
+        });
+
+        double[] scales = Array.ConvertAll(used, count => count > 0 ? 2 * replicates.Scale(failed, count) : 0);
+        for (int k = 0; k < terms.Count; k++)
+        {
+            terms[k] = terms[k] with { Linear = terms[k].Linear * scales[areas[k]] };
+        }
+
+        return [.. shifts.Select((shift, i) => -scales[i] * shift * (fit.Values[i] - fit.Direct[i]))];
+    }
+}

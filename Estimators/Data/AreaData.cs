@@ -1,0 +1,97 @@
+namespace SaeFast.Estimators;
+
+/// <summary>What is estimated in each area.</summary>
+public enum Target
+{
+    /// <summary>The mean. That of answers which are all 0 or 1 is a proportion.</summary>
+    Mean,
+
+    /// <summary>The total: the mean times the area's size.</summary>
+    Total,
+}
+
+/// <summary>One variable in a set of areas: the input of every estimator.</summary>
+/// <remarks>What estimators share, such as smoothed variances and bootstrap replicates, is computed once and kept here.</remarks>
+public sealed class AreaData
+{
+    private readonly Lazy<SyntheticFit> synthetic;
+    private readonly Lock gate = new();
+    private (EstimateOptions Options, DesignReplicates Replicates)? drawn;
+
+    /// <summary>Data from the units of a survey.</summary>
+    /// <param name="areas">The areas.</param>
+    /// <param name="survey">The units' design, areas and answers.</param>
+    /// <param name="smoothing">How the direct variances are smoothed for area-level estimators.</param>
+    /// <param name="target">Whether results are means or totals.</param>
+    public AreaData(Areas areas, Survey survey, Smoothing smoothing = Smoothing.Pooled, Target target = Target.Mean)
+        : this(areas, new AreaSamples(survey, areas), smoothing, target)
+    {
+    }
+
+    /// <summary>Data from direct estimates that were made elsewhere.</summary>
+    /// <param name="areas">The areas.</param>
+    /// <param name="direct">The direct estimates, in the areas' order.</param>
+    /// <param name="smoothing">How the direct variances are smoothed for area-level estimators.</param>
+    /// <param name="target">What the direct estimates already are. The results are the same thing.</param>
+    public AreaData(Areas areas, DirectEstimates direct, Smoothing smoothing = Smoothing.None, Target target = Target.Mean)
+    {
+        ArgumentNullException.ThrowIfNull(areas);
+        ArgumentNullException.ThrowIfNull(direct);
+        ArgumentOutOfRangeException.ThrowIfNotEqual(direct.Values.Length, areas.Count);
+        (Areas, Direct, Smoothing, Target) = (areas, direct, Guard.Defined(smoothing, nameof(smoothing)), Guard.Defined(target, nameof(target)));
+        synthetic = new Lazy<SyntheticFit>(() => SyntheticFit.Of(this));
+        if (direct.SampledCount == 0)
+        {
+            throw new EstimationException(Problem.NoSample, "No area has a direct estimate.");
+        }
+
+        for (int i = 0; areas.Sizes is not null && i < direct.SampleSizes?.Length; i++)
+        {
+            if (direct.SampleSizes[i] > areas.Sizes[i])
+            {
+                string message = Invariant($"The sample of {areas.Describe(i)} has {direct.SampleSizes[i]} units, more than its size of {areas.Sizes[i]}.");
+                throw new EstimationException(Problem.BadSize, message) { Area = i };
+            }
+        }
+    }
+
+    private AreaData(Areas areas, AreaSamples samples, Smoothing smoothing, Target target)
+        : this(areas, samples.Direct, smoothing, target) => Samples = samples;
+
+    internal Areas Areas { get; }
+
+    internal DirectEstimates Direct { get; }
+
+    internal Smoothing Smoothing { get; }
+
+    internal Target Target { get; }
+
+    /// <summary>The survey by area. Null if only direct estimates were given.</summary>
+    internal AreaSamples? Samples { get; }
+
+    /// <summary>The smoothed variances and the regression on the whole sample.</summary>
+    internal SyntheticFit Synthetic => synthetic.Value;
+
+    internal AreaSamples RequireSamples(string purpose) =>
+        Samples ?? throw new EstimationException(Problem.NeedsSurvey, $"{purpose} needs the sampled units, not only direct estimates.");
+
+    internal DesignReplicates Replicates(EstimateOptions options, Work work)
+    {
+        AreaSamples samples = RequireSamples("A design bootstrap");
+        if (samples.Given is not null)
+        {
+            return samples.Given;
+        }
+
+        lock (gate)
+        {
+            options = new EstimateOptions { Replicates = options.Replicates, Bootstrap = options.Bootstrap, Seed = options.Seed };
+            if (drawn?.Options != options)
+            {
+                drawn = (options, new DesignReplicates(this, samples, options, work));
+            }
+
+            return drawn.Value.Replicates;
+        }
+    }
+}

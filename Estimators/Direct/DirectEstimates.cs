@@ -1,0 +1,83 @@
+namespace SaeFast.Estimators;
+
+/// <summary>A direct estimate and its sampling variance for each area. NaN stands for a value that is missing.</summary>
+public sealed class DirectEstimates
+{
+    /// <summary>Takes estimates that were made elsewhere.</summary>
+    /// <param name="estimates">The direct estimates. An area with none is unsampled.</param>
+    /// <param name="variances">Their sampling variances. A model needs smoothing to replace any that is missing or zero.</param>
+    /// <param name="sampleSizes">The number of sampled units in each area, which pooled smoothing needs.</param>
+    /// <param name="areProportions">Whether the estimates are proportions, whose intervals stay inside [0, 1].</param>
+    public DirectEstimates(
+        IReadOnlyList<double> estimates, IReadOnlyList<double> variances, IReadOnlyList<int>? sampleSizes = null, bool areProportions = false)
+    {
+        ArgumentNullException.ThrowIfNull(estimates);
+        int count = estimates.Count;
+        Values = Guard.Copy(estimates, count);
+        Variances = Guard.Copy(variances, count);
+        SampleSizes = sampleSizes is null ? null : Guard.Copy(sampleSizes, count);
+        AreProportions = areProportions;
+        for (int i = 0; i < count; i++)
+        {
+            Check(i);
+            SampledCount += double.IsNaN(Values[i]) ? 0 : 1;
+            Variances[i] = double.IsNaN(Values[i]) ? double.NaN : WithoutNoise(Variances[i], Values[i]);
+        }
+
+        if (SampleSizes is not null)
+        {
+            PsuCounts = Array.ConvertAll(SampleSizes, n => (double)n);
+            Concentrations = Array.ConvertAll(PsuCounts, n => 1 / n);
+        }
+    }
+
+    /// <summary>Room for a survey's or a replicate's estimates, which the caller fills in.</summary>
+    internal DirectEstimates(int count, int[] sampleSizes, bool areProportions)
+    {
+        (Values, Variances, SampleSizes, AreProportions) = (new double[count], new double[count], sampleSizes, areProportions);
+        (PsuCounts, Concentrations, WeightSums) = (new double[count], new double[count], new double[count]);
+        SampledCount = count - sampleSizes.AsSpan().Count(0);
+    }
+
+    /// <summary>H.</summary>
+    internal double[] Values { get; }
+
+    /// <summary>v.</summary>
+    internal double[] Variances { get; }
+
+    /// <summary>n.</summary>
+    internal int[]? SampleSizes { get; }
+
+    /// <summary>m, the number of PSUs that have a unit in the area. Without a survey it is n.</summary>
+    internal double[]? PsuCounts { get; }
+
+    /// <summary>a = Σw²/N̂², the reciprocal of Kish's effective sample size. Without a survey it is 1/n.</summary>
+    internal double[]? Concentrations { get; }
+
+    /// <summary>N̂ = Σw. Null without a survey.</summary>
+    internal double[]? WeightSums { get; }
+
+    internal bool AreProportions { get; }
+
+    internal int SampledCount { get; }
+
+    /// <summary>A standard error under 1e-12 of its estimate is rounding noise, and counts as zero.</summary>
+    internal static double WithoutNoise(double variance, double estimate) =>
+        variance <= 1e-24 * estimate * estimate || variance < 1 / (Guard.Largest * Guard.Largest) ? 0 : variance;
+
+    private void Check(int i)
+    {
+        double estimate = Values[i], variance = Variances[i];
+        (Problem problem, string? message) =
+            Math.Abs(estimate) > Guard.Largest ? (Problem.BadDirectEstimate, $"A direct estimate {Guard.FaultOf(estimate)}.")
+            : AreProportions && estimate is < 0 or > 1 ? (Problem.BadDirectEstimate, "A proportion is outside [0, 1].")
+            : variance is < 0 or > Guard.Largest * Guard.Largest ? (Problem.BadVariance, $"A variance {Guard.FaultOfAmount(variance)}.")
+            : SampleSizes?[i] < 0 ? (Problem.BadSampleSize, "A sample size is negative.")
+            : SampleSizes?[i] == 0 && !double.IsNaN(estimate) ? (Problem.BadSampleSize, "An area has a direct estimate but no sample size.")
+            : (default, null);
+        if (message is not null)
+        {
+            throw new EstimationException(problem, message) { Area = i };
+        }
+    }
+}

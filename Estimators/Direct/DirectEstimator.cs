@@ -1,0 +1,34 @@
+namespace SaeFast.Estimators;
+
+/// <summary>An estimator that uses only the area's own units, and so has no value in an unsampled area.</summary>
+public abstract class DirectEstimator : Estimator
+{
+    private protected DirectEstimator()
+    {
+    }
+
+    /// <summary>Fills in what direct estimators share, once the estimates and their variances are in place.</summary>
+    private protected static AreaEstimates Finish(Estimation run)
+    {
+        DirectEstimates direct = run.Data.Direct;
+        for (int i = 0; i < run.Estimates.Length; i++)
+        {
+            bool sampled = !double.IsNaN(run.Estimates[i]);
+            run.Weights[i] = sampled ? 1 : double.NaN;
+            run.Mse[i] = sampled && run.MseMethod != MseMethod.None ? DirectEstimates.WithoutNoise(run.Mse[i], run.Estimates[i]) : double.NaN;
+        }
+
+        if (run.Data.Samples is not null)
+        {
+            run.DegreesOfFreedom = Array.ConvertAll(direct.PsuCounts!, m => Math.Max(1, m - 1));
+        }
+
+        // An area whose units were all observed is exact. Anywhere else a zero only shows that the few answers agreed.
+        run.Flag(
+            i => run.Mse[i] == 0 && !(direct.SampleSizes?[i] >= run.Data.Areas.Sizes?[i]),
+            AreaNotes.ZeroVariance,
+            Problem.ZeroDirectVariance,
+            "the direct variance is zero, which gives no CV or interval.");
+        return new AreaEstimates(run);
+    }
+}

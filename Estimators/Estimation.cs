@@ -1,0 +1,101 @@
+namespace SaeFast.Estimators;
+
+/// <summary>One run of one estimator: its inputs, and the results that it fills in, on the scale of area means.</summary>
+internal sealed class Estimation
+{
+    private DesignReplicates? replicates;
+
+    public Estimation(AreaData data, EstimateOptions options, Work work)
+    {
+        (Data, Options, Work) = (data, options, work);
+        MseMethod = options.Mse ?? MseMethod.Analytic;
+        Estimates = Missing();
+        Mse = Missing();
+        Weights = Missing();
+        Notes = new AreaNotes[data.Areas.Count];
+        double[] direct = data.Direct.Values;
+        for (int i = 0; i < direct.Length; i++)
+        {
+            Notes[i] = double.IsNaN(direct[i]) ? AreaNotes.NoSample : AreaNotes.None;
+        }
+    }
+
+    public AreaData Data { get; }
+
+    public EstimateOptions Options { get; }
+
+    public Work Work { get; }
+
+    public MseMethod MseMethod { get; set; }
+
+    public double[] Estimates { get; }
+
+    public double[] Mse { get; }
+
+    public double[] Weights { get; }
+
+    public AreaNotes[] Notes { get; }
+
+    /// <summary>For Student's t intervals. Without them the intervals are normal.</summary>
+    public double[]? DegreesOfFreedom { get; set; }
+
+    /// <summary>Whether the results are totals already, for want of sizes to turn them into means.</summary>
+    public bool AreTotals { get; set; }
+
+    public Dictionary<string, double> Parameters { get; } = [];
+
+    public ImmutableArray<Coefficient> Coefficients { get; set; } = [];
+
+    public Convergence? Convergence { get; set; }
+
+    public List<Finding> Findings { get; } = [];
+
+    /// <summary>The design replicates, drawn when first needed.</summary>
+    public DesignReplicates Replicates => replicates ??= Data.Replicates(Options, Work.Stage(0, 0.2));
+
+    public void Warn(Problem problem, string message) => Findings.Add(new Finding(problem, message));
+
+    /// <summary>Adds a note to the areas that pass a test, and warns of them by name if there are any.</summary>
+    public void Flag(Func<int, bool> test, AreaNotes note, Problem problem, string message)
+    {
+        List<int> flagged = [];
+        for (int i = 0; i < Notes.Length; i++)
+        {
+            if (test(i))
+            {
+                Notes[i] |= note;
+                flagged.Add(i);
+            }
+        }
+
+        if (flagged.Count > 0)
+        {
+            Warn(problem, $"In {Data.Areas.Describe(flagged)} {message}");
+        }
+    }
+
+    public void DropNegativeMse()
+    {
+        double[] mse = Mse;
+        Flag(i => mse[i] < 0, AreaNotes.NegativeMse, Problem.NegativeMse, "the estimated MSE is negative, and is left empty.");
+        for (int i = 0; i < mse.Length; i++)
+        {
+            mse[i] = mse[i] < 0 ? double.NaN : mse[i];
+        }
+    }
+
+    public void WarnOfFailedReplicates(int failed, int count)
+    {
+        if (failed > 0)
+        {
+            Warn(Problem.FailedReplicates, Invariant($"The model could not be fitted in {failed} of the {count} replicates, which are left out."));
+        }
+    }
+
+    private double[] Missing()
+    {
+        double[] values = GC.AllocateUninitializedArray<double>(Data.Areas.Count);
+        Array.Fill(values, double.NaN);
+        return values;
+    }
+}

@@ -1,0 +1,26 @@
+namespace SaeFast.Estimators;
+
+/// <summary>A way to estimate every area. An estimator is immutable, and can serve any number of data sets and threads.</summary>
+public abstract class Estimator
+{
+    private protected Estimator()
+    {
+    }
+
+    /// <summary>Estimates every area, with errors and intervals.</summary>
+    /// <param name="data">The areas and what was observed in them.</param>
+    /// <param name="options">How errors are found. The default is by formula, with 95% intervals.</param>
+    /// <param name="progress">Told the share of the work that is done, from any thread.</param>
+    /// <param name="cancellationToken">Stops the work.</param>
+    /// <exception cref="EstimationException">The data cannot support this estimator.</exception>
+    public AreaEstimates Estimate(
+        AreaData data, EstimateOptions? options = null, IProgress<double>? progress = null, CancellationToken cancellationToken = default)
+    {
+        ArgumentNullException.ThrowIfNull(data);
+        cancellationToken.ThrowIfCancellationRequested();
+        options ??= new EstimateOptions();
+        return Compute(new Estimation(data, options, new Work(options.Threads, progress, cancellationToken)));
+    }
+
+    private protected abstract AreaEstimates Compute(Estimation run);
+}

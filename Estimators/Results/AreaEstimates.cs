@@ -1,0 +1,89 @@
+using MathNet.Numerics.Distributions;
+using static System.Runtime.InteropServices.ImmutableCollectionsMarshal;
+
+namespace SaeFast.Estimators;
+
+/// <summary>An estimator's results, one element for each area. A value that does not exist is NaN, and <see cref="Notes"/> says why.</summary>
+public class AreaEstimates
+{
+    internal AreaEstimates(Estimation run)
+    {
+        (double[] estimates, double[] mse) = (run.Estimates, run.Mse);
+        bool proportion = run.Data.Direct.AreProportions;
+        if (proportion && !run.AreTotals)
+        {
+            const string Message = "the estimated proportion is outside [0, 1]. It is not clipped.";
+            run.Flag(i => estimates[i] is < -1e-12 or > 1 + 1e-12, AreaNotes.OutOfRange, Problem.OutsideUnitInterval, Message);
+        }
+
+        (double[] lower, double[] upper) = Intervals(run, proportion);
+        if (run.Data is { Target: Target.Total, Samples: not null } && !run.AreTotals)
+        {
+            double[] sizes = run.Data.Areas.RequireSizes("A total");
+            foreach (double[] values in (double[][])[estimates, lower, upper, mse, mse])
+            {
+                Spans.Multiply(values, sizes, values);
+            }
+        }
+
+        (Estimates, Mse, Lower, Upper) = (AsImmutableArray(estimates), AsImmutableArray(mse), AsImmutableArray(lower), AsImmutableArray(upper));
+        (Weights, Notes) = (AsImmutableArray(run.Weights), AsImmutableArray(run.Notes));
+        (MseMethod, Parameters, Coefficients, Convergence) = (run.MseMethod, run.Parameters.AsReadOnly(), run.Coefficients, run.Convergence);
+        Findings = [.. run.Data.Samples?.Design.Doubts() ?? [], .. run.Findings];
+    }
+
+    /// <summary>The estimates.</summary>
+    public ImmutableArray<double> Estimates { get; }
+
+    /// <summary>Their estimated mean squared errors.</summary>
+    public ImmutableArray<double> Mse { get; }
+
+    /// <summary>The intervals' lower ends.</summary>
+    public ImmutableArray<double> Lower { get; }
+
+    /// <summary>The intervals' upper ends.</summary>
+    public ImmutableArray<double> Upper { get; }
+
+    /// <summary>The share given to each area's own data, where the estimator has one.</summary>
+    public ImmutableArray<double> Weights { get; }
+
+    /// <summary>Why an area lacks a value, or why one calls for care.</summary>
+    public ImmutableArray<AreaNotes> Notes { get; }
+
+    /// <summary>How the errors were found.</summary>
+    public MseMethod MseMethod { get; }
+
+    /// <summary>The estimator's other quantities by name, such as a fitted variance or a tuned constant.</summary>
+    public IReadOnlyDictionary<string, double> Parameters { get; }
+
+    /// <summary>The regression's coefficients. Empty for an estimator with no regression.</summary>
+    public ImmutableArray<Coefficient> Coefficients { get; }
+
+    /// <summary>How the estimator's search ended. Null if it has none.</summary>
+    public Convergence? Convergence { get; }
+
+    /// <summary>What a user should know before publishing these results.</summary>
+    public IReadOnlyList<string> Warnings => [.. Findings.Select(finding => finding.Message)];
+
+    internal IReadOnlyList<Finding> Findings { get; }
+
+    private static (double[] Lower, double[] Upper) Intervals(Estimation run, bool proportion)
+    {
+        (double[] estimates, double[] mse, double[]? freedom) = (run.Estimates, run.Mse, run.DegreesOfFreedom);
+        double[] lower = GC.AllocateUninitializedArray<double>(mse.Length), upper = GC.AllocateUninitializedArray<double>(mse.Length);
+        double chance = (1 + run.Options.Level) / 2, normal = Normal.InvCDF(0, 1, chance), most = run.AreTotals ? double.MaxValue : 1;
+        StudentQuantiles? student = freedom is null ? null : new StudentQuantiles(chance);
+        for (int i = 0; i < mse.Length; i++)
+        {
+            double quantile = (run.Notes[i] & AreaNotes.ZeroVariance) != 0 ? double.NaN : student?.At((int)freedom![i]) ?? normal;
+            double half = quantile * Math.Sqrt(mse[i]);
+            (lower[i], upper[i]) = (estimates[i] - half, estimates[i] + half);
+            if (proportion)
+            {
+                (lower[i], upper[i]) = (Math.Clamp(lower[i], 0, most), Math.Clamp(upper[i], 0, most));
+            }
+        }
+
+        return (lower, upper);
+    }
+}

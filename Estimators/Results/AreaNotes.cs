@@ -1,0 +1,27 @@
+namespace SaeFast.Estimators;
+
+/// <summary>Why an area's result lacks a value, or why one calls for care.</summary>
+[Flags]
+public enum AreaNotes
+{
+    /// <summary>Nothing to note.</summary>
+    None = 0,
+
+    /// <summary>The area has no sample: a direct estimator has no value there, and any other rests on the model alone.</summary>
+    NoSample = 1,
+
+    /// <summary>The sample lies in one PSU: the direct estimate has no variance, and a design bootstrap cannot see it.</summary>
+    OnePsu = 2,
+
+    /// <summary>The direct variance is zero though the area was only sampled, so there is no interval.</summary>
+    ZeroVariance = 4,
+
+    /// <summary>No variance was given, or no replicate could supply one.</summary>
+    NoVariance = 8,
+
+    /// <summary>The formula gave a negative mean squared error, which is left out.</summary>
+    NegativeMse = 16,
+
+    /// <summary>The estimate of a proportion is outside [0, 1].</summary>
+    OutOfRange = 32,
+}

@@ -1,0 +1,200 @@
+namespace SaeFast.Estimators;
+
+/// <summary>The units that one PSU has in one area: Σw, Σw(y − H) and Σw².</summary>
+internal struct Cell
+{
+    public double Weight;
+    public double Residual;
+    public double SquaredWeight;
+    public int Psu;
+    public int Stratum;
+}
+
+/// <summary>A survey reduced to its <see cref="Cell"/>s, from which come all areas' direct estimates, variances and replicates.</summary>
+internal sealed class AreaSamples
+{
+    private readonly int[] firstCell;
+    private readonly bool hasWeights;
+
+    public AreaSamples(Survey survey, Areas areas)
+    {
+        ArgumentNullException.ThrowIfNull(survey);
+        ArgumentNullException.ThrowIfNull(areas);
+        ArgumentOutOfRangeException.ThrowIfGreaterThanOrEqual(survey.LargestArea, areas.Count, nameof(survey));
+        Design = survey.Design;
+        (double[] means, int[] sampleSizes) = Means(survey, areas.Count);
+
+        // Equal weights add up to the population where its size is known.
+        hasWeights = Design.Weights is not null || areas.Sizes is not null;
+        double equalWeight = areas.Sizes is null ? 1 : areas.Sizes.Sum() / Math.Max(1, sampleSizes.Sum());
+        firstCell = CountCells(survey, areas.Count);
+        Cells = FillCells(survey, means, equalWeight);
+
+        Direct = new DirectEstimates(areas.Count, sampleSizes, survey.IsBinary);
+        for (int i = 0; i < areas.Count; i++)
+        {
+            double weight = 0, squares = 0;
+            foreach (ref readonly Cell cell in CellsOf(i))
+            {
+                weight += cell.Weight;
+                squares += cell.SquaredWeight;
+            }
+
+            (Direct.Values[i], Direct.WeightSums![i], Direct.PsuCounts![i]) = (means[i], weight, CellsOf(i).Length);
+            Direct.Concentrations![i] = squares / (weight * weight);
+        }
+
+        Given = Design.ReplicateWeights is null ? null : new DesignReplicates(survey, Direct);
+        double[]? replicated = Given?.HajekVariances();
+        for (int i = 0; i < areas.Count; i++)
+        {
+            Direct.Variances[i] = CellsOf(i).Length < 2
+                ? double.NaN
+                : DirectEstimates.WithoutNoise(replicated?[i] ?? (VarianceOfTotal(i, 0) / Math.Pow(Direct.WeightSums![i], 2)), means[i]);
+        }
+    }
+
+    public SurveyDesign Design { get; }
+
+    public DirectEstimates Direct { get; }
+
+    /// <summary>The replicates from the survey's own replicate weights, if it has them.</summary>
+    public DesignReplicates? Given { get; }
+
+    /// <summary>Sorted by area, then by stratum, then by PSU.</summary>
+    public Cell[] Cells { get; }
+
+    public int FirstCellOf(int area) => firstCell[area];
+
+    public ReadOnlySpan<Cell> CellsOf(int area) => Cells.AsSpan(firstCell[area], firstCell[area + 1] - firstCell[area]);
+
+    public void RequireWeights(string purpose)
+    {
+        if (!hasWeights)
+        {
+            throw new EstimationException(Problem.NeedsWeights, $"{purpose} needs the units' weights or the areas' sizes.");
+        }
+    }
+
+    /// <summary>The variance of each area's Σwy.</summary>
+    public double[] TotalVariances() => Given?.TotalVariances() ?? [.. Direct.Values.Select((mean, i) => VarianceOfTotal(i, mean))];
+
+    /// <summary>The weighted means, summed about each area's first answer so that equal answers give exactly that answer.</summary>
+    private static (double[] Means, int[] SampleSizes) Means(Survey survey, int areaCount)
+    {
+        double[] origins = new double[areaCount], sums = new double[areaCount], weightSums = new double[areaCount];
+        int[] sampleSizes = new int[areaCount], unitAreas = survey.UnitAreas;
+        double[] answers = survey.Answers;
+        double[]? weights = survey.Design.Weights;
+        for (int k = 0; k < unitAreas.Length; k++)
+        {
+            int area = unitAreas[k];
+            if (area != Survey.NoArea)
+            {
+                if (sampleSizes[area]++ == 0)
+                {
+                    origins[area] = answers[k];
+                }
+
+                double weight = weights is null ? 1 : weights[k];
+                weightSums[area] += weight;
+                sums[area] += weight * (answers[k] - origins[area]);
+            }
+        }
+
+        for (int i = 0; i < areaCount; i++)
+        {
+            origins[i] += sums[i] / weightSums[i];
+        }
+
+        return (origins, sampleSizes);
+    }
+
+    private static int[] CountCells(Survey survey, int areaCount)
+    {
+        int[] first = new int[areaCount + 1], lastPsu = new int[areaCount], unitAreas = survey.UnitAreas;
+        Array.Fill(lastPsu, -1);
+        PsuIndex psus = survey.Design.Psus;
+        for (int psu = 0; psu < psus.PsuCount; psu++)
+        {
+            foreach (int unit in psus.UnitsOfPsu(psu))
+            {
+                int area = unitAreas[unit];
+                if (area != Survey.NoArea && lastPsu[area] != psu)
+                {
+                    lastPsu[area] = psu;
+                    first[area + 1]++;
+                }
+            }
+        }
+
+        for (int i = 0; i < areaCount; i++)
+        {
+            first[i + 1] += first[i];
+        }
+
+        return first;
+    }
+
+    private Cell[] FillCells(Survey survey, double[] means, double equalWeight)
+    {
+        Cell[] cells = new Cell[firstCell[^1]];
+        int[] next = firstCell[..^1], unitAreas = survey.UnitAreas;
+        (PsuIndex psus, double[]? weights, double[] answers) = (Design.Psus, Design.Weights, survey.Answers);
+        for (int psu = 0, h = 0; psu < psus.PsuCount; psu++)
+        {
+            h += psu == psus.FirstPsu[h + 1] ? 1 : 0;
+            foreach (int unit in psus.UnitsOfPsu(psu))
+            {
+                int area = unitAreas[unit];
+                if (area == Survey.NoArea)
+                {
+                    continue;
+                }
+
+                if (next[area] == firstCell[area] || cells[next[area] - 1].Psu != psu)
+                {
+                    cells[next[area]++] = new Cell { Psu = psu, Stratum = h };
+                }
+
+                ref Cell cell = ref cells[next[area] - 1];
+                double weight = weights is null ? equalWeight : weights[unit];
+                cell.Weight += weight;
+                cell.Residual += weight * (answers[unit] - means[area]);
+                cell.SquaredWeight += weight * weight;
+            }
+        }
+
+        return cells;
+    }
+
+    /// <summary>
+    /// The first-stage variance of the area's Σw(y − H + offset). A PSU with no unit in the area has a total of 0, and all such
+    /// PSUs of a stratum are counted at once, so the time for all areas together is linear in the number of cells.
+    /// </summary>
+    private double VarianceOfTotal(int area, double offset)
+    {
+        ReadOnlySpan<Cell> cells = CellsOf(area);
+        double variance = 0;
+        for (int start = 0, end; start < cells.Length; start = end)
+        {
+            double sum = 0;
+            for (end = start; end < cells.Length && cells[end].Stratum == cells[start].Stratum; end++)
+            {
+                sum += cells[end].Residual + (offset * cells[end].Weight);
+            }
+
+            Stratum stratum = Design.Strata[cells[start].Stratum];
+            double centre = sum * stratum.Centring, squares = (stratum.PsuCount - (end - start)) * centre * centre;
+            foreach (ref readonly Cell cell in cells[start..end])
+            {
+                double deviation = cell.Residual + (offset * cell.Weight) - centre;
+                squares += deviation * deviation;
+            }
+
+            variance += stratum.Factor * squares;
+        }
+
+        return variance;
+    }
+}

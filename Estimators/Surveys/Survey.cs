@@ -1,0 +1,54 @@
+namespace SaeFast.Estimators;
+
+/// <summary>One variable of a survey: each unit's area and answer, under a design.</summary>
+/// <remarks>A unit with no answer, no area or weight 0 stays in the design, and counts in no area's sample.</remarks>
+public sealed class Survey
+{
+    /// <summary>The area of a unit that belongs to none.</summary>
+    public const int NoArea = -1;
+
+    /// <summary>Takes one area and one answer for each unit of the design.</summary>
+    /// <param name="design">How the units were drawn.</param>
+    /// <param name="areas">The index of each unit's area, or <see cref="NoArea"/>.</param>
+    /// <param name="answers">Each unit's value, or NaN. If all are 0 or 1, their mean is a proportion.</param>
+    public Survey(SurveyDesign design, IReadOnlyList<int> areas, IReadOnlyList<double> answers)
+    {
+        ArgumentNullException.ThrowIfNull(design);
+        Design = design;
+        int[] unitAreas = UnitAreas = Guard.Copy(areas, design.UnitCount);
+        double[] values = Answers = Guard.Copy(answers, design.UnitCount);
+        double[]? weights = design.Weights;
+        int largestArea = NoArea;
+        bool binary = true;
+        for (int k = 0; k < values.Length; k++)
+        {
+            double answer = values[k];
+            ArgumentOutOfRangeException.ThrowIfLessThan(unitAreas[k], NoArea, nameof(areas));
+            if (Math.Abs(answer) > Guard.Largest)
+            {
+                throw new EstimationException(Problem.BadAnswer, $"An answer {Guard.FaultOf(answer)}.") { Unit = k };
+            }
+
+            largestArea = Math.Max(largestArea, unitAreas[k]);
+            if (double.IsNaN(answer) || (weights is not null && weights[k] == 0))
+            {
+                unitAreas[k] = NoArea;
+            }
+
+            binary = binary && (unitAreas[k] == NoArea || answer is 0 or 1);
+        }
+
+        (LargestArea, IsBinary) = (largestArea, binary);
+    }
+
+    internal SurveyDesign Design { get; }
+
+    /// <summary>The area that each unit counts in, which is none for a unit with no answer or no weight.</summary>
+    internal int[] UnitAreas { get; }
+
+    internal double[] Answers { get; }
+
+    internal int LargestArea { get; }
+
+    internal bool IsBinary { get; }
+}
