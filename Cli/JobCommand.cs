@@ -1,0 +1,116 @@
+using System.CommandLine;
+using JobOption = SaeFast.Jobs.Option;
+
+namespace SaeFast.Cli;
+
+/// <summary>A job as a command: its own options, those of files, and where its results go.</summary>
+internal sealed class JobCommand : Command
+{
+    private static readonly JobOption Out = JobOption.Text("out", "FILE", "Write the result to this .csv file, not to standard output.");
+
+    private static readonly JobOption SummaryFile = JobOption.Text(
+        "summary", "FILE", "Write the parameters, warnings and options of the run to this file, as JSON.");
+
+    private readonly Job job;
+    private readonly Terminal terminal;
+    private readonly string[] optionFiles;
+    private readonly CancellationToken cancellation;
+    private readonly Dictionary<string, Func<ParseResult, string?>> readers = [];
+
+    public JobCommand(Job job, Terminal terminal, string[] optionFiles, CancellationToken cancellationToken)
+        : base(job.Name, job.Description)
+    {
+        (this.job, this.terminal, this.optionFiles, cancellation) = (job, terminal, optionFiles, cancellationToken);
+        foreach (JobOption option in (JobOption[])[.. job.Options, .. ReadOptions.Options, Out, SummaryFile])
+        {
+            readers[option.Name] = Declare(option);
+        }
+
+        SetAction(Run);
+    }
+
+    private Func<ParseResult, string?> Declare(JobOption option)
+    {
+        bool isFlag = option.Kind == OptionKind.Flag;
+        System.CommandLine.Option<string> declared = new(option.ToString())
+        {
+            Description = option.IsRequired ? $"{option.Help} Required." : option.Help,
+            HelpName = option.Placeholder.Length > 24 ? "CHOICE" : option.Placeholder,
+            Arity = isFlag ? ArgumentArity.Zero : ArgumentArity.ExactlyOne,
+        };
+        declared.Description += declared.HelpName == option.Placeholder ? "" : $" One of: {option.Placeholder.Replace("|", ", ")}.";
+        Add(declared);
+        return parsed => parsed.GetResult(declared) is not { } result ? null : isFlag ? "true" : result.Tokens[0].Value;
+    }
+
+    private void Run(ParseResult parsed)
+    {
+        Dictionary<string, string> values = [];
+        foreach ((string name, Func<ParseResult, string?> read) in readers)
+        {
+            if (read(parsed) is string value)
+            {
+                values[name] = value;
+            }
+        }
+
+        IEnumerable<JobOption> inputs = job.Options.Where(option => option.Kind == OptionKind.Input && values.ContainsKey(option.Name));
+        using OutputFiles files = new([.. optionFiles, .. inputs.Select(option => values[option.Name])]);
+        string? tablePath = Reserve(files, values, Out), summaryPath = Reserve(files, values, SummaryFile);
+        Action<Table, Stream>? writeTable = tablePath is null ? null : TableFiles.WriterFor(tablePath, Out.ToString());
+        JobResult result = Compute(values);
+        cancellation.ThrowIfCancellationRequested();
+        if (tablePath is null)
+        {
+            terminal.Show(result.Table);
+        }
+        else
+        {
+            files.Write(tablePath, stream => writeTable!(result.Table, stream));
+        }
+
+        if (summaryPath is not null)
+        {
+            files.Write(summaryPath, result.Summary.WriteJson);
+        }
+
+        cancellation.ThrowIfCancellationRequested();
+        files.Commit();
+        foreach (string warning in result.Warnings)
+        {
+            terminal.Say($"warning: {warning}");
+        }
+    }
+
+    private static string? Reserve(OutputFiles files, Dictionary<string, string> values, JobOption option)
+    {
+        if (values.Remove(option.Name, out string? path))
+        {
+            files.Reserve(path, option.ToString());
+        }
+
+        return path;
+    }
+
+    private JobResult Compute(Dictionary<string, string> values)
+    {
+        TableOpener opener = TableFiles.Opener(ReadOptions.From(values));
+        Dictionary<string, string> ofFiles = [];
+        foreach (JobOption option in ReadOptions.Options)
+        {
+            if (values.Remove(option.Name, out string? value))
+            {
+                ofFiles[option.Name] = value;
+            }
+        }
+
+        using ProgressBar? bar = terminal.ShowsErrors ? new ProgressBar(terminal.Error, TimeSpan.FromSeconds(0.5)) : null;
+        JobResult result = job.Run(values, opener, bar, cancellation);
+        foreach ((string name, string value) in ofFiles)
+        {
+            ((Summary)result.Summary["options"]!)[name] = value;
+        }
+
+        return result;
+    }
+}

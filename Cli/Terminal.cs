@@ -1,0 +1,39 @@
+using System.Text;
+
+namespace SaeFast.Cli;
+
+/// <summary>Standard output and standard error, and whether a person is looking at each.</summary>
+internal sealed class Terminal(Stream output, Stream error, bool showsOutput, bool showsErrors) : IDisposable
+{
+    public StreamWriter Output { get; } = new(output, new UTF8Encoding(false), leaveOpen: true) { NewLine = "\n" };
+
+    public StreamWriter Error { get; } = new(error, new UTF8Encoding(false), leaveOpen: true) { NewLine = "\n", AutoFlush = true };
+
+    public bool ShowsErrors => showsErrors;
+
+    /// <summary>A user's text with its control and direction characters made visible, so that it cannot steer the terminal.</summary>
+    public static string Harmless(string text) => string.Concat(text.Select(
+        c => char.IsControl(c) || c is (>= '\u202A' and <= '\u202E') or (>= '\u2066' and <= '\u2069') ? Invariant($"\\u{(int)c:X4}") : $"{c}"));
+
+    public void Say(string message) => Error.WriteLine(Harmless(message));
+
+    /// <summary>Prints a table: aligned for a person, and as CSV for a program.</summary>
+    public void Show(Table table)
+    {
+        if (showsOutput)
+        {
+            AlignedTable.Write(table, Output);
+            Output.Flush();
+        }
+        else
+        {
+            CsvWriter.Write(table, output);
+        }
+    }
+
+    public void Dispose()
+    {
+        Output.Dispose();
+        Error.Dispose();
+    }
+}

@@ -1,0 +1,37 @@
+namespace SaeFast.Files;
+
+/// <summary>What a user says of the input files, where it is not to be detected.</summary>
+internal sealed record ReadOptions(Encoding? CodePage = null, char? Delimiter = null, char? DecimalMark = null)
+{
+    private static readonly Option<Encoding> EncodingOption = new(
+        "encoding", "NAME", "The code page of input files that are not Unicode, such as windows-1250 or windows-1257.", FindEncoding);
+
+    private static readonly Option<char> DelimiterOption = Option.Choice(
+        "delimiter", "What separates the cells of input files. Default: detected.", ("comma", ','), ("semicolon", ';'), ("tab", '\t'), ("bar", '|'));
+
+    private static readonly Option<char> DecimalOption = Option.Choice(
+        "decimal", "The decimal mark of input files. Default: detected.", ("point", '.'), ("comma", ','));
+
+    public static IReadOnlyList<Option> Options { get; } = [EncodingOption, DelimiterOption, DecimalOption];
+
+    public static ReadOptions From(IReadOnlyDictionary<string, string> values) => new(
+        values.TryGetValue(EncodingOption.Name, out string? text) ? EncodingOption.Parse(text) : null,
+        values.TryGetValue(DelimiterOption.Name, out text) ? DelimiterOption.Parse(text) : null,
+        values.TryGetValue(DecimalOption.Name, out text) ? DecimalOption.Parse(text) : null);
+
+    public static Encoding FindEncoding(string name)
+    {
+        Encoding.RegisterProvider(CodePagesEncodingProvider.Instance);
+        string known = name.StartsWith("cp", StringComparison.OrdinalIgnoreCase) ? name[2..] : name;
+        try
+        {
+            return ushort.TryParse(known, out ushort page) && page > 0
+                ? Encoding.GetEncoding(page, EncoderFallback.ExceptionFallback, DecoderFallback.ExceptionFallback)
+                : Encoding.GetEncoding(name, EncoderFallback.ExceptionFallback, DecoderFallback.ExceptionFallback);
+        }
+        catch (Exception error) when (error is ArgumentException or NotSupportedException)
+        {
+            throw Option.Refusal("encoding", "a code page, such as windows-1250, windows-1252 or windows-1257", name);
+        }
+    }
+}

@@ -1,0 +1,53 @@
+namespace SaeFast.Jobs;
+
+/// <summary>The areas of a run. They are numbered in the order of their codes, so that the order of a file's rows changes nothing.</summary>
+internal sealed class AreaList
+{
+    private readonly Levels levels;
+    private readonly string origin;
+    private readonly int[] codes, numbers;
+
+    /// <param name="levels">The area codes.</param>
+    /// <param name="source">The table that they are from.</param>
+    /// <param name="keepsOrder">Whether results follow that table's order, and not that of the codes.</param>
+    /// <param name="warn">Takes doubts about the codes.</param>
+    public AreaList(Levels levels, TableSource source, bool keepsOrder, Action<string> warn)
+    {
+        (this.levels, origin, codes, numbers) = (levels, source.Name, levels.Sorted(), levels.Ranks());
+        ResultOrder = keepsOrder ? numbers : [.. Enumerable.Range(0, Count)];
+        Labels.WarnOfLookalikes(levels, $"{origin}, area codes", warn);
+        if (levels.FirstOrDefault(code => code.ToUpperInvariant() is "TOTAL" or "TOTALS" or "GRAND TOTAL" or "SUM") is string footer)
+        {
+            warn($"{source.Place(levels.FirstRowOf(levels.Find(footer)), null)}: this counts as an area. If it is a footer, remove it.");
+        }
+    }
+
+    public int Count => codes.Length;
+
+    /// <summary>The areas in the order in which results list them.</summary>
+    public int[] ResultOrder { get; }
+
+    public string CodeOf(int area) => levels[codes[area]];
+
+    /// <summary>The row of the list's own table in which an area first appears.</summary>
+    public int RowOf(int area) => levels.FirstRowOf(codes[area]);
+
+    /// <summary>The area of each of another table's codes. Codes that the list lacks are refused.</summary>
+    public int[] Join(Levels other, TableSource source)
+    {
+        int[] found = [.. other.Select(levels.Find)];
+        int[] strays = [.. Enumerable.Range(0, found.Length).Where(code => found[code] == TextColumn.Missing)];
+        if (strays.Length == 0)
+        {
+            return Array.ConvertAll(found, code => numbers[code]);
+        }
+
+        ILookup<string, string> loose = levels.ToLookup(Labels.Loosen);
+        string names = Phrases.List([.. strays.Select(code => Phrases.Quote(other[code]))]);
+        string remedy = strays.Select(code => other[code]).FirstOrDefault(code => loose.Contains(Labels.Loosen(code))) is string near
+            ? $"It has {Phrases.Quote(loose[Labels.Loosen(near)].First())}, which differs from {Phrases.Quote(near)} only in leading zeros, "
+                + "case or spaces. Write the codes alike in both files."
+            : "Add what is missing, or correct the codes.";
+        throw source.Fault(other.FirstRowOf(strays[0]), null, $"{origin} lacks {Phrases.Count(strays.Length, "area")}: {names}. {remedy}");
+    }
+}

@@ -1,0 +1,96 @@
+namespace SaeFast.Jobs;
+
+/// <summary>A table that describes the areas: a register of their units, or an area file, which is a register of one row for each.</summary>
+internal sealed class AreaTable
+{
+    private const int BatchRows = 1 << 15;
+
+    private readonly AreaColumns areaColumns;
+    private readonly Dictionary<Variable, BoundVariable> variables = [];
+    private double[] rowCounts = [];
+
+    public AreaTable(TableSource source, string[] areaNames)
+    {
+        Selection = new Selection(source);
+        areaColumns = new AreaColumns(Selection, areaNames);
+    }
+
+    public Selection Selection { get; }
+
+    public TableSource Source => Selection.Source;
+
+    public Dictionary<Term, TermTotals> Totals { get; } = [];
+
+    /// <summary>The area codes, once the table is read.</summary>
+    public Levels Codes { get; private set; } = [];
+
+    public bool HasColumnsOf(Term term) => term.Variables.SelectMany(variable => variable.Value.Columns).All(Source.Has);
+
+    /// <summary>Has the term's area means computed while the table is read.</summary>
+    public void Supply(Term term) => Totals[term] = new TermTotals([.. term.Variables.Select(
+        variable => variables[variable] = variables.GetValueOrDefault(variable) ?? new BoundVariable(variable, Selection))]);
+
+    /// <summary>Reads the table in batches, so that memory does not grow with it.</summary>
+    public void ReadAsRegister(JobRun run) => Read(BatchRows, _ => { }, run);
+
+    /// <summary>Reads the table whole, so that its other columns can be used, and refuses an area that it lists twice.</summary>
+    public void ReadAsAreaFile(JobRun run) => Read(int.MaxValue, RequireDistinct, run);
+
+    /// <summary>Each area's number of rows.</summary>
+    public double[] Counts(AreaList areas) =>
+        [.. CodesOf(areas).Select(code => code == TextColumn.Missing ? 0 : rowCounts[code])];
+
+    /// <summary>Each area's mean, given the totals by this table's codes.</summary>
+    public double[] Means(Func<int, double> total, AreaList areas) => [.. CodesOf(areas).Select((code, area) => code != TextColumn.Missing
+        ? total(code) / rowCounts[code]
+        : throw new InputException(
+            $"{Source.Name} has no unit in area {Phrases.Quote(areas.CodeOf(area))}, and so no covariates for it. Add its units, or drop it."))];
+
+    private IEnumerable<int> CodesOf(AreaList areas) => Enumerable.Range(0, areas.Count).Select(area => Codes.Find(areas.CodeOf(area)));
+
+    private void Read(int batchRows, Action<TextColumn> check, JobRun run)
+    {
+        Selection.Read(batchRows, () => check(AddBatch()), run.Cancellation);
+        foreach (BoundVariable variable in variables.Values)
+        {
+            variable.CheckCategories(run.Warn);
+        }
+    }
+
+    private TextColumn AddBatch()
+    {
+        TextColumn areas = areaColumns.Read(allowMissing: false);
+        Codes = areas.Levels;
+        Array.Resize(ref rowCounts, Codes.Count);
+        foreach (int code in areas.Codes)
+        {
+            rowCounts[code]++;
+        }
+
+        Dictionary<BoundVariable, Column> values = [];
+        foreach (BoundVariable variable in variables.Values)
+        {
+            variable.RequireComplete();
+            values[variable] = variable.Evaluate();
+        }
+
+        foreach (TermTotals totals in Totals.Values)
+        {
+            totals.Add(areas, [.. totals.Variables.Select(variable => values[variable])]);
+        }
+
+        return areas;
+    }
+
+    private void RequireDistinct(TextColumn areas)
+    {
+        for (int row = 0; row < areas.Count; row++)
+        {
+            if (areas.Codes[row] != row)
+            {
+                int first = Source.Look(Codes.FirstRowOf(areas.Codes[row])).Number;
+                throw Source.Fault(row, null, Invariant($"This area is listed twice, first in row {first}. Keep one row for each area."));
+            }
+        }
+    }
+}

@@ -1,0 +1,137 @@
+using static SaeFast.Jobs.EstimateOption;
+
+namespace SaeFast.Jobs;
+
+/// <summary>The estimate command: every variable by every method, in every area.</summary>
+internal sealed class EstimateJob() : Job("estimate", "Estimate every area, sampled or not, with errors and intervals.", EstimateOption.All)
+{
+    protected override Table Compute(JobRun run, Summary summary)
+    {
+        Arguments given = run.Arguments;
+        Method[] methods = [.. given.Get(EstimateOption.Method).Select(Method.Find).Distinct()];
+        CheckData(given);
+        CheckMethods(given, methods);
+        EstimateInput input = new(run, methods.Any(method => method.UsesCovariates));
+        List<MethodResult> results = Estimate(run, input, methods);
+        Warn(run, results);
+        summary["units"] = input.UnitCount;
+        summary["areas"] = input.List.Count;
+        summary["results"] = results.ConvertAll(result => result.Summarise());
+        return EstimateTable.Of(given.Get(Area), input.List, results);
+    }
+
+    private static List<MethodResult> Estimate(JobRun run, EstimateInput input, Method[] methods)
+    {
+        Arguments given = run.Arguments;
+        EstimateOptions options = new()
+        {
+            Mse = given.Find(Mse),
+            Replicates = given.Get(Replicates),
+            Bootstrap = given.Get(Bootstrap),
+            Level = given.Get(Level),
+            Seed = given.Get(Seed),
+            Threads = run.Threads,
+        };
+        List<MethodResult> results = [];
+        (string context, AreaData? data) = ("", null);
+        try
+        {
+            List<(string Name, Func<AreaData> Data)> variables = input.Variables();
+            foreach ((string variable, Func<AreaData> make) in variables)
+            {
+                context = $"{variable}: ";
+                data = make();
+                foreach (Method method in methods)
+                {
+                    context = $"{method.Name} of {variable}: ";
+                    IProgress<double>? progress = run.Part(results.Count, variables.Count * methods.Length);
+                    AreaEstimates estimates = method.Create(given).Estimate(data, options, progress, run.Cancellation);
+                    results.Add(new MethodResult(variable, method.Name, data.Direct, estimates));
+                }
+            }
+
+            return results;
+        }
+        catch (EstimationException error)
+        {
+            throw input.Explain(error, context, data);
+        }
+    }
+
+    /// <summary>Gives each warning once, after the methods that it concerns.</summary>
+    private static void Warn(JobRun run, List<MethodResult> results)
+    {
+        foreach (IGrouping<(string Variable, Finding Finding), string> group in results
+            .SelectMany(result => result.Estimates.Findings, (result, finding) => (result, finding))
+            .GroupBy(pair => (pair.result.Variable, pair.finding), pair => pair.result.Method))
+        {
+            (string variable, Finding finding) = group.Key;
+            run.Warn($"{string.Join(", ", group.Distinct())} of {variable}: {Remedies.Explain(finding.Problem, finding.Message)}");
+        }
+    }
+
+    private static void CheckData(Arguments given)
+    {
+        if (given.Has(EstimateOption.Survey))
+        {
+            given.Forbid("describes direct estimates in the area file, but with --survey they come from the survey.", OfDirectEstimates);
+        }
+        else if (given.Has(EstimateOption.Areas))
+        {
+            given.Forbid("describes a survey, so it needs --survey.", OfSurvey);
+            given.RequireOne("Without --survey, estimate", Se, Variance);
+        }
+        else
+        {
+            throw new InputException("estimate needs --survey, or --areas with direct estimates in it.");
+        }
+
+        if (!given.Has(EstimateOption.Areas))
+        {
+            given.Forbid("names a column of the area file, so it needs --areas.", Size);
+        }
+
+        if (!given.Has(ReplicateWeights))
+        {
+            given.Forbid("needs --replicate-weights.", ReplicateScale);
+        }
+        else if (!given.Has(Weight) || !given.Has(ReplicateScale))
+        {
+            throw new InputException($"--replicate-weights needs --weight and --replicate-scale. {ReplicateScale.Help}");
+        }
+
+        if (given.Get(Area).FirstOrDefault(EstimateTable.HasColumn) is string taken)
+        {
+            throw new InputException($"The area column cannot be called {Phrases.Quote(taken)}, as a column of the result is. Rename it.");
+        }
+    }
+
+    private static void CheckMethods(Arguments given, Method[] methods)
+    {
+        foreach (Option option in OfMethods.Except(methods.SelectMany(method => method.Options)))
+        {
+            string[] takers = [.. Method.All.Where(method => method.Options.Contains(option)).Select(method => method.Name)];
+            given.Forbid($"applies to none of the methods that --method chose. It is for {Phrases.List(takers)}.", option);
+        }
+
+        if (!given.Get(SimulateRanks))
+        {
+            given.Forbid("needs --ranks simulate.", Draws);
+        }
+
+        if (given.Find(Mse) != MseMethod.Bootstrap)
+        {
+            given.Forbid("needs --mse bootstrap.", Replicates, Bootstrap);
+        }
+        else if (given.Has(ReplicateWeights))
+        {
+            Option[] unused = methods.All(method => method.Options.Contains(Bootstrap)) ? [Bootstrap, Replicates] : [Bootstrap];
+            given.Forbid("does not apply, since the survey's own replicate weights are used.", unused);
+        }
+
+        if (given.Get(EstimateOption.Formula).Responses.Count > 1 && methods.FirstOrDefault(method => !method.TreatsResponsesApart) is { } joint)
+        {
+            throw new InputException($"{joint.Name} has no joint model for the responses in cbind(). Estimate them one at a time.");
+        }
+    }
+}

@@ -1,0 +1,140 @@
+using System.IO.Enumeration;
+using static SaeFast.Jobs.EstimateOption;
+
+namespace SaeFast.Jobs;
+
+/// <summary>The survey's table: the units' design, areas and answers.</summary>
+internal sealed class SurveyTable
+{
+    private readonly JobRun run;
+    private readonly Selection selection;
+    private readonly AreaColumns areaColumns;
+    private readonly Selection.Field? weight, strata, cluster, fpc;
+    private readonly Selection.Field[] replicates;
+    private readonly BoundVariable[] responses;
+
+    public SurveyTable(TableSource source, JobRun run)
+    {
+        Arguments given = run.Arguments;
+        (this.run, selection) = (run, new Selection(source));
+        areaColumns = new AreaColumns(selection, given.Get(Area));
+        responses = [.. given.Get(EstimateOption.Formula).Responses.Select(response => new BoundVariable(response, selection))];
+        (weight, cluster) = (selection.Numbers(given, Weight), selection.Text(given, Cluster));
+        replicates = given.Has(ReplicateWeights) ? FindReplicates(given.Get(ReplicateWeights)) : [];
+        if (replicates.Length == 0)
+        {
+            (strata, fpc) = (selection.Text(given, Strata), selection.Numbers(given, Fpc));
+        }
+        else if (given.Has(Strata) || given.Has(Fpc) || given.Has(SinglePsu))
+        {
+            run.Warn("The replicate weights carry the design, so --strata, --fpc and --single-psu are not used.");
+        }
+    }
+
+    public TableSource Source => selection.Source;
+
+    /// <summary>The units' area codes, once the table is read.</summary>
+    public TextColumn AreaCodes { get; private set; } = null!;
+
+    public int UnitCount => selection.RowCount;
+
+    public void Read()
+    {
+        selection.ReadAll(run.Cancellation);
+        AreaCodes = areaColumns.Read(allowMissing: true);
+        if (AreaCodes.Levels.Count == 0)
+        {
+            throw new InputException($"{Source.Name} has no row with an area code.");
+        }
+    }
+
+    /// <summary>Each variable's name and survey. A response of categories gives one variable for each.</summary>
+    public List<(string Name, Func<Survey> Survey)> Variables(AreaList areas)
+    {
+        int[] unitAreas = AreaCodes.Recode(areas.Join(AreaCodes.Levels, Source));
+        SurveyDesign design = Design();
+        WarnOfUnitsLeftOut(unitAreas.AsSpan().Count(TextColumn.Missing), "no area code");
+        WarnOfUnitsLeftOut(weight is null ? 0 : weight.Numbers.AsSpan().Count(0.0), "weight 0");
+        List<(string, Func<Survey>)> variables = [];
+        foreach (BoundVariable response in responses)
+        {
+            Column answers = response.Evaluate();
+            response.CheckCategories(run.Warn);
+            WarnOfUnitsLeftOut(CountMissing(answers), $"no answer in {Phrases.Quote(response.Variable.Label)}");
+            foreach ((string name, Func<double[]> values) in Answers.Split(response, answers))
+            {
+                variables.Add((name, () => Located(() => new Survey(design, unitAreas, values()), response.Field)));
+            }
+        }
+
+        return variables;
+    }
+
+    private static int CountMissing(Column column) => column is TextColumn text
+        ? text.Codes.AsSpan().Count(TextColumn.Missing)
+        : ((NumberColumn)column).Values.AsSpan().Count(double.NaN);
+
+    /// <summary>Labels are numbered in the order of their texts, so that a seed draws the same PSUs in any order of the rows.</summary>
+    private static int[]? Numbered(Selection.Field? field, string what) => field?.Complete(what).Text.Recode(field.Text.Levels.Ranks());
+
+    private Selection.Field[] FindReplicates(string[] patterns)
+    {
+        IEnumerable<int> Matches(string pattern) => !pattern.Contains('*')
+            ? [Source.Find(pattern, ReplicateWeights)]
+            : Enumerable.Range(0, Source.ColumnNames.Count)
+                .Where(k => k != weight?.Index && FileSystemName.MatchesSimpleExpression(pattern, Source.ColumnNames[k]))
+                .ToArray() is [_, ..] found ? found
+            : throw new InputException($"{Source.Name} has no column that matches {Phrases.Quote(pattern)}, which {ReplicateWeights} names.");
+
+        int[] columns = [.. patterns.SelectMany(Matches).Distinct()];
+        return columns.Length >= 2
+            ? Array.ConvertAll(columns, column => selection.Add(column, asText: false))
+            : throw new InputException($"{ReplicateWeights} must name at least two columns of {Source.Name}, such as \"rw*\".");
+    }
+
+    private SurveyDesign Design()
+    {
+        Arguments given = run.Arguments;
+        (int[]? strataCodes, int[]? clusters) = (Numbered(strata, "a stratum"), Numbered(cluster, "a cluster"));
+        if (strata is not null)
+        {
+            Labels.WarnOfLookalikes(strata.Text.Levels, strata.Place, run.Warn);
+        }
+
+        return Located(
+            () => replicates.Length == 0
+                ? new SurveyDesign(UnitCount, weight?.Numbers, strataCodes, clusters, fpc?.Numbers, given.Get(SinglePsu))
+                : SurveyDesign.FromReplicateWeights(
+                    weight!.Numbers, [.. replicates.Select(field => field.Numbers)], given.Get(ReplicateScale), clusters),
+            null);
+    }
+
+    /// <summary>Points a fault that is found in a unit at its cell.</summary>
+    private T Located<T>(Func<T> build, Selection.Field? answers)
+    {
+        try
+        {
+            return build();
+        }
+        catch (EstimationException error) when (error.Unit is int unit)
+        {
+            Selection.Field? field = error.Problem switch
+            {
+                Problem.BadWeight => weight,
+                Problem.BadReplicateWeight => replicates[error.Column!.Value],
+                Problem.BadPopulationPsus => fpc,
+                Problem.SinglePsu => strata ?? cluster,
+                _ => answers,
+            };
+            throw Source.Fault(unit, field?.Index, Remedies.Explain(error.Problem, error.Message));
+        }
+    }
+
+    private void WarnOfUnitsLeftOut(int count, string fault)
+    {
+        if (count > 0)
+        {
+            run.Warn($"{Source.Name} has {Phrases.Count(count, "unit")} with {fault}. Such a unit stays in the design, and counts in no area.");
+        }
+    }
+}

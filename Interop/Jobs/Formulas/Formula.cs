@@ -1,0 +1,45 @@
+namespace SaeFast.Jobs;
+
+/// <summary>A model in R's notation.</summary>
+/// <param name="Responses">The left side: one variable, or those inside cbind().</param>
+/// <param name="HasIntercept">Whether the right side has an intercept.</param>
+/// <param name="Terms">The other terms, those of fewer variables first.</param>
+internal sealed record Formula(IReadOnlyList<Variable> Responses, bool HasIntercept, IReadOnlyList<Term> Terms)
+{
+    /// <summary>Whether a factor in a term drops its first level, because the rest of the model already spans that column.</summary>
+    /// <param name="term">The term's index.</param>
+    /// <param name="factor">One of its variables.</param>
+    /// <param name="isFactor">Tells which variables are factors.</param>
+    public bool DropsFirstLevel(int term, Variable factor, Func<Variable, bool> isFactor)
+    {
+        Variable[] rest = [.. Terms[term].Variables.Where(variable => variable != factor)];
+        return rest.Length == 0
+            ? HasIntercept || Terms.Take(term).Any(earlier => isFactor(earlier.Variables[0]))
+            : Terms.Take(term).Any(earlier => rest.All(earlier.Variables.Contains));
+    }
+}
+
+/// <summary>The product of one or more distinct variables.</summary>
+internal sealed class Term(IEnumerable<Variable> variables) : IEquatable<Term>
+{
+    public IReadOnlyList<Variable> Variables { get; } = [.. variables.Distinct()];
+
+    public bool Equals(Term? other) => other?.Variables.Count == Variables.Count && Variables.All(other.Variables.Contains);
+
+    public override bool Equals(object? obj) => Equals(obj as Term);
+
+    public override int GetHashCode() => Variables.Aggregate(0, (hash, variable) => hash ^ variable.GetHashCode());
+
+    public override string ToString() => string.Join(':', Variables.Select(variable => variable.Label));
+}
+
+/// <summary>A column, or a function of columns.</summary>
+/// <param name="Label">How it was written.</param>
+/// <param name="Value">How it is computed.</param>
+/// <param name="IsFactor">Whether factor() makes categories of it even if it holds numbers.</param>
+internal sealed record Variable(string Label, Expression Value, bool IsFactor)
+{
+    public bool Equals(Variable? other) => other is not null && Value == other.Value && IsFactor == other.IsFactor;
+
+    public override int GetHashCode() => Value.GetHashCode();
+}

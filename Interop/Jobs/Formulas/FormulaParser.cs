@@ -1,0 +1,189 @@
+namespace SaeFast.Jobs;
+
+/// <summary>Parses R's formula notation. From weakest to strongest, the operators are + and −, *, :, and ^.</summary>
+internal sealed class FormulaParser
+{
+    private const int MostCharacters = 10_000, MostTerms = 500, MostOperations = 500;
+
+    private readonly FormulaScanner scanner;
+    private bool intercept = true;
+    private int operations;
+
+    private FormulaParser(string text) => scanner = new FormulaScanner(text);
+
+    public static Formula Parse(string text) => text.Length <= MostCharacters
+        ? new FormulaParser(text).Formula()
+        : throw new InputException(Invariant($"--formula is longer than the limit of {MostCharacters:N0} characters."));
+
+    private Formula Formula()
+    {
+        List<Variable> responses = [];
+        bool several = scanner.Take("cbind(", "cbind (") is not null;
+        do
+        {
+            responses.Add(Variable());
+        }
+        while (several && scanner.Take(",") is not null);
+
+        if (several)
+        {
+            scanner.Expect(")");
+        }
+
+        scanner.Expect("~");
+        List<Term> terms = Sum(outermost: true);
+        return !scanner.AtEnd ? throw scanner.Unexpected("an operator")
+            : responses.Distinct().Count() < responses.Count ? throw scanner.Fault("It names a response twice.")
+            : terms.Count == 0 && !intercept ? throw scanner.Fault("Its right side has no terms.")
+            : new Formula(responses, intercept, [.. terms.OrderBy(term => term.Variables.Count)]);
+    }
+
+    private List<Term> Sum(bool outermost)
+    {
+        List<Term> terms = [];
+        for (string? sign = scanner.Take("+", "-") ?? "+"; sign is not null; sign = scanner.Take("+", "-"))
+        {
+            double? number = scanner.TakeNumber();
+            if (!outermost && scanner.Take("|") is not null)
+            {
+                throw RandomEffects();
+            }
+
+            if (number is null)
+            {
+                terms = Limited(sign == "+" ? terms.Union(Product()) : terms.Except(Product()));
+            }
+            else if (number is not (0 or 1))
+            {
+                throw scanner.Fault("The only numbers that can be terms are 0 and 1. Arithmetic goes inside I().");
+            }
+            else
+            {
+                intercept = (number == 1) == (sign == "+");
+            }
+        }
+
+        return scanner.Take("|") is null ? terms : throw RandomEffects();
+    }
+
+    private List<Term> Product()
+    {
+        List<Term> terms = Interaction();
+        while (scanner.Take("*") is not null)
+        {
+            terms = Crossed(terms, Interaction());
+        }
+
+        return terms;
+    }
+
+    private List<Term> Interaction()
+    {
+        List<Term> terms = Power();
+        while (scanner.Take(":") is not null)
+        {
+            terms = Limited(Products(terms, Power()));
+        }
+
+        return terms;
+    }
+
+    private List<Term> Power()
+    {
+        bool grouped = scanner.Take("(") is not null;
+        List<Term> terms = grouped ? scanner.Nested(() => Sum(outermost: false)) : [new Term([Variable()])];
+        if (grouped)
+        {
+            scanner.Expect(")");
+        }
+
+        if (scanner.Take("^") is null)
+        {
+            return terms;
+        }
+
+        // R reads x^2 as x, which is never what was meant.
+        double order = terms.Count > 1 ? scanner.TakeNumber() ?? 0 : throw scanner.Fault("A power of a column is written I(x^2).");
+        if (order is not (1 or 2 or 3 or 4))
+        {
+            throw scanner.Fault("The order of interactions after ^ must be 1, 2, 3 or 4.");
+        }
+
+        return Enumerable.Repeat(terms, (int)order).Aggregate(Crossed);
+    }
+
+    private Variable Variable()
+    {
+        int start = scanner.Position;
+        string name = scanner.TakeName() ?? throw scanner.Unexpected("a column's name");
+        if (scanner.Take("(") is null)
+        {
+            return new Variable(name, new Expression.Reference(name), false);
+        }
+
+        bool isFactor = name is "factor" or "as.factor";
+        Expression value = isFactor ? new Expression.Reference(scanner.TakeName() ?? throw scanner.Unexpected("a column's name")) : Call(name);
+        scanner.Expect(")");
+        return value.Columns.Any() ? new Variable(scanner.Since(start), value, isFactor) : throw scanner.Fault("A term names no column.");
+    }
+
+    private Expression.Call Call(string function) => Expression.Call.Functions.ContainsKey(function)
+        ? new Expression.Call(function, scanner.Nested(Comparison))
+        : throw scanner.Fault(
+            $"There is no function {Phrases.Quote(function)}. {Phrases.Suggest(function, ["factor", .. Expression.Call.Functions.Keys], "functions")}");
+
+    private Expression Comparison() => Chain(() => Chain(() => Chain(Signed, "*", "/"), "+", "-"), "<=", ">=", "==", "!=", "<", ">");
+
+    private Expression Chain(Func<Expression> operand, params string[] operators)
+    {
+        Expression left = operand();
+        while (scanner.Take(operators) is string symbol)
+        {
+            left = ++operations <= MostOperations
+                ? new Expression.Binary(symbol, left, operand())
+                : throw scanner.Fault(Invariant($"It has more than the limit of {MostOperations} operations."));
+        }
+
+        return left;
+    }
+
+    private Expression Signed()
+    {
+        if (scanner.Take("-", "+") is string sign)
+        {
+            return new Expression.Binary(sign, new Expression.Constant(0), scanner.Nested(Signed));
+        }
+
+        Expression operand = Operand();
+        return scanner.Take("^") is null ? operand : new Expression.Binary("^", operand, scanner.Nested(Signed));
+    }
+
+    private Expression Operand()
+    {
+        if (scanner.TakeNumber() is double number)
+        {
+            return new Expression.Constant(number);
+        }
+
+        string? name = scanner.TakeName();
+        if (scanner.Take("(") is null)
+        {
+            return new Expression.Reference(name ?? throw scanner.Unexpected("a number or a column's name"));
+        }
+
+        Expression inner = name is null ? scanner.Nested(Comparison) : Call(name);
+        scanner.Expect(")");
+        return inner;
+    }
+
+    private static IEnumerable<Term> Products(List<Term> left, List<Term> right) =>
+        left.SelectMany(a => right.Select(b => new Term([.. a.Variables, .. b.Variables]))).Distinct();
+
+    private List<Term> Crossed(List<Term> left, List<Term> right) => Limited(left.Union(right).Union(Products(left, right)));
+
+    private List<Term> Limited(IEnumerable<Term> terms) => terms.Take(MostTerms + 1).ToList() is { Count: <= MostTerms } list
+        ? list
+        : throw scanner.Fault(Invariant($"It has more than the limit of {MostTerms} terms."));
+
+    private InputException RandomEffects() => scanner.Fault("No method takes a term such as (1 | area). fh has its area effects already.");
+}

@@ -1,0 +1,72 @@
+namespace SaeFast.Jobs;
+
+/// <summary>The area means of a formula's model matrix, with R's treatment contrasts and R's names.</summary>
+internal sealed class ModelColumns(Formula formula, AreaList areas, IReadOnlyList<AreaTable> tables)
+{
+    public static InputException TooMany() =>
+        new(Invariant($"--formula gives more than the limit of {BoundVariable.MostLevels} coefficients. Use fewer factors or levels."));
+
+    public Covariates Build()
+    {
+        List<string> names = formula.HasIntercept ? [Covariates.Intercept] : [];
+        List<double[]> columns = formula.HasIntercept ? [[.. Enumerable.Repeat(1.0, areas.Count)]] : [];
+        for (int t = 0; t < formula.Terms.Count; t++)
+        {
+            (AreaTable table, TermTotals totals) = Source(formula.Terms[t]);
+            foreach (string[] levels in Combinations(t, totals.Factors))
+            {
+                IEnumerable<string> parts = totals.Variables.Select(
+                    bound => bound.Variable.Label + (bound.IsFactor ? levels[Array.IndexOf(totals.Factors, bound)] : ""));
+                names.Add(names.Count < BoundVariable.MostLevels ? string.Join(':', parts) : throw TooMany());
+                columns.Add(table.Means(totals.Of(levels), areas));
+            }
+        }
+
+        return new Covariates(names, columns);
+    }
+
+    /// <summary>The refusal of a factor's level that occurs only in unsampled areas, if there is one.</summary>
+    public InputException? UnsampledLevel(Func<int, bool> isSampled)
+    {
+        foreach ((AreaTable table, TermTotals totals) in formula.Terms.Where(term => term.Variables.Count == 1).Select(Source))
+        {
+            foreach (Selection.Field field in totals.Factors.Select(factor => factor.Field))
+            {
+                Levels levels = field.Text.Levels;
+                foreach (int code in levels.Sorted())
+                {
+                    if (!table.Means(totals.Of([levels[code]]), areas).Where((share, area) => share > 0 && isSampled(area)).Any())
+                    {
+                        const string Problem = "No sampled area has this level, so its effect cannot be estimated. Merge it with another.";
+                        return table.Source.Fault(levels.FirstRowOf(code), field.Index, Problem);
+                    }
+                }
+            }
+        }
+
+        return null;
+    }
+
+    private (AreaTable Table, TermTotals Totals) Source(Term term) =>
+        tables.Where(table => table.Totals.ContainsKey(term)).Select(table => (table, table.Totals[term])).First();
+
+    /// <summary>The levels of each of a term's columns. The first factor's change fastest.</summary>
+    private IEnumerable<string[]> Combinations(int term, BoundVariable[] factors)
+    {
+        IEnumerable<string[]> combinations = [[]];
+        foreach (BoundVariable factor in factors)
+        {
+            Levels levels = factor.Field.Text.Levels;
+            bool drops = formula.DropsFirstLevel(term, factor.Variable, main => Source(new Term([main])).Totals.Factors.Length > 0);
+            if (drops && levels.Count == 1)
+            {
+                throw new InputException($"{factor.Field.Place} is {Phrases.Quote(levels[0])} in every row. Take it out of --formula.");
+            }
+
+            IEnumerable<string[]> before = combinations;
+            combinations = levels.Sorted().Skip(drops ? 1 : 0).SelectMany(code => before.Select(start => (string[])[.. start, levels[code]]));
+        }
+
+        return combinations;
+    }
+}

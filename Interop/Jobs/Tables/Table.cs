@@ -1,0 +1,72 @@
+namespace SaeFast.Jobs;
+
+/// <summary>Named columns of equal length.</summary>
+internal sealed class Table
+{
+    public Table(IReadOnlyList<Column> columns)
+    {
+        Columns = columns;
+        if (columns.Any(column => column.Count != RowCount))
+        {
+            throw new ArgumentException("The columns differ in length.", nameof(columns));
+        }
+    }
+
+    public IReadOnlyList<Column> Columns { get; }
+
+    public int RowCount => Columns[0].Count;
+}
+
+/// <summary>A column of numbers or of text.</summary>
+internal abstract record Column(string Name)
+{
+    public abstract int Count { get; }
+
+    public abstract bool IsMissing(int row);
+
+    /// <summary>The first row with no value, or −1.</summary>
+    public abstract int FirstMissing();
+}
+
+/// <summary>Numbers, with NaN where one is missing.</summary>
+internal sealed record NumberColumn(string Name, double[] Values) : Column(Name)
+{
+    public override int Count => Values.Length;
+
+    public override bool IsMissing(int row) => double.IsNaN(Values[row]);
+
+    public override int FirstMissing() => Array.FindIndex(Values, double.IsNaN);
+}
+
+/// <summary>Text, as each row's index into the distinct values, with <see cref="Missing"/> where it has none.</summary>
+internal sealed record TextColumn(string Name, int[] Codes, Levels Levels) : Column(Name)
+{
+    public const int Missing = -1;
+
+    public override int Count => Codes.Length;
+
+    public string? this[int row] => IsMissing(row) ? null : Levels[Codes[row]];
+
+    /// <summary>A column in which null or empty text is missing.</summary>
+    public static TextColumn Of(string name, IEnumerable<string?> values)
+    {
+        Levels levels = [];
+        return new(name, [.. values.Select((text, row) => string.IsNullOrEmpty(text) ? Missing : levels.CodeOf(text, row))], levels);
+    }
+
+    public override bool IsMissing(int row) => Codes[row] == Missing;
+
+    public override int FirstMissing() => Array.IndexOf(Codes, Missing);
+
+    /// <summary>Each row's new code, given the new code of each level.</summary>
+    public int[] Recode(int[] byLevel)
+    {
+        int[] codes = Codes, recoded = GC.AllocateUninitializedArray<int>(codes.Length);
+        for (int row = 0; row < codes.Length; row++)
+        {
+            recoded[row] = codes[row] == Missing ? Missing : byLevel[codes[row]];
+        }
+
+        return recoded;
+    }
+}

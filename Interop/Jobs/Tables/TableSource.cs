@@ -1,0 +1,63 @@
+namespace SaeFast.Jobs;
+
+/// <summary>A column to read, by its index, as text or as numbers.</summary>
+internal readonly record struct ColumnRequest(int Index, bool AsText);
+
+/// <summary>A table that has not been read yet. A job takes only the columns that it needs, and a long table in batches.</summary>
+internal abstract class TableSource
+{
+    /// <summary>What messages call the table.</summary>
+    public abstract string Name { get; }
+
+    public abstract IReadOnlyList<string> ColumnNames { get; }
+
+    /// <summary>The columns that name a row in a message, and what they name.</summary>
+    public (string Noun, int[] Columns) RowLabel { get; set; } = ("", []);
+
+    /// <summary>Whether a column's first values are mostly not numbers.</summary>
+    public abstract bool HoldsText(int column);
+
+    /// <summary>Reads the rows in batches, none of them empty. A text column has the same <see cref="Levels"/> in each.</summary>
+    /// <exception cref="InputException">A row is malformed, or a number is not one.</exception>
+    public abstract IEnumerable<Column[]> Read(IReadOnlyList<ColumnRequest> columns, int batchRows, CancellationToken cancellationToken);
+
+    public bool Has(string name) => Matches(name).Length > 0;
+
+    /// <summary>The column of this name: exactly, else ignoring case and outer spaces.</summary>
+    /// <param name="name">The name.</param>
+    /// <param name="origin">The option that gave the name.</param>
+    public int Find(string name, Option origin) => Matches(name) switch
+    {
+        [int column] => column,
+        [] => throw new InputException(
+            $"{Name} has no column {Phrases.Quote(name)}, which {origin} names. {Phrases.Suggest(name, ColumnNames, "columns")}"),
+        int[] several => throw new InputException(
+            $"{Name} has {several.Length} columns called {Phrases.Quote(name)}, which {origin} names. Rename all but one."),
+    };
+
+    /// <summary>"file, column 'x'".</summary>
+    public string Place(int column) => $"{Name}, column {Phrases.Quote(ColumnNames[column])}";
+
+    /// <summary>"file, row 7 (area 'A'), column 'x', value '1,5'". Rows count from 0 here, and as the user sees them in the text.</summary>
+    public string Place(int row, int? column)
+    {
+        (int number, string[] cells) = Look(row);
+        string code = string.Join(Crossing.Separator, RowLabel.Columns.Select(k => cells[k]));
+        string label = RowLabel.Columns.All(k => cells[k].Length == 0) ? "" : $" ({RowLabel.Noun} {Phrases.Quote(code)})";
+        string cell = column is int k ? $", column {Phrases.Quote(ColumnNames[k])}, value {Phrases.Quote(cells[k])}" : "";
+        return Invariant($"{Name}, row {number}{label}{cell}");
+    }
+
+    public InputException Fault(int row, int? column, string problem) => new($"{Place(row, column)}: {problem}");
+
+    /// <summary>A row's number as the user sees it, and its cells as they were typed. Only messages need it, so it may be slow.</summary>
+    public abstract (int Number, string[] Cells) Look(int row);
+
+    private int[] Matches(string name)
+    {
+        int[] Where(Func<string, bool> test) => [.. Enumerable.Range(0, ColumnNames.Count).Where(k => test(ColumnNames[k]))];
+        return Where(known => known == name) is [_, ..] exact
+            ? exact
+            : Where(known => known.Trim().Equals(name.Trim(), StringComparison.OrdinalIgnoreCase));
+    }
+}
