@@ -30,6 +30,7 @@ internal sealed class TextColumnReader(TableSource source, int index) : ColumnRe
 
     public override void MakeRoom(int rows) => Array.Resize(ref codes, rows);
 
+    [MethodImpl(AggressiveOptimization)]
     public override void Add(ReadOnlySpan<char> cell, int place, int row)
     {
         // Files are often sorted by area or cluster, and then most cells repeat the one above.
@@ -60,6 +61,7 @@ internal sealed class NumberColumnReader(TableSource source, int index, DecimalM
     public override void MakeRoom(int rows) => Array.Resize(ref values, rows);
 
     /// <summary>Up to 15 digits and a power of ten are both exact doubles, so their quotient is correctly rounded (Clinger 1990).</summary>
+    [MethodImpl(AggressiveOptimization)]
     public override void Add(ReadOnlySpan<char> cell, int place, int row)
     {
         bool negative = cell is ['-', ..];

@@ -13,13 +13,12 @@ internal static class CsvCell
         Sep.New(delimiter).Reader(options => options with { HasHeader = false, DisableColCountCheck = true }).From(text);
 
     /// <summary>A raw cell without the spaces around it, its quotation marks, or the apostrophe of <see cref="Guard"/>.</summary>
-    public static ReadOnlySpan<char> Read(ReadOnlySpan<char> raw)
-    {
-        if (raw.Length > 0 && raw[0] is > '\'' and < '\u0080' && raw[^1] is > ' ' and < '\u0080')
-        {
-            return raw;
-        }
+    [MethodImpl(AggressiveInlining)]
+    public static ReadOnlySpan<char> Read(ReadOnlySpan<char> raw) =>
+        raw.Length > 0 && raw[0] is > '\'' and < '\u0080' && raw[^1] is > ' ' and < '\u0080' ? raw : Unwrap(raw);
 
+    private static ReadOnlySpan<char> Unwrap(ReadOnlySpan<char> raw)
+    {
         ReadOnlySpan<char> text = raw.Trim();
         if (text is ['"', .. ReadOnlySpan<char> inner, '"'])
         {

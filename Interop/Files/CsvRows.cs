@@ -37,6 +37,7 @@ internal sealed class CsvRows : IDisposable
     /// <summary>The line of the file on which the current row starts.</summary>
     public int Line => layout.HeaderLines + reader.Current.LineNumberFrom;
 
+    [MethodImpl(AggressiveOptimization)]
     public bool MoveNext()
     {
         try

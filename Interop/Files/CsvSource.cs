@@ -71,6 +71,7 @@ internal sealed class CsvSource : TableSource
         }
     }
 
+    [MethodImpl(AggressiveOptimization)]
     private int ReadBatch(CsvRows rows, ColumnReader[] readers, int first, int batchRows, CancellationToken cancellationToken)
     {
         (int count, int room) = (0, 0);
