@@ -48,7 +48,8 @@ internal static class OptionFile
 
     private static List<string> Read(string path)
     {
-        using StreamReader reader = new TextFile(path, null, _ => throw new InputException($"{path} is not Unicode. Save it as UTF-8.")).Open();
+        TextFile file = new(path, null, _ => throw new InputException($"{path} is not Unicode. Save it as UTF-8."));
+        using StreamReader reader = file.Open(file.Whole);
         List<string> words = [];
         for (int number = 1; reader.ReadLine() is string line; number++)
         {

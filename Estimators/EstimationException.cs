@@ -59,4 +59,5 @@ internal enum Problem
     EmptiedAreas,
     FailedReplicates,
     OnePsuBootstrap,
+    NothingToResample,
 }

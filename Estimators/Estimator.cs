@@ -7,6 +7,9 @@ public abstract class Estimator
     {
     }
 
+    /// <summary>Whether it gets a total from the weights, and so without the areas' sizes.</summary>
+    private protected virtual bool SumsWeights => false;
+
     /// <summary>Estimates every area, with errors and intervals.</summary>
     /// <param name="data">The areas and what was observed in them.</param>
     /// <param name="options">How errors are found. The default is by formula, with 95% intervals.</param>
@@ -19,6 +22,11 @@ public abstract class Estimator
         ArgumentNullException.ThrowIfNull(data);
         cancellationToken.ThrowIfCancellationRequested();
         options ??= new EstimateOptions();
+        if (data is { Target: Target.Total, Samples: not null } && !SumsWeights)
+        {
+            data.Areas.RequireSizes("A total");
+        }
+
         return Compute(new Estimation(data, options, new Work(options.Threads, progress, cancellationToken)));
     }
 

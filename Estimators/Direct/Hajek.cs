@@ -11,6 +11,7 @@ public sealed class Hajek : DirectEstimator
         if (run.MseMethod == MseMethod.Bootstrap && !fromSurvey)
         {
             run.MseMethod = MseMethod.Analytic;
+            run.Warn(Problem.NothingToResample, "There are no units to resample, so the variances are those that were given.");
         }
 
         double[] variances = run.MseMethod == MseMethod.Bootstrap ? run.Replicates.HajekVariances() : direct.Variances;

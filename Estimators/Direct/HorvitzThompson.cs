@@ -3,6 +3,8 @@ namespace SaeFast.Estimators;
 /// <summary>The Horvitz-Thompson estimate: Σwy over the area's units for a total, and that over the area's size for a mean.</summary>
 public sealed class HorvitzThompson : DirectEstimator
 {
+    private protected override bool SumsWeights => true;
+
     private protected override AreaEstimates Compute(Estimation run)
     {
         const string Name = "The Horvitz-Thompson estimator";

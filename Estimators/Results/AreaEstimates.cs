@@ -19,7 +19,7 @@ public class AreaEstimates
         (double[] lower, double[] upper) = Intervals(run, proportion);
         if (run.Data is { Target: Target.Total, Samples: not null } && !run.AreTotals)
         {
-            double[] sizes = run.Data.Areas.RequireSizes("A total");
+            double[] sizes = run.Data.Areas.Sizes!;
             foreach (double[] values in (double[][])[estimates, lower, upper, mse, mse])
             {
                 Spans.Multiply(values, sizes, values);

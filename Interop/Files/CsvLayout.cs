@@ -48,7 +48,7 @@ internal sealed record CsvLayout(char Delimiter, int HeaderLines, string[] Names
 
     private static string Start(TextFile file)
     {
-        using StreamReader reader = file.Open();
+        using StreamReader reader = file.Open(file.Whole);
         StringBuilder start = new();
         for (int lines = 0, c, last = 0; lines < MostLines && start.Length < MostCharacters && (c = reader.Read()) >= 0; last = c)
         {

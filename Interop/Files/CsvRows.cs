@@ -2,21 +2,22 @@ using nietras.SeparatedValues;
 
 namespace SaeFast.Files;
 
-/// <summary>One pass over a delimited file's rows. It skips the empty ones, and refuses those whose cells do not fit the header.</summary>
+/// <summary>One pass over a section of a delimited file. It skips the empty ones, and refuses those whose cells do not fit the header.</summary>
 internal sealed class CsvRows : IDisposable
 {
     private readonly TextFile file;
     private readonly CsvLayout layout;
     private readonly SepReader reader;
-    private readonly int named;
+    private readonly int named, linesBefore;
     private int linesRead;
 
-    public CsvRows(TextFile file, CsvLayout layout)
+    public CsvRows(TextFile file, CsvLayout layout, Section section)
     {
         (this.file, this.layout) = (file, layout);
         named = Array.FindLastIndex(layout.Names, name => name.Length > 0) + 1;
-        StreamReader text = file.Open();
-        for (int line = 0; line < layout.HeaderLines; line++)
+        linesBefore = Math.Max(section.LinesBefore, layout.HeaderLines);
+        StreamReader text = file.Open(section);
+        for (int line = section.LinesBefore; line < layout.HeaderLines; line++)
         {
             _ = text.ReadLine();
         }
@@ -35,7 +36,7 @@ internal sealed class CsvRows : IDisposable
     public SepReader.Row Current => reader.Current;
 
     /// <summary>The line of the file on which the current row starts.</summary>
-    public int Line => layout.HeaderLines + reader.Current.LineNumberFrom;
+    public int Line => linesBefore + reader.Current.LineNumberFrom;
 
     [MethodImpl(AggressiveOptimization)]
     public bool MoveNext()
@@ -89,7 +90,7 @@ internal sealed class CsvRows : IDisposable
             : filled > 0;
     }
 
-    private InputException Endless() => Malformed(layout.HeaderLines + linesRead + 1, "The row does not end. Look for an open quotation mark.");
+    private InputException Endless() => Malformed(linesBefore + linesRead + 1, "The row does not end. Look for an open quotation mark.");
 
     private InputException Malformed(int line, string problem) => new(Invariant($"{file.Path}, row {line}: {problem}"));
 }

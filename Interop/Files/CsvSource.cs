@@ -1,5 +1,3 @@
-using nietras.SeparatedValues;
-
 namespace SaeFast.Files;
 
 /// <summary>A delimited text file as a table.</summary>
@@ -12,15 +10,7 @@ internal sealed class CsvSource : TableSource
     public CsvSource(string path, string keyColumn, ReadOptions options, Action<string> warn)
     {
         file = new TextFile(path, options.CodePage, warn);
-        try
-        {
-            layout = CsvLayout.Detect(file, keyColumn, options.Delimiter);
-        }
-        catch (DecoderFallbackException)
-        {
-            throw WrongCodePage();
-        }
-
+        layout = CsvLayout.Detect(file, keyColumn, options.Delimiter);
         marks = new DecimalMarks(this, layout, options.DecimalMark, warn);
     }
 
@@ -36,21 +26,17 @@ internal sealed class CsvSource : TableSource
             : Cells().Select(row => row[column]).FirstOrDefault(cell => !NumberText.IsMissing(cell)) is string cell && !NumberText.IsNumber(cell);
     }
 
-    public override IEnumerable<Column[]> Read(IReadOnlyList<ColumnRequest> columns, int batchRows, CancellationToken cancellationToken)
+    public override IEnumerable<Column[]> Read(IReadOnlyList<ColumnRequest> columns, int batchRows, Work work)
     {
         ColumnReader[] readers = [.. columns.Select(column => column.AsText
             ? (ColumnReader)new TextColumnReader(this, column.Index)
             : new NumberColumnReader(this, column.Index, marks))];
-        using CsvRows rows = new(file, layout);
-        for (int first = 0, count; (count = ReadBatch(rows, readers, first, batchRows, cancellationToken)) > 0; first = checked(first + count))
-        {
-            yield return Array.ConvertAll(readers, reader => reader.Take(count));
-        }
+        return new CsvBatches(file, layout, readers, batchRows, work).Read();
     }
 
     public override (int Number, string[] Cells) Look(int row)
     {
-        using CsvRows rows = new(file, layout);
+        using CsvRows rows = new(file, layout, file.Whole);
         for (int k = 0; k <= row; k++)
         {
             _ = rows.MoveNext() || Changed();
@@ -64,46 +50,10 @@ internal sealed class CsvSource : TableSource
     /// <summary>Every row's cells, slowly.</summary>
     public IEnumerable<string[]> Cells()
     {
-        using CsvRows rows = new(file, layout);
+        using CsvRows rows = new(file, layout, file.Whole);
         while (rows.MoveNext())
         {
             yield return CsvCell.ReadAll(rows.Current);
         }
     }
-
-    [MethodImpl(AggressiveOptimization)]
-    private int ReadBatch(CsvRows rows, ColumnReader[] readers, int first, int batchRows, CancellationToken cancellationToken)
-    {
-        (int count, int room) = (0, 0);
-        try
-        {
-            for (; count < batchRows && rows.MoveNext(); count++)
-            {
-                if (count == room)
-                {
-                    long expected = file.LineFeeds - layout.HeaderLines - first;
-                    room = (int)Math.Min(Math.Min(batchRows, Array.MaxLength), count < expected ? expected : count + (count / 2) + 1L);
-                    foreach (ColumnReader reader in readers)
-                    {
-                        reader.MakeRoom(room);
-                    }
-                }
-
-                cancellationToken.ThrowIfCancellationRequested();
-                SepReader.Row row = rows.Current;
-                foreach (ColumnReader reader in readers)
-                {
-                    reader.Add(reader.Index < row.ColCount ? CsvCell.Read(row[reader.Index].Span) : "", count, first + count);
-                }
-            }
-        }
-        catch (DecoderFallbackException)
-        {
-            throw WrongCodePage();
-        }
-
-        return count;
-    }
-
-    private InputException WrongCodePage() => new($"{Name} is not in the code page that --encoding names.");
 }

@@ -6,18 +6,18 @@ internal sealed record ReadOptions(Encoding? CodePage = null, char? Delimiter = 
     private static readonly Option<Encoding> EncodingOption = new(
         "encoding", "NAME", "The code page of input files that are not Unicode, such as windows-1250 or windows-1257.", FindEncoding);
 
-    private static readonly Option<char> DelimiterOption = Option.Choice(
+    private static readonly Option<char> DelimiterOption = Option.Choice<char>(
         "delimiter", "What separates the cells of input files. Default: detected.", ("comma", ','), ("semicolon", ';'), ("tab", '\t'), ("bar", '|'));
 
-    private static readonly Option<char> DecimalOption = Option.Choice(
+    private static readonly Option<char> DecimalOption = Option.Choice<char>(
         "decimal", "The decimal mark of input files. Default: detected.", ("point", '.'), ("comma", ','));
 
     public static IReadOnlyList<Option> Options { get; } = [EncodingOption, DelimiterOption, DecimalOption];
 
     public static ReadOptions From(IReadOnlyDictionary<string, string> values) => new(
-        values.TryGetValue(EncodingOption.Name, out string? text) ? EncodingOption.Parse(text) : null,
-        values.TryGetValue(DelimiterOption.Name, out text) ? DelimiterOption.Parse(text) : null,
-        values.TryGetValue(DecimalOption.Name, out text) ? DecimalOption.Parse(text) : null);
+        values.TryGetValue(EncodingOption.Name, out string? text) ? (Encoding)EncodingOption.Read(text) : null,
+        values.TryGetValue(DelimiterOption.Name, out text) ? (char)DelimiterOption.Read(text) : null,
+        values.TryGetValue(DecimalOption.Name, out text) ? (char)DecimalOption.Read(text) : null);
 
     public static Encoding FindEncoding(string name)
     {

@@ -1,11 +1,16 @@
+using System.Buffers;
+using System.Runtime.InteropServices;
 using System.Text.Unicode;
 
 namespace SaeFast.Files;
 
+/// <summary>A run of whole rows of a file: its bytes, and the number of lines before it and in it.</summary>
+internal sealed record Section(long Start, long End, int LinesBefore, int Lines);
+
 /// <summary>A text file whose encoding is known, and which can be read any number of times.</summary>
 internal sealed class TextFile
 {
-    private const int ChunkBytes = 1 << 16;
+    private const int ChunkBytes = 1 << 16, SectionBytes = 1 << 20;
 
     private readonly byte[]? piped;
     private readonly Encoding encoding;
@@ -31,20 +36,39 @@ internal sealed class TextFile
         ReadOnlySpan<byte> start = chunk.AsSpan(0, stream.ReadAtLeast(chunk, 256, throwOnEndOfStream: false));
         Encoding? wide = WideEncoding(start);
         stream.Position = 0;
-        (bool isUtf8, LineFeeds) = Scan(stream, chunk, allowZeros: wide is not null);
+        bool isUtf8 = Scan(stream, chunk, isWide: wide is not null);
         encoding = wide ?? (isUtf8 ? Encoding.UTF8 : codePage ?? ReadOptions.FindEncoding("windows-1252"));
         if (wide is null && !isUtf8 && codePage is null)
         {
             warn($"{path} is not Unicode, and was read as windows-1252. If its accents come out wrong, name its code page with --encoding.");
         }
+        else if (encoding == codePage)
+        {
+            RequireDecodable();
+        }
     }
 
     public string Path { get; }
 
-    /// <summary>About how many lines it has.</summary>
-    public long LineFeeds { get; }
+    /// <summary>The file, cut where no quotation is open, so that threads can share it. Only the first section is short.</summary>
+    public List<Section> Sections { get; } = [];
 
-    public StreamReader Open() => new(OpenBytes(), encoding, detectEncodingFromByteOrderMarks: true, ChunkBytes);
+    /// <summary>False if a stray quotation mark or rare line feeds left a section too long to hold in memory.</summary>
+    public bool HasEvenSections => Sections.TrueForAll(section => section.End - section.Start <= 16 * SectionBytes);
+
+    public Section Whole => new(0, Sections[^1].End, 0, Sections[^1].LinesBefore + Sections[^1].Lines);
+
+    public StreamReader Open(Section section)
+    {
+        Stream stream = OpenBytes();
+        if (section.End - section.Start < Whole.End)
+        {
+            using Stream whole = stream;
+            stream = new PooledSlice(whole, section.Start, checked((int)(section.End - section.Start)));
+        }
+
+        return new(stream, encoding, detectEncodingFromByteOrderMarks: section.Start == 0, ChunkBytes / 4);
+    }
 
     /// <summary>UTF-16 shows by its mark, or else by the zero in every other byte of Latin text.</summary>
     private static UnicodeEncoding? WideEncoding(ReadOnlySpan<byte> start) => start switch
@@ -54,29 +78,60 @@ internal sealed class TextFile
         _ => null,
     };
 
-    private (bool IsUtf8, long LineFeeds) Scan(Stream stream, byte[] chunk, bool allowZeros)
+    /// <summary>Finds the sections, and tells whether the file is valid UTF-8.</summary>
+    private bool Scan(Stream stream, byte[] chunk, bool isWide)
     {
-        (bool valid, long lineFeeds, int carried) = (true, 0, 0);
+        (bool valid, int lines, long quotes, int carried) = (true, 0, 0, 0);
+        Section last = new(0, 0, 0, 0);
         for (int read; (read = stream.Read(chunk, carried, chunk.Length - carried)) > 0;)
         {
             Span<byte> bytes = chunk.AsSpan(0, carried + read);
-            if (!allowZeros && bytes.Contains((byte)0))
+            if (isWide ? MemoryMarshal.Cast<byte, ushort>(bytes).Contains((ushort)0) : bytes.Contains((byte)0))
             {
-                throw NotText();
+                throw new InputException($"{Path} is not a text file. Save it as CSV.");
+            }
+
+            (lines, quotes) = (lines + bytes.Count((byte)'\n'), quotes + bytes.Count((byte)'"'));
+            Span<byte> open = bytes[(bytes.LastIndexOf((byte)'\n') + 1)..];
+            bool due = !isWide && bytes.Length == chunk.Length && (last.End == 0 || stream.Position - last.End >= SectionBytes);
+            if (due && open.Length < bytes.Length && (quotes - open.Count((byte)'"')) % 2 == 0)
+            {
+                Cut(stream.Position - open.Length);
             }
 
             // A character that the chunk may have cut is carried over to the next.
             int tail = bytes.LastIndexOfAnyExceptInRange((byte)0x80, (byte)0xBF);
-            carried = tail >= 0 && bytes[tail] >= 0xC0 && bytes.Length - tail <= 4 ? bytes.Length - tail : 0;
+            carried = !isWide && tail >= 0 && bytes[tail] >= 0xC0 && bytes.Length - tail <= 4 ? bytes.Length - tail : 0;
             valid = valid && Utf8.IsValid(bytes[..^carried]);
-            lineFeeds += bytes.Count((byte)'\n');
             bytes[^carried..].CopyTo(chunk);
         }
 
-        return (valid && Utf8.IsValid(chunk.AsSpan(0, carried)), lineFeeds);
+        Cut(stream.Position);
+        return valid && Utf8.IsValid(chunk.AsSpan(0, carried));
+
+        void Cut(long end)
+        {
+            int before = last.LinesBefore + last.Lines;
+            Sections.Add(last = new Section(last.End, end, before, lines - before));
+        }
     }
 
-    public InputException NotText() => new($"{Path} is not a text file. Save it as CSV.");
+    private void RequireDecodable()
+    {
+        try
+        {
+            using StreamReader reader = Open(Whole);
+            char[] text = new char[ChunkBytes / 4];
+            while (reader.Read(text) > 0)
+            {
+                // The decoder refuses a byte that the code page lacks.
+            }
+        }
+        catch (DecoderFallbackException)
+        {
+            throw new InputException($"{Path} is not in the code page that --encoding names.");
+        }
+    }
 
     private Stream OpenBytes()
     {
@@ -93,6 +148,32 @@ internal sealed class TextFile
         catch (Exception error) when (error is IOException or UnauthorizedAccessException or ArgumentException)
         {
             throw new InputException($"{Path} cannot be read: {error.Message}");
+        }
+    }
+
+    /// <summary>Part of a stream, in a borrowed buffer.</summary>
+    private sealed class PooledSlice : MemoryStream
+    {
+        private byte[]? buffer;
+
+        public PooledSlice(Stream source, long start, int length)
+            : this(ArrayPool<byte>.Shared.Rent(length), length)
+        {
+            source.Position = start;
+            source.ReadExactly(buffer.AsSpan(0, length));
+        }
+
+        private PooledSlice(byte[] buffer, int length)
+            : base(buffer, 0, length, writable: false) => this.buffer = buffer;
+
+        protected override void Dispose(bool disposing)
+        {
+            if (Interlocked.Exchange(ref buffer, null) is byte[] borrowed)
+            {
+                ArrayPool<byte>.Shared.Return(borrowed);
+            }
+
+            base.Dispose(disposing);
         }
     }
 }

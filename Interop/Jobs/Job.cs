@@ -9,7 +9,7 @@ internal delegate TableSource TableOpener(string name, string keyColumn, Action<
 /// <summary>One of SaeFast's commands. A front end lists its options, and passes their values in as text.</summary>
 internal abstract class Job(string name, string description, IReadOnlyList<Option> options)
 {
-    public static Option<long> Seed { get; } = Option.Whole("seed", "The seed of all random draws.").Or(1);
+    public static Option<long> Seed { get; } = Option.Whole("seed", "The seed of all random draws.").Or("1");
 
     public static Option<int> Threads { get; } = Option.Count("threads", "The most threads to use. No result depends on it.", 1);
 

@@ -7,9 +7,8 @@ internal sealed class JobRun(Arguments arguments, TableOpener opener, IProgress<
 
     public Arguments Arguments => arguments;
 
-    public CancellationToken Cancellation => cancellation;
-
-    public int Threads => arguments.Find(Job.Threads) ?? Environment.ProcessorCount;
+    /// <summary>The run's threads and cancellation, with no progress reports.</summary>
+    public Work Work => new(arguments.Find(Job.Threads) ?? Environment.ProcessorCount, null, cancellation);
 
     public IReadOnlyList<string> Warnings => warnings;
 
@@ -26,10 +25,6 @@ internal sealed class JobRun(Arguments arguments, TableOpener opener, IProgress<
         arguments.Has(option) ? opener(arguments.Get(option), keyColumn, Warn) : null;
 
     /// <summary>Takes the progress of one of several equal parts of the job.</summary>
-    public IProgress<double>? Part(int part, int parts) => progress is null ? null : new PartProgress(progress, part, parts);
-
-    private sealed class PartProgress(IProgress<double> whole, int part, int parts) : IProgress<double>
-    {
-        public void Report(double value) => whole.Report((part + value) / parts);
-    }
+    public IProgress<double>? Part(int part, int parts) =>
+        (Work with { Progress = progress }).Stage((double)part / parts, (part + 1.0) / parts).Progress;
 }

@@ -53,16 +53,16 @@ internal sealed class WeightedRegression(OrthogonalBasis basis)
     public void QuadraticForms(ReadOnlySpan<double> matrix, Span<double> forms) =>
         Elementwise.Sum(new QuadraticStep(basis, matrix, forms), basis.RowCount);
 
-    /// <summary>Q(Z′DZ)Q for the diagonal D.</summary>
+    /// <summary>Q(Z′DZ)Q for the diagonal D. Threads can share a finished fit for this.</summary>
     public double[] Sandwich(ReadOnlySpan<double> diagonal)
     {
         int p = basis.ColumnCount;
-        double[] filling = new double[p * p], sandwich = new double[p * p];
+        double[] filling = new double[p * p], sandwich = new double[p * p], column = new double[p];
         CrossProducts.Weighted(basis.Columns, p, diagonal, filling);
         for (int j = 0; j < p; j++)
         {
-            SmallMatrix.Multiply(filling, inverse.AsSpan(j * p, p), scratch);
-            SmallMatrix.Multiply(inverse, scratch, sandwich.AsSpan(j * p, p));
+            SmallMatrix.Multiply(filling, inverse.AsSpan(j * p, p), column);
+            SmallMatrix.Multiply(inverse, column, sandwich.AsSpan(j * p, p));
         }
 
         return sandwich;

@@ -50,7 +50,7 @@ internal sealed class AreaTable
 
     private void Read(int batchRows, Action<TextColumn> check, JobRun run)
     {
-        Selection.Read(batchRows, () => check(AddBatch()), run.Cancellation);
+        Selection.Read(batchRows, () => check(AddBatch()), run.Work);
         foreach (BoundVariable variable in variables.Values)
         {
             variable.CheckCategories(run.Warn);

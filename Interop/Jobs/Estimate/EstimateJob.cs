@@ -30,7 +30,7 @@ internal sealed class EstimateJob() : Job("estimate", "Estimate every area, samp
             Bootstrap = given.Get(Bootstrap),
             Level = given.Get(Level),
             Seed = given.Get(Seed),
-            Threads = run.Threads,
+            Threads = run.Work.Threads,
         };
         List<MethodResult> results = [];
         (string context, AreaData? data) = ("", null);
@@ -45,7 +45,7 @@ internal sealed class EstimateJob() : Job("estimate", "Estimate every area, samp
                 {
                     context = $"{method.Name} of {variable}: ";
                     IProgress<double>? progress = run.Part(results.Count, variables.Count * methods.Length);
-                    AreaEstimates estimates = method.Create(given).Estimate(data, options, progress, run.Cancellation);
+                    AreaEstimates estimates = method.Create(given).Estimate(data, options, progress, run.Work.Cancellation);
                     results.Add(new MethodResult(variable, method.Name, data.Direct, estimates));
                 }
             }

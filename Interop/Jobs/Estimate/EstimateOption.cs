@@ -12,15 +12,15 @@ internal static class EstimateOption
         "population", "A register of all units, which supplies the areas' sizes and covariate means.");
 
     public static readonly Option<string[]> Area = Option.Names(
-        "area", "COL[,COL]", "The area code, in every file. Several columns cross-classify.").Required;
+        "area", "COL[,COL]", "The area code, in every file. Several columns cross-classify.").Required();
 
     public static readonly Option<Formula> Formula = new Option<Formula>(
         "formula", "FORMULA", "The variable and its covariates in R's notation, such as \"income ~ age + factor(region)\".", FormulaParser.Parse)
-        .Required;
+        .Required();
 
     public static readonly Option<string[]> Method = Option.Names("method", "A,B", "The methods, which 'saefast methods' lists.").Or("direct,fh");
 
-    public static readonly Option<Target> Target = Option.Choice(
+    public static readonly Option<Target> Target = Option.Choice<Target>(
         "target",
         "What to estimate. Without --survey, what the direct estimates already are.",
         ("mean", Estimators.Target.Mean),
@@ -36,7 +36,7 @@ internal static class EstimateOption
 
     public static readonly Option<string> Fpc = Option.Column("fpc", "The number of PSUs that the unit's stratum has in the population.");
 
-    public static readonly Option<SinglePsuRule> SinglePsu = Option.Choice(
+    public static readonly Option<SinglePsuRule> SinglePsu = Option.Choice<SinglePsuRule>(
         "single-psu",
         "What to do with a stratum that has one sampled PSU.",
         ("fail", SinglePsuRule.Fail),
@@ -58,14 +58,14 @@ internal static class EstimateOption
     public static readonly Option<bool> Proportion = Option.Flag(
         "proportion", "The area file's direct estimates are proportions, so intervals stay inside [0, 1].");
 
-    public static readonly Option<Smoothing> Smooth = Option.Choice(
+    public static readonly Option<Smoothing> Smooth = Option.Choice<Smoothing>(
         "smooth",
         "How the direct variances are smoothed for a model. Default: pooled with --survey, else none.",
         ("pooled", Smoothing.Pooled),
         ("gvf", Smoothing.VarianceFunction),
         ("none", Smoothing.None));
 
-    public static readonly Option<VarianceFit> Fit = Option.Choice(
+    public static readonly Option<VarianceFit> Fit = Option.Choice<VarianceFit>(
         "fit",
         "How the variance of the area effects is estimated.",
         ("reml", VarianceFit.Reml),
@@ -74,7 +74,7 @@ internal static class EstimateOption
         ("prasad-rao", VarianceFit.PrasadRao),
         ("adjusted", VarianceFit.Adjusted)).Or("reml");
 
-    public static readonly Option<SquaredBias> Bias = Option.Choice(
+    public static readonly Option<SquaredBias> Bias = Option.Choice<SquaredBias>(
         "bias",
         "The squared bias in a synthetic or composite estimator's MSE.",
         ("model", SquaredBias.Model),
@@ -88,28 +88,28 @@ internal static class EstimateOption
     public static readonly Option<double> Theta = Option.Number(
         "theta", "The constant of composite-rank. Without it the data choose.", "a number from 0 to 1e6", value => value is >= 0 and <= 1e6);
 
-    public static readonly Option<bool> SimulateRanks = Option.Choice(
+    public static readonly Option<bool> SimulateRanks = Option.Choice<bool>(
         "ranks", "How composite-rank finds its rank probabilities.", ("exact", false), ("simulate", true)).Or("exact");
 
-    public static readonly Option<int> Draws = Option.Count("draws", "The number of draws for --ranks simulate.", 1).Or(10_000);
+    public static readonly Option<int> Draws = Option.Count("draws", "The number of draws for --ranks simulate.", 1).Or("10000");
 
-    public static readonly Option<MseMethod> Mse = Option.Choice(
+    public static readonly Option<MseMethod> Mse = Option.Choice<MseMethod>(
         "mse",
         "How the errors are found. Default: analytic.",
         ("analytic", MseMethod.Analytic),
         ("bootstrap", MseMethod.Bootstrap),
         ("none", MseMethod.None));
 
-    public static readonly Option<int> Replicates = Option.Count("replicates", "The number of bootstrap replicates.", 2).Or(500);
+    public static readonly Option<int> Replicates = Option.Count("replicates", "The number of bootstrap replicates.", 2).Or("500");
 
-    public static readonly Option<BootstrapScheme> Bootstrap = Option.Choice(
+    public static readonly Option<BootstrapScheme> Bootstrap = Option.Choice<BootstrapScheme>(
         "bootstrap",
         "How the design is resampled.",
         ("rao-wu-yue", BootstrapScheme.RaoWuYue),
         ("booth-butler-hall", BootstrapScheme.BoothButlerHall)).Or("rao-wu-yue");
 
     public static readonly Option<double> Level = Option.Number(
-        "level", "The intervals' level.", "a number between 0 and 1, such as 0.9", value => value is > 0 and < 1).Or(0.95);
+        "level", "The intervals' level.", "a number between 0 and 1, such as 0.9", value => value is > 0 and < 1).Or("0.95");
 
     /// <summary>Those that describe a survey's design.</summary>
     public static readonly Option[] OfSurvey = [Weight, Strata, Cluster, Fpc, SinglePsu, ReplicateWeights, ReplicateScale];

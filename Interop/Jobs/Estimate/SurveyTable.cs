@@ -40,7 +40,7 @@ internal sealed class SurveyTable
 
     public void Read()
     {
-        selection.ReadAll(run.Cancellation);
+        selection.ReadAll(run.Work);
         AreaCodes = areaColumns.Read(allowMissing: true);
         if (AreaCodes.Levels.Count == 0)
         {

@@ -3,7 +3,7 @@ namespace SaeFast.Jobs;
 /// <summary>The options of one run. All are parsed at once, so that a slip is found before any file is read.</summary>
 internal sealed class Arguments
 {
-    private readonly Dictionary<string, object?> parsed = [];
+    private readonly Dictionary<string, object> parsed = [];
 
     public Arguments(Job job, IReadOnlyDictionary<string, string> values)
     {
@@ -19,6 +19,10 @@ internal sealed class Arguments
             {
                 (parsed[option.Name], Given[option.Name]) = (option.Read(text), text);
             }
+            else if (option.Default is not null)
+            {
+                parsed[option.Name] = option.Read(option.Default);
+            }
             else if (option.IsRequired)
             {
                 throw new InputException($"{job.Name} needs {option}. {option.Help}");
@@ -29,10 +33,10 @@ internal sealed class Arguments
     /// <summary>The options that were given, as they were typed.</summary>
     public Summary Given { get; } = [];
 
-    public bool Has(Option option) => parsed.ContainsKey(option.Name);
+    public bool Has(Option option) => Given.ContainsKey(option.Name);
 
     /// <summary>The option's value, or its default.</summary>
-    public T Get<T>(Option<T> option) => Has(option) ? (T)parsed[option.Name]! : option.Default;
+    public T Get<T>(Option<T> option) => parsed.TryGetValue(option.Name, out object? value) ? (T)value : default!;
 
     public T? Find<T>(Option<T> option)
         where T : struct => Has(option) ? Get(option) : null;

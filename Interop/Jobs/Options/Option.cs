@@ -16,16 +16,26 @@ internal enum OptionKind
 }
 
 /// <summary>A setting of a job, under the name that every front end uses.</summary>
-/// <param name="Name">The name, without dashes in front.</param>
-/// <param name="Placeholder">What stands for its value in a help text.</param>
-/// <param name="Help">One or two sentences.</param>
-internal abstract record Option(string Name, string Placeholder, string Help)
+/// <param name="name">The name, without dashes in front.</param>
+/// <param name="placeholder">What stands for its value in a help text.</param>
+/// <param name="help">One or two sentences.</param>
+/// <param name="read">Gives the value that a text stands for, or throws an <see cref="InputException"/>.</param>
+internal abstract class Option(string name, string placeholder, string help, Func<string, object> read)
 {
-    public OptionKind Kind { get; init; }
+    public string Name => name;
 
-    public bool IsRequired { get; init; }
+    public string Placeholder => placeholder;
 
-    public static Option<string> Input(string name, string help) => Text(name, "FILE", help) with { Kind = OptionKind.Input };
+    public string Help => Default is null ? help : $"{help} Default: {Default}.";
+
+    /// <summary>The text that counts if the option is not given.</summary>
+    public string? Default { get; protected set; }
+
+    public OptionKind Kind { get; private set; }
+
+    public bool IsRequired { get; protected set; }
+
+    public static Option<string> Input(string name, string help) => Text(name, "FILE", help).As<string>(OptionKind.Input);
 
     public static Option<string> Column(string name, string help) => Text(name, "COL", help);
 
@@ -42,10 +52,7 @@ internal abstract record Option(string Name, string Placeholder, string Help)
     });
 
     public static Option<bool> Flag(string name, string help) =>
-        new(name, "", help, text => bool.TryParse(text, out bool value) ? value : throw Refusal(name, "true or false", text))
-        {
-            Kind = OptionKind.Flag,
-        };
+        Choice<bool>(name, help, ("true", true), ("false", false)).As<bool>(OptionKind.Flag);
 
     public static Option<double> Number(string name, string help, string rule, Func<double, bool> valid) => new(name, "X", help, text =>
         double.TryParse(text, NumberStyles.Float, CultureInfo.InvariantCulture, out double value) && Math.Abs(value) <= 1e60 && valid(value)
@@ -62,34 +69,42 @@ internal abstract record Option(string Name, string Placeholder, string Help)
             ? value
             : throw Refusal(name, Invariant($"a whole number from {least} to {most}"), text));
 
-    public static Option<T> Choice<T>(string name, string help, params (string Name, T Value)[] choices)
-    {
-        string[] names = Array.ConvertAll(choices, choice => choice.Name);
-        return new(name, string.Join('|', names), help, text => Array.IndexOf(names, text.Trim().ToLowerInvariant()) is int k and >= 0
-            ? choices[k].Value
-            : throw Refusal(name, $"one of {string.Join(", ", names)}", text));
-    }
+    public static Option<T> Choice<T>(string name, string help, params (string Name, object Value)[] choices) =>
+        new(name, Alternatives(choices), help, Chooser(name, choices));
 
     public static InputException Refusal(string name, string rule, string text) => new($"--{name} must be {rule}, not {Phrases.Quote(text)}.");
 
-    /// <summary>The value that a text stands for.</summary>
-    /// <exception cref="InputException">It stands for none.</exception>
-    public abstract object? Read(string text);
+    public object Read(string text) => read(text);
 
-    public sealed override string ToString() => $"--{Name}";
+    public override string ToString() => $"--{Name}";
+
+    private static string Alternatives((string Name, object Value)[] choices) => string.Join('|', Array.ConvertAll(choices, choice => choice.Name));
+
+    private static Func<string, object> Chooser(string name, (string Name, object Value)[] choices) => text =>
+        Array.Find(choices, choice => choice.Name.Equals(text.Trim(), StringComparison.OrdinalIgnoreCase)).Value
+        ?? throw Refusal(name, $"one of {Alternatives(choices).Replace("|", ", ")}", text);
+
+    private Option<T> As<T>(OptionKind kind)
+    {
+        Kind = kind;
+        return (Option<T>)this;
+    }
 }
 
-/// <summary>An option whose value is a <typeparamref name="T"/>.</summary>
-internal sealed record Option<T>(string Name, string Placeholder, string Help, Func<string, T> Parse) : Option(Name, Placeholder, Help)
+/// <summary>An option whose value is a <typeparamref name="T"/>. The class is thin, since each T costs time at start-up.</summary>
+internal sealed class Option<T>(string name, string placeholder, string help, Func<string, object> read) : Option(name, placeholder, help, read)
 {
-    public T Default { get; private init; } = default!;
+    /// <summary>Makes the option required, while it is being declared.</summary>
+    public Option<T> Required()
+    {
+        IsRequired = true;
+        return this;
+    }
 
-    public Option<T> Required => this with { IsRequired = true };
-
-    /// <summary>The same option with a default, which its help then states.</summary>
-    public Option<T> Or(string text) => this with { Default = Parse(text), Help = $"{Help} Default: {text}." };
-
-    public Option<T> Or(double number) => Or(Invariant($"{number}"));
-
-    public override object? Read(string text) => Parse(text);
+    /// <summary>Gives the option a default, while it is being declared.</summary>
+    public Option<T> Or(string text)
+    {
+        Default = text;
+        return this;
+    }
 }

@@ -11,6 +11,7 @@ internal static class Labels
     {
         int[] order = [.. Enumerable.Range(0, labels.Count)];
         double[] values = new double[order.Length];
+        bool ascending = true;
         for (int k = 0; k < order.Length; k++)
         {
             if (!double.TryParse(labels[k], NumberStyles.Float, CultureInfo.InvariantCulture, out values[k]) || double.IsNaN(values[k]))
@@ -18,6 +19,13 @@ internal static class Labels
                 Array.Sort([.. labels], order, StringComparer.Ordinal);
                 return order;
             }
+
+            ascending = ascending && (k == 0 || values[k - 1] < values[k]);
+        }
+
+        if (ascending)
+        {
+            return order;
         }
 
         // Codes such as 01 and 1, or two very long ones, can have one value.

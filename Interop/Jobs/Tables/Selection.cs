@@ -31,9 +31,9 @@ internal sealed class Selection(TableSource source)
     public Field? Text(Arguments arguments, Option<string> option) => Add(arguments, option, asText: true);
 
     /// <summary>Reads the table, and calls back with the fields holding each batch in turn.</summary>
-    public void Read(int batchRows, Action onBatch, CancellationToken cancellationToken)
+    public void Read(int batchRows, Action onBatch, Work work)
     {
-        foreach (Column[] next in source.Read(requests, batchRows, cancellationToken))
+        foreach (Column[] next in source.Read(requests, batchRows, work))
         {
             FirstRow += batch.Length == 0 ? 0 : RowCount;
             batch = next;
@@ -46,7 +46,7 @@ internal sealed class Selection(TableSource source)
         }
     }
 
-    public void ReadAll(CancellationToken cancellationToken) => Read(int.MaxValue, () => { }, cancellationToken);
+    public void ReadAll(Work work) => Read(int.MaxValue, () => { }, work);
 
     private Field? Add(Arguments arguments, Option<string> option, bool asText) =>
         arguments.Has(option) ? Add(source.Find(arguments.Get(option), option), asText) : null;

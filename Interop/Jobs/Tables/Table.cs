@@ -61,12 +61,16 @@ internal sealed record TextColumn(string Name, int[] Codes, Levels Levels) : Col
     /// <summary>Each row's new code, given the new code of each level.</summary>
     public int[] Recode(int[] byLevel)
     {
-        int[] codes = Codes, recoded = GC.AllocateUninitializedArray<int>(codes.Length);
+        int[] recoded = new int[Count];
+        Recode(Codes, byLevel, recoded);
+        return recoded;
+    }
+
+    public static void Recode(ReadOnlySpan<int> codes, int[] byLevel, Span<int> recoded)
+    {
         for (int row = 0; row < codes.Length; row++)
         {
             recoded[row] = codes[row] == Missing ? Missing : byLevel[codes[row]];
         }
-
-        return recoded;
     }
 }

@@ -1,0 +1,102 @@
+namespace SaeFast.Files;
+
+/// <summary>Gathers a column of numbers, which must all have the same decimal mark.</summary>
+internal sealed class NumberColumnReader(TableSource source, int index, DecimalMarks marks) : ColumnReader(index)
+{
+    private const int ExactDigits = 15;
+
+    private double[] values = [];
+    private char? mark = marks.Given;
+    private bool explained = marks.Given is not null;
+
+    private static ReadOnlySpan<double> PowersOfTen => [1, 1e1, 1e2, 1e3, 1e4, 1e5, 1e6, 1e7, 1e8, 1e9, 1e10, 1e11, 1e12, 1e13, 1e14, 1e15];
+
+    public override void MakeRoom(int rows) => Grow(ref values, rows);
+
+    public override ColumnReader NewDraft() => new NumberColumnReader(source, Index, marks) { IsDraft = true, mark = mark, explained = explained };
+
+    public override void Append(ColumnReader draft)
+    {
+        Grow(ref values, Count + draft.Count);
+        Array.Copy(((NumberColumnReader)draft).values, 0, values, Count, draft.Count);
+        Count += draft.Count;
+    }
+
+    /// <summary>Up to 15 digits and a power of ten are both exact doubles, so their quotient is correctly rounded (Clinger 1990).</summary>
+    [MethodImpl(AggressiveOptimization)]
+    public override void Add(ReadOnlySpan<char> cell)
+    {
+        bool negative = cell is ['-', ..];
+        ReadOnlySpan<char> text = negative ? cell[1..] : cell;
+        (long digits, int markAt, int at) = (0, -1, 0);
+        for (; at < text.Length; at++)
+        {
+            if (char.IsAsciiDigit(text[at]))
+            {
+                digits = (10 * digits) + (text[at] - '0');
+            }
+            else if (text[at] == mark && markAt < 0)
+            {
+                markAt = at;
+            }
+            else
+            {
+                break;
+            }
+        }
+
+        Grow(ref values, Count + 1);
+        values[Count] = at == text.Length && at - (markAt < 0 ? 0 : 1) is > 0 and <= ExactDigits
+            ? (negative ? -digits : digits) / PowersOfTen[markAt < 0 ? 0 : at - markAt - 1]
+            : ReadUnusual(cell.Trim(), Row);
+        Count++;
+    }
+
+    public override Column Take() => new NumberColumn(source.ColumnNames[Index], Take(ref values));
+
+    private double ReadUnusual(ReadOnlySpan<char> cell, int row)
+    {
+        if (NumberText.IsMissing(cell))
+        {
+            return double.NaN;
+        }
+
+        // With the mark known, only a cell that holds the other one can be in doubt.
+        if (mark is char known && !cell.Contains(known == '.' ? ',' : '.') && NumberText.TryParse(cell, known, out double value))
+        {
+            return value;
+        }
+
+        (bool byPoint, bool byComma) = (NumberText.TryParse(cell, '.', out double withPoint), NumberText.TryParse(cell, ',', out double withComma));
+        if (byPoint && byComma && withPoint == withComma)
+        {
+            return withPoint;
+        }
+
+        if (IsDraft)
+        {
+            IsSpoilt |= mark is null || !(mark == '.' ? byPoint : byComma) || (byPoint && byComma && !explained);
+            return mark == '.' ? withPoint : withComma;
+        }
+
+        if (!byPoint && !byComma)
+        {
+            throw source.Fault(row, Index, "This is not a number. Correct it, or leave the cell empty if the value is missing.");
+        }
+
+        mark ??= byPoint && byComma ? marks.Settle(Index, row) : byPoint ? '.' : ',';
+        if (!(mark == '.' ? byPoint : byComma))
+        {
+            string rule = $"{(marks.Given is null ? "other rows have" : "--decimal says")} a decimal {(mark == '.' ? "point" : "comma")}";
+            throw source.Fault(row, Index, $"This number does not fit, since {rule}. Write the column's numbers in one way.");
+        }
+
+        if (byPoint && byComma && !explained && !cell.Contains(mark.Value))
+        {
+            explained = true;
+            marks.WarnOfThousands(Index, row, mark == '.' ? withPoint : withComma);
+        }
+
+        return mark == '.' ? withPoint : withComma;
+    }
+}
