@@ -1,0 +1,55 @@
+namespace SaeFast.Perf;
+
+/// <summary>The estimators and the estimate command, beside R.</summary>
+internal static class EstimateComparison
+{
+    private static readonly EstimateOptions NoErrors = new() { Mse = MseMethod.None };
+
+    public static IEnumerable<Comparison> Ranks()
+    {
+        foreach (var count in (int[])[36, 3143])
+        {
+            const string Peer = "plain R, one matrix";
+            var peer = Timing.OfPeer("stats", "ranks.R", Workloads.Areas(), $"{count}")[0];
+            yield return new($"Simulated rank composite, {count:N0} areas", Time(new RankComposite { Theta = 1, Draws = 10_000 }, count), Peer, peer);
+            yield return new($"Adaptive exact rank composite, {count:N0} areas", Time(new RankComposite(), count), Peer, peer);
+            yield return new($"The same with its MSE", Time(new RankComposite(), count, new()), Peer, peer);
+        }
+    }
+
+    public static IEnumerable<Comparison> FayHerriot()
+    {
+        var ours = Time(new FayHerriot(), 3143, new());
+        yield return new("`fh`, REML with MSE, 3,143 areas", ours, "sae `mseFH`", Timing.OfPeer("sae", "fh.R", Workloads.Areas())[0]);
+    }
+
+    public static IEnumerable<Comparison> Command()
+    {
+        var plain = Timing.OfCommand(Estimate(1));
+        var reading = Timing.OfPeer("data.table", "read.R", Workloads.Survey(), $"{Environment.ProcessorCount}")[0];
+        yield return new("`estimate` on 1,000,000 records", plain, "data.table `fread` alone", reading);
+        yield return new("Its memory", Timing.MemoryOf(Estimate(1)), "", double.NaN, "MB");
+        yield return new("With 500 bootstrap replicates", Timing.OfCommand([.. Estimate(1), "--mse", "bootstrap"]), "none", plain);
+    }
+
+    public static IEnumerable<Comparison> Growth()
+    {
+        const string Tenth = "a tenth of the data";
+        yield return new("`estimate` on 10,000,000 records", Timing.OfCommand(Estimate(10), 3), Tenth, Timing.OfCommand(Estimate(1)));
+        yield return new("Its memory", Timing.MemoryOf(Estimate(10)), Tenth, Timing.MemoryOf(Estimate(1)), "MB");
+        yield return new("Adaptive exact rank composite, 31,430 areas", Time(new RankComposite(), 31_430), Tenth, Time(new RankComposite(), 3143));
+    }
+
+    private static double Time(Estimator estimator, int count, EstimateOptions? options = null)
+    {
+        var data = Workloads.AreaData(count);
+        return Timing.InProcess(() => estimator.Estimate(data(), options ?? NoErrors));
+    }
+
+    private static string[] Estimate(int scale) =>
+    [
+        "estimate", "--survey", Workloads.Survey(scale), "--weight", "weight", "--strata", "stratum", "--cluster", "cluster",
+        "--areas", Workloads.Areas(scale), "--area", "area", "--size", "size", "--formula", "y ~ x1 + x2 + x3 + x4",
+        "--method", "direct,fh,composite-two-step", "--out", Repository.PathOf("artifacts", "perf-result.csv"),
+    ];
+}

@@ -1,0 +1,35 @@
+namespace SaeFast.Perf;
+
+/// <summary>One job, timed in SaeFast and in what it is measured against.</summary>
+internal sealed record Comparison(string Job, double Ours, string Against, double Theirs, string Unit = "s");
+
+/// <summary>Times SaeFast and each installed peer in one run, and prints the ratios as a table.</summary>
+internal static class Peers
+{
+    public static readonly Dictionary<string, Func<IEnumerable<Comparison>>> Topics = new()
+    {
+        ["ranks"] = EstimateComparison.Ranks,
+        ["kernel"] = KernelComparison.Widths,
+        ["fh"] = EstimateComparison.FayHerriot,
+        ["command"] = EstimateComparison.Command,
+        ["growth"] = EstimateComparison.Growth,
+    };
+
+    public static void Run(string[] topics)
+    {
+        Console.WriteLine($"{Environment.ProcessorCount} cores, {Simd.Width}-bit SIMD, .NET {Environment.Version}\n");
+        Console.WriteLine("| Job | SaeFast | Against | That | Ratio |\n|---|---:|---|---:|---:|");
+        foreach (var (job, ours, against, theirs, unit) in (topics.Length > 0 ? topics : [.. Topics.Keys]).SelectMany(topic => Topics[topic]()))
+        {
+            var ratio = double.IsNaN(ours + theirs) ? "" : theirs >= ours ? $"1/{Round(theirs / ours)}" : Round(ours / theirs);
+            Console.WriteLine($"| {job} | {Show(ours, unit)} | {against} | {(against.Length > 0 ? Show(theirs, unit) : "")} | {ratio} |");
+        }
+    }
+
+    private static string Show(double value, string unit) => double.IsNaN(value) ? "absent"
+        : unit != "s" || value >= 1 ? $"{Round(value)} {unit}"
+        : value >= 1e-4 ? $"{Round(value * 1e3)} ms"
+        : $"{Round(value * 1e6)} µs";
+
+    private static string Round(double value) => value >= 100 ? $"{value:N0}" : $"{value:G3}";
+}

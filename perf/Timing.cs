@@ -1,0 +1,91 @@
+using System.ComponentModel;
+using System.Diagnostics;
+
+namespace SaeFast.Perf;
+
+/// <summary>Median wall-clock times, in seconds.</summary>
+internal static class Timing
+{
+    private static readonly Lazy<string> Command = new(() =>
+    {
+        var folder = Repository.PathOf("artifacts", "perf-cli");
+        Run("dotnet", ["publish", Repository.PathOf("Cli"), "-c", "Release", "-o", folder]);
+        return Path.Combine(folder, "saefast");
+    });
+
+    /// <summary>Repeats the work for a second to warm it up, and for another to time it.</summary>
+    public static double InProcess(Action work)
+    {
+        _ = Repeat(work, 1);
+        return Median(Repeat(work, 3));
+    }
+
+    /// <summary>A whole run of the published command, from start to exit.</summary>
+    public static double OfCommand(string[] arguments, int runs = 7) => Median(Repeat(() => Saefast(arguments), runs));
+
+    public static string Saefast(string[] arguments) => Run(Command.Value, arguments);
+
+    /// <summary>The command's peak resident memory in megabytes, from GNU time. NaN without it.</summary>
+    public static double MemoryOf(string[] arguments)
+    {
+        var report = Repository.PathOf("artifacts", "perf-memory.txt");
+        return TryRun("/usr/bin/time", ["-o", report, "-f", "%M", Command.Value, .. arguments]) is null
+            ? double.NaN
+            : double.Parse(File.ReadAllText(report), null) * 1024 / 1e6;
+    }
+
+    /// <summary>The numbers that a script under perf/peers prints. All are NaN if R or the package is absent.</summary>
+    public static double[] OfPeer(string package, string script, params string[] arguments)
+    {
+        if (TryRun("Rscript", ["-e", $"library({package})"]) is null)
+        {
+            Console.Error.WriteLine($"Absent peer: R {package}");
+            return [double.NaN, double.NaN];
+        }
+
+        return Numbers(Run("Rscript", [Repository.PathOf("perf", "peers", script), .. arguments]));
+    }
+
+    public static double[] Numbers(string output) => [.. output.Trim().Split('\n')[^1].Split(' ').Select(word => double.Parse(word, null))];
+
+    public static string Run(string program, string[] arguments, params (string Name, string Value)[] environment)
+    {
+        var start = new ProcessStartInfo(program, arguments) { RedirectStandardOutput = true, RedirectStandardError = true };
+        foreach (var (name, value) in environment)
+        {
+            start.Environment[name] = value;
+        }
+
+        using var process = Process.Start(start)!;
+        var (errors, output) = (process.StandardError.ReadToEndAsync(), process.StandardOutput.ReadToEnd());
+        process.WaitForExit();
+        return process.ExitCode == 0 ? output : throw new InvalidOperationException($"{program} failed: {errors.Result}{output}");
+    }
+
+    private static string? TryRun(string program, string[] arguments)
+    {
+        try
+        {
+            return Run(program, arguments);
+        }
+        catch (Exception error) when (error is Win32Exception or InvalidOperationException)
+        {
+            return null;
+        }
+    }
+
+    private static List<double> Repeat(Action work, int least)
+    {
+        List<double> times = [];
+        for (var total = 0.0; times.Count < least || total < 1; total += times[^1])
+        {
+            var start = Stopwatch.GetTimestamp();
+            work();
+            times.Add(Stopwatch.GetElapsedTime(start).TotalSeconds);
+        }
+
+        return times;
+    }
+
+    private static double Median(List<double> times) => times.Order().ElementAt(times.Count / 2);
+}

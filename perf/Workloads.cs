@@ -1,0 +1,74 @@
+namespace SaeFast.Perf;
+
+/// <summary>Generated inputs of national size, from a fixed seed. They are written once, and kept under artifacts.</summary>
+internal static class Workloads
+{
+    private static readonly double[] Slopes = [3, -2, 1, 0.5];
+
+    /// <summary>3,143 areas times the scale, with sizes, four covariates, a direct estimate and its standard error.</summary>
+    public static string Areas(int scale = 1) => Cached(scale, "areas.csv", "area,size,x1,x2,x3,x4,direct,se", () =>
+    {
+        var random = new Random(2);
+        return Country(scale).Select((area, i) =>
+        {
+            var se = 300 / Math.Sqrt(area.Size);
+            var direct = Line(area.Means) + area.Effect + (se * random.Normal());
+            return $"{i:D5},{area.Size},{string.Join(',', area.Means.Select(x => $"{x:F4}"))},{direct:F4},{se:F4}";
+        });
+    });
+
+    /// <summary>1,000,000 records times the scale, in 100 strata and clusters of 20.</summary>
+    public static string Survey(int scale = 1) => Cached(scale, "survey.csv", "area,stratum,cluster,weight,y,x1,x2,x3,x4", () =>
+    {
+        var (random, areas, clusters, total) = (new Random(3), Country(scale), 50_000 * scale, 0.0);
+        var ends = areas.Select(area => total += area.Size).ToArray();
+        return Enumerable.Range(0, clusters).SelectMany(cluster =>
+        {
+            var i = ~Array.BinarySearch(ends, Math.Floor(random.NextDouble() * total) + 0.5);
+            var shared = areas[i].Effect + (3 * random.Normal());
+            return Enumerable.Range(0, 20).Select(_ =>
+            {
+                var xs = areas[i].Means.Select(mean => mean + random.Normal()).ToArray();
+                var (weight, y) = (total / (20 * clusters) * (0.7 + (0.6 * random.NextDouble())), Line(xs) + shared + (12 * random.Normal()));
+                return $"{i:D5},{cluster % 100},{cluster},{weight:F2},{y:F2},{string.Join(',', xs.Select(x => $"{x:F3}"))}";
+            });
+        });
+    });
+
+    /// <summary>Makes the data of the first areas from arrays, as a library user would.</summary>
+    public static Func<AreaData> AreaData(int count)
+    {
+        var sheet = Sheet.Read(Areas(count > 3143 ? 10 : 1));
+        double[] Column(string name) => sheet.Numbers(name)[..count];
+        double[][] columns = [Column("x1"), Column("x2"), Column("x3"), Column("x4")];
+        var (direct, variances) = (Column("direct"), Column("se").Select(se => se * se).ToArray());
+        return () => new AreaData(new Areas(Covariates.WithIntercept(columns)), new DirectEstimates(direct, variances));
+    }
+
+    /// <summary>The file's path. SAEFAST_WORKLOADS names a folder whose files take the place of those of scale 1.</summary>
+    public static string Cached(int scale, string name, string header, Func<IEnumerable<string>> rows)
+    {
+        if (scale == 1 && Environment.GetEnvironmentVariable("SAEFAST_WORKLOADS") is { } own && File.Exists(Path.Combine(own, name)))
+        {
+            return Path.GetFullPath(Path.Combine(own, name));
+        }
+
+        var path = Path.Combine(Directory.CreateDirectory(Repository.PathOf("artifacts", "workloads", $"{scale}")).FullName, name);
+        if (!File.Exists(path))
+        {
+            File.WriteAllLines($"{path}.part", rows().Prepend(header));
+            File.Move($"{path}.part", path);
+        }
+
+        return path;
+    }
+
+    private static double Line(double[] xs) => 50 + Slopes.Zip(xs, (slope, x) => slope * x).Sum();
+
+    private static (double Size, double[] Means, double Effect)[] Country(int scale)
+    {
+        var random = new Random(1);
+        return [.. random.LogNormals(3143 * scale, Math.Exp(10.2), 1.3)
+            .Select(size => (Math.Round(2000 + size), random.Normals(Slopes.Length), 2 * random.Normal()))];
+    }
+}

@@ -1,0 +1,12 @@
+namespace SaeFast.Testing;
+
+/// <summary>The checkout that this program was built in.</summary>
+internal static class Repository
+{
+    private static readonly string Root = Find(new DirectoryInfo(AppContext.BaseDirectory));
+
+    public static string PathOf(params string[] parts) => Path.Combine([Root, .. parts]);
+
+    private static string Find(DirectoryInfo folder) =>
+        File.Exists(Path.Combine(folder.FullName, "SaeFast.sln")) ? folder.FullName : Find(folder.Parent!);
+}
