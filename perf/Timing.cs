@@ -13,7 +13,7 @@ internal static class Timing
         return Path.Combine(folder, "saefast");
     });
 
-    /// <summary>Repeats the work for a second to warm it up, and for another to time it.</summary>
+    /// <summary>Repeats the work for two seconds to warm it up, and for two more to time it.</summary>
     public static double InProcess(Action work)
     {
         _ = Repeat(work, 1);
@@ -77,7 +77,7 @@ internal static class Timing
     private static List<double> Repeat(Action work, int least)
     {
         List<double> times = [];
-        for (var total = 0.0; times.Count < least || total < 1; total += times[^1])
+        for (var total = 0.0; times.Count < least || total < 2; total += times[^1])
         {
             var start = Stopwatch.GetTimestamp();
             work();

@@ -12,7 +12,7 @@ internal sealed class AreaVarianceSearch
     private readonly SyntheticFit start;
     private readonly VarianceFit fit;
     private readonly Func<double, double> score;
-    private readonly double[] centred, squaredWeights, products;
+    private readonly double[] squaredWeights;
     private readonly double[] smoothed;
     private readonly double leastSmoothed = double.MaxValue, mostSmoothed;
     private readonly int areas, p;
@@ -24,7 +24,7 @@ internal sealed class AreaVarianceSearch
         (areas, p, smoothed) = (start.SampledCount, start.Regression.Basis.ColumnCount, start.Smoothed);
         Regression = new WeightedRegression(start.Regression.Basis);
         (Weights, Residuals) = (new double[smoothed.Length], new double[smoothed.Length]);
-        (centred, squaredWeights, products) = (new double[smoothed.Length], new double[smoothed.Length], new double[p * p]);
+        squaredWeights = new double[smoothed.Length];
         foreach (double psi in smoothed)
         {
             leastSmoothed = psi < leastSmoothed ? psi : leastSmoothed;
@@ -47,14 +47,17 @@ internal sealed class AreaVarianceSearch
         evaluations = 0;
         (double variance, bool converged) = fit == VarianceFit.PrasadRao ? (PrasadRao(y), true) : Solve(y);
         FitAt(variance, y);
+        Regression.Residuals(y, Residuals);
         return new AreaVariance(variance, converged, evaluations);
     }
 
-    /// <summary>The log-likelihood at the last fit: restricted for the REML and adjusted fits, else the full one.</summary>
-    public double LogLikelihood()
+    /// <summary>The log-likelihood at Â: restricted for the REML and adjusted fits, else the full one.</summary>
+    public double LogLikelihood() => LogLikelihood(Spans.Dot(Weights, Residuals, Residuals));
+
+    private double LogLikelihood(double squares)
     {
         bool restricted = fit is VarianceFit.Reml or VarianceFit.Adjusted;
-        double deviance = Spans.Dot(Weights, Residuals, Residuals) - Spans.SumOfLogs(Weights) + (restricted ? Regression.LogDeterminant : 0);
+        double deviance = squares - Spans.SumOfLogs(Weights) + (restricted ? Regression.LogDeterminant : 0);
         return -0.5 * (deviance + ((areas - (restricted ? p : 0)) * Math.Log(Math.Tau)));
     }
 
@@ -76,9 +79,10 @@ internal sealed class AreaVarianceSearch
     /// <summary>Walks up a geometric grid past the last possible root, solves in every bracket, and keeps the most likely root.</summary>
     private (double Variance, bool Converged) Solve(double[] y)
     {
-        // Taking off the first fit changes no residual, and keeps a large mean from costing digits.
+        // The search works on the first fit's residuals. That changes no later residual, and keeps a large mean from costing digits.
         FitAt(0, y);
-        Residuals.CopyTo(centred, 0);
+        double[] centred = Residuals;
+        Regression.Residuals(y, centred);
         double spread = 0;
         for (int i = 0; i < centred.Length; i++)
         {
@@ -111,22 +115,23 @@ internal sealed class AreaVarianceSearch
     private double Score(double variance)
     {
         evaluations++;
-        double sum = FitAt(variance, centred);
+        double sum = FitAt(variance, Residuals);
         if (fit == VarianceFit.Moment)
         {
-            return 1 - ((areas - p) / Spans.Dot(Weights, Residuals, Residuals));
+            return 1 - ((areas - p) / Math.Max(0, Regression.Weigh(Weights, Residuals).Squares));
         }
 
         Spans.Multiply(Weights, Weights, squaredWeights);
-        double observed = Spans.Dot(squaredWeights, Residuals, Residuals) + (fit == VarianceFit.Adjusted ? 2 / variance : 0);
-        double expected = sum - (fit == VarianceFit.MaximumLikelihood ? 0 : Trace(squaredWeights));
+        (double trace, double squares) = Regression.Weigh(squaredWeights, Residuals);
+        double observed = squares + (fit == VarianceFit.Adjusted ? 2 / variance : 0);
+        double expected = sum - (fit == VarianceFit.MaximumLikelihood ? 0 : trace);
         return observed > 0 ? 1 - (expected / observed) : -1;
     }
 
     private double Objective(double variance)
     {
-        FitAt(variance, centred);
-        return LogLikelihood() + (fit == VarianceFit.Adjusted ? Math.Log(variance) : 0);
+        FitAt(variance, Residuals);
+        return LogLikelihood(Regression.Weigh(Weights, Residuals).Squares) + (fit == VarianceFit.Adjusted ? Math.Log(variance) : 0);
     }
 
     /// <summary>(Σr² − Σψ(1 − h))/(M − p), from ordinary least squares with leverages h.</summary>
@@ -138,16 +143,13 @@ internal sealed class AreaVarianceSearch
         }
 
         Regress(y);
+        Regression.Residuals(y, Residuals);
         double sampling = Spans.Dot(Weights, squaredWeights) - Trace(squaredWeights);
         return Math.Max(0, (Spans.Dot(Weights, Residuals, Residuals) - sampling) / (areas - p));
     }
 
     /// <summary>tr(Q·Σdxx′).</summary>
-    private double Trace(double[] diagonal)
-    {
-        CrossProducts.Weighted(Regression.Basis.Columns, p, diagonal, products);
-        return Spans.Dot(products, Regression.Inverse);
-    }
+    private double Trace(double[] diagonal) => Regression.Weigh(diagonal, Residuals).Trace;
 
     /// <summary>Returns Σw.</summary>
     private double FitAt(double variance, double[] y)
@@ -159,11 +161,9 @@ internal sealed class AreaVarianceSearch
 
     private void Regress(double[] y)
     {
-        if (!Regression.TrySetWeights(Weights))
+        if (!Regression.TryFit(Weights, y))
         {
             throw new EstimationException(Problem.Collinear, "The covariates are too nearly collinear for sampling variances this unequal.");
         }
-
-        Regression.Solve(Weights, y, Residuals);
     }
 }

@@ -115,12 +115,11 @@ internal sealed class SyntheticFit
         }
 
         SampledCount = sampled;
-        if (sampled <= Regression.Basis.ColumnCount || !Regression.TrySetWeights(precisions))
+        if (sampled <= Regression.Basis.ColumnCount || !Regression.TryFit(precisions, response))
         {
             return false;
         }
 
-        Regression.Solve(precisions, response, Values);
         Regression.Predict(Values);
         Regression.QuadraticForms(Regression.Inverse, Variances);
         return true;

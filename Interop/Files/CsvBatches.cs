@@ -70,7 +70,7 @@ internal sealed class CsvBatches(TextFile file, CsvLayout layout, ColumnReader[]
     }
 
     /// <summary>Adds rows until the columns have so many. False if the rows ran out first.</summary>
-    [MethodImpl(AggressiveOptimization)]
+    [MethodImpl(Simd.Hot)]
     private bool Fill(ColumnReader[] columns, CsvRows rows, int most)
     {
         CancellationToken cancellation = work.Cancellation;

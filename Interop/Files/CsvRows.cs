@@ -38,7 +38,7 @@ internal sealed class CsvRows : IDisposable
     /// <summary>The line of the file on which the current row starts.</summary>
     public int Line => linesBefore + reader.Current.LineNumberFrom;
 
-    [MethodImpl(AggressiveOptimization)]
+    [MethodImpl(Simd.Hot)]
     public bool MoveNext()
     {
         try

@@ -23,7 +23,7 @@ internal sealed class NumberColumnReader(TableSource source, int index, DecimalM
     }
 
     /// <summary>Up to 15 digits and a power of ten are both exact doubles, so their quotient is correctly rounded (Clinger 1990).</summary>
-    [MethodImpl(AggressiveOptimization)]
+    [MethodImpl(Simd.Hot)]
     public override void Add(ReadOnlySpan<char> cell)
     {
         bool negative = cell is ['-', ..];

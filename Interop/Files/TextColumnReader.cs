@@ -10,7 +10,7 @@ internal sealed class TextColumnReader(TableSource source, int index) : ColumnRe
 
     public override void MakeRoom(int rows) => Grow(ref codes, rows);
 
-    [MethodImpl(AggressiveOptimization)]
+    [MethodImpl(Simd.Hot)]
     public override void Add(ReadOnlySpan<char> cell)
     {
         // Files are often sorted by area or cluster, and then most cells repeat the one above.

@@ -13,8 +13,18 @@ public static class CrossProducts
         ArgumentOutOfRangeException.ThrowIfNegative(columnCount);
         ArgumentOutOfRangeException.ThrowIfNotEqual(columns.Length, (long)columnCount * weights.Length);
         ArgumentOutOfRangeException.ThrowIfNotEqual(result.Length, (long)columnCount * columnCount);
+        Compute(columns, [], columnCount, weights, result);
+    }
+
+    /// <summary>The same for X with y as one more column, so that the result has p + 1 rows.</summary>
+    internal static void Bordered(ReadOnlySpan<double> columns, int p, ReadOnlySpan<double> y, ReadOnlySpan<double> weights, Span<double> result) =>
+        Compute(columns[..(p * weights.Length)], y[..weights.Length], p + 1, weights, result);
+
+    private static void Compute(
+        ReadOnlySpan<double> columns, ReadOnlySpan<double> last, int columnCount, ReadOnlySpan<double> weights, Span<double> result)
+    {
         result.Clear();
-        Simd.Run(new Loop(columns, columnCount, weights, result));
+        Simd.Run(new Loop(columns, last, columnCount, weights, result));
         for (int j = 0; j < columnCount; j++)
         {
             for (int k = 0; k < j; k++)
@@ -24,13 +34,14 @@ public static class CrossProducts
         }
     }
 
-    private readonly ref struct Loop(ReadOnlySpan<double> columns, int p, ReadOnlySpan<double> weights, Span<double> result) : IVectorLoop
+    private readonly ref struct Loop(
+        ReadOnlySpan<double> columns, ReadOnlySpan<double> last, int p, ReadOnlySpan<double> weights, Span<double> result) : IVectorLoop
     {
         // Rows are taken in blocks, so that each tile finds its columns in the cache.
         private const int BlockRows = 4096;
         private const int Tile = 3;
 
-        private readonly ReadOnlySpan<double> columns = columns, weights = weights;
+        private readonly ReadOnlySpan<double> columns = columns, last = last, weights = weights;
         private readonly Span<double> result = result;
 
         public void Run<V>()
@@ -52,7 +63,7 @@ public static class CrossProducts
         }
 
         /// <summary>Nine products from seven loads. A tile that overhangs the matrix repeats the last column.</summary>
-        [MethodImpl(AggressiveOptimization)]
+        [MethodImpl(Simd.Hot)]
         private void AddTile<V>(int j, int k, nint start, nint end)
             where V : unmanaged, ILanes<V>
         {
@@ -92,6 +103,7 @@ public static class CrossProducts
         }
 
         [MethodImpl(AggressiveInlining)]
-        private ref readonly double Column(int j) => ref columns[Math.Min(j, p - 1) * weights.Length];
+        private ref readonly double Column(int j) =>
+            ref j >= p - 1 && !last.IsEmpty ? ref last[0] : ref columns[Math.Min(j, p - 1) * weights.Length];
     }
 }

@@ -32,13 +32,12 @@ public static class LeastSquares
         Require.NotNegative(weights);
         OrthogonalBasis basis = new(columns, p, weights);
         WeightedRegression regression = new(basis);
-        if (basis.CollinearSets.Count > 0 || !regression.TrySetWeights(weights))
+        if (basis.CollinearSets.Count > 0 || !regression.TryFit(weights, response))
         {
             string sets = string.Join("; ", basis.CollinearSets.Select(set => string.Join(", ", set)));
             throw new ArgumentException($"These columns are collinear: {sets}.", nameof(columns));
         }
 
-        regression.Solve(weights, response, new double[weights.Length]);
         basis.ToOriginal(regression.Coefficients, coefficients);
         if (!covariance.IsEmpty)
         {

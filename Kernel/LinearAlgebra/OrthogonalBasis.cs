@@ -16,7 +16,7 @@ internal sealed class OrthogonalBasis
     private readonly double[] transform;
     private readonly List<int[]> collinearSets = [];
 
-    /// <summary>Gram-Schmidt, with each column orthogonalised twice.</summary>
+    /// <summary>Gram-Schmidt. A column that loses most of its length, and so of its digits, is orthogonalised again.</summary>
     public OrthogonalBasis(ReadOnlySpan<double> x, int columnCount, ReadOnlySpan<double> weights)
     {
         int p = ColumnCount = columnCount;
@@ -30,8 +30,8 @@ internal sealed class OrthogonalBasis
             Span<double> z = columns.AsSpan(j * RowCount, RowCount), t = transform.AsSpan(j * p, p);
             t[j] = 1;
             magnitudes[j] = Math.Sqrt(Spans.Dot(z, z, weights));
-            double spread = magnitudes[j];
-            for (int pass = 0; pass < 2; pass++)
+            double spread = magnitudes[j], left = 0;
+            for (int pass = 0; pass < 2 && 4 * left <= magnitudes[j] * magnitudes[j]; pass++)
             {
                 for (int k = 0; k < j; k++)
                 {
@@ -48,9 +48,10 @@ internal sealed class OrthogonalBasis
                         spread = Math.Sqrt(Spans.Dot(z, z, weights));
                     }
                 }
+
+                left = Spans.Dot(z, z, weights);
             }
 
-            double left = Spans.Dot(z, z, weights);
             double noise = Math.Max(SpreadTolerance * spread, MagnitudeTolerance * LargestTerm(t, magnitudes));
             if (Math.Sqrt(left) > noise)
             {

@@ -6,40 +6,57 @@ internal sealed class WeightedRegression(OrthogonalBasis basis)
     private readonly double[] inverse = new double[basis.ColumnCount * basis.ColumnCount];
     private readonly double[] coefficients = new double[basis.ColumnCount];
     private readonly double[] scratch = new double[basis.ColumnCount];
+    private readonly double[] bordered = new double[(basis.ColumnCount + 1) * (basis.ColumnCount + 1)];
 
     public OrthogonalBasis Basis => basis;
 
-    /// <summary>Q = (Z′WZ)⁻¹ under the weights last set.</summary>
+    /// <summary>Q = (Z′WZ)⁻¹ of the last fit.</summary>
     public ReadOnlySpan<double> Inverse => inverse;
 
     /// <summary>log |Z′WZ|, which equals log |X′WX| because T has a unit diagonal.</summary>
     public double LogDeterminant { get; private set; }
 
-    /// <summary>The coefficients of Z from the last <see cref="Solve"/>.</summary>
+    /// <summary>The coefficients of Z from the last fit.</summary>
     public ReadOnlySpan<double> Coefficients => coefficients;
 
-    /// <summary>Prepares for solves under these weights. False if they make the columns collinear.</summary>
-    public bool TrySetWeights(ReadOnlySpan<double> weights)
+    /// <summary>Regresses y, which must be finite even where its weight is 0. False if the weights make the columns collinear.</summary>
+    public bool TryFit(ReadOnlySpan<double> weights, ReadOnlySpan<double> y)
     {
-        CrossProducts.Weighted(basis.Columns, basis.ColumnCount, weights, inverse);
+        int p = basis.ColumnCount;
+        CrossProducts.Bordered(basis.Columns, p, y, weights, bordered);
+        for (int j = 0; j < p; j++)
+        {
+            bordered.AsSpan(j * (p + 1), p).CopyTo(inverse.AsSpan(j * p));
+        }
+
         bool regular = SmallMatrix.TryInvert(inverse, scratch, out double logDeterminant);
         LogDeterminant = logDeterminant;
+        SmallMatrix.Multiply(inverse, bordered.AsSpan(p * (p + 1), p), coefficients);
         return regular;
     }
 
-    /// <summary>Regresses y, which must be finite even where its weight is 0, and writes every row's residual.</summary>
-    public void Solve(ReadOnlySpan<double> weights, ReadOnlySpan<double> y, Span<double> residuals)
+    /// <summary>Writes every row's residual from the last fit.</summary>
+    public void Residuals(ReadOnlySpan<double> y, Span<double> residuals) =>
+        Elementwise.Sum(new ResidualStep(basis, coefficients, y, residuals), basis.RowCount);
+
+    /// <summary>For a diagonal D and the last fit's residuals r: tr(QZ′DZ) and r′Dr, in one pass.</summary>
+    /// <remarks>The second is a difference of sums, so y should be about as small as r: the residuals of some earlier fit.</remarks>
+    public (double Trace, double Squares) Weigh(ReadOnlySpan<double> diagonal, ReadOnlySpan<double> y)
     {
-        for (int j = 0; j < scratch.Length; j++)
+        int p = basis.ColumnCount;
+        CrossProducts.Bordered(basis.Columns, p, y, diagonal, bordered);
+        (double trace, double squares) = (0, bordered[^1]);
+        for (int j = 0; j < p; j++)
         {
-            scratch[j] = Spans.Dot(basis.Column(j), weights, y);
+            ReadOnlySpan<double> row = bordered.AsSpan(j * (p + 1), p + 1);
+            trace += Spans.Dot(inverse.AsSpan(j * p, p), row);
+            squares += coefficients[j] * (Spans.Dot(coefficients, row) - (2 * row[p]));
         }
 
-        SmallMatrix.Multiply(inverse, scratch, coefficients);
-        Elementwise.Sum(new ResidualStep(basis, coefficients, y, residuals), basis.RowCount);
+        return (trace, squares);
     }
 
-    /// <summary>Writes every row's fitted value from the last <see cref="Solve"/>. Equal rows get equal values.</summary>
+    /// <summary>Writes every row's fitted value from the last fit. Equal rows get equal values.</summary>
     public void Predict(Span<double> fitted)
     {
         fitted.Clear();

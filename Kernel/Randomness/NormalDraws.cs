@@ -19,7 +19,7 @@ internal static class NormalDraws
     {
         private readonly Span<double> buffer = buffer;
 
-        [MethodImpl(AggressiveOptimization)]
+        [MethodImpl(Simd.Hot)]
         public void Run<V>()
             where V : unmanaged, ILanes<V>
         {

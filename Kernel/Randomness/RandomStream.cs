@@ -51,7 +51,7 @@ internal struct RandomStream
     public long NextBelow(long bound) => (long)Math.BigMul(NextBits(), (ulong)bound, out _);
 
     /// <summary>Draws cells with replacement, each as likely as any other, and adds 1 to a cell each time it is drawn.</summary>
-    [MethodImpl(AggressiveOptimization)]
+    [MethodImpl(Simd.Hot)]
     public void CountDraws(int draws, Span<int> cells)
     {
         RandomStream local = this;

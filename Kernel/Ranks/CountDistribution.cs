@@ -75,7 +75,7 @@ internal sealed unsafe class CountDistribution : IDisposable
     }
 
     /// <summary>Takes the values two at a time: P becomes aP and D becomes aD + bP, for a quadratic a and a linear b.</summary>
-    [MethodImpl(AggressiveOptimization)]
+    [MethodImpl(Simd.Hot)]
     private static void Recur<V>(double* values, double* carried, int count, double* result)
         where V : unmanaged, ILanes<V>
     {
@@ -116,7 +116,7 @@ internal sealed unsafe class CountDistribution : IDisposable
     }
 
     /// <summary>Multiplies the transforms by one group's. A frequency has a row of real parts and a row of imaginary ones.</summary>
-    [MethodImpl(AggressiveOptimization)]
+    [MethodImpl(Simd.Hot)]
     private static void MultiplyIn<V>(double* polynomial, double* harmonics, int frequencies, double* product)
         where V : unmanaged, ILanes<V>
     {
@@ -163,7 +163,7 @@ internal sealed unsafe class CountDistribution : IDisposable
         bIm = V.MultiplyAdd(nextSin, *(V*)(differences - Row + Nodes), V.MultiplyAdd(sin, *(V*)(differences + Nodes), bIm));
     }
 
-    [MethodImpl(AggressiveOptimization)]
+    [MethodImpl(Simd.Hot)]
     private void TransformBack<V>(double* product, int frequencies, double* turns, int period, int firstPower, double* result)
         where V : unmanaged, ILanes<V>
     {
@@ -193,7 +193,7 @@ internal sealed unsafe class CountDistribution : IDisposable
     }
 
     /// <summary>Finds the counts that can occur at any node, by Bernstein's inequality. Returns the least variance.</summary>
-    [MethodImpl(AggressiveOptimization)]
+    [MethodImpl(Simd.Hot)]
     private double FindWindow<V>(double* values, int count)
         where V : unmanaged, ILanes<V>
     {

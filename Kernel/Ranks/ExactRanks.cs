@@ -35,7 +35,7 @@ internal static unsafe class ExactRanks
 
     private readonly struct Loop(double[] means, PanelWalk walk, double[] sums, CancellationToken cancellation) : IVectorLoop
     {
-        [MethodImpl(AggressiveOptimization)]
+        [MethodImpl(Simd.Hot)]
         public void Run<V>()
             where V : unmanaged, ILanes<V>
         {

@@ -21,7 +21,7 @@ internal static unsafe class PanelRule
 
     /// <summary>Writes the weights that give the polynomial's value at x, and then those that give its integral up to x.</summary>
     /// <remarks>The integral's lower end is arbitrary, so only differences count.</remarks>
-    [MethodImpl(AggressiveOptimization)]
+    [MethodImpl(Simd.Hot)]
     public static void Weights<V>(double x, double* weights)
         where V : unmanaged, ILanes<V>
     {
@@ -52,7 +52,7 @@ internal static unsafe class PanelRule
     }
 
     /// <summary>The size of the last two Chebyshev coefficients, summed over the first function of each row.</summary>
-    [MethodImpl(AggressiveOptimization)]
+    [MethodImpl(Simd.Hot)]
     public static double Roughness<V>(double* rows, int count)
         where V : unmanaged, ILanes<V>
     {

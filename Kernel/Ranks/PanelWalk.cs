@@ -130,7 +130,7 @@ internal sealed unsafe class PanelWalk(RankProblem problem, double[]? carried, d
     }
 
     /// <summary>Sets the panel's right end and its active values. Returns the least standard deviation among them.</summary>
-    [MethodImpl(AggressiveOptimization)]
+    [MethodImpl(Simd.Hot)]
     private double ChooseActive()
     {
         double[] means = problem.Means, deviations = problem.Deviations;
@@ -177,7 +177,7 @@ internal sealed unsafe class PanelWalk(RankProblem problem, double[]? carried, d
     }
 
     /// <summary>Fills the active values' rows. An odd number of them is made even with a value that is never below.</summary>
-    [MethodImpl(AggressiveOptimization)]
+    [MethodImpl(Simd.Hot)]
     private void Evaluate<V>(double* row, double* carriedValues)
         where V : unmanaged, ILanes<V>
     {
@@ -204,7 +204,7 @@ internal sealed unsafe class PanelWalk(RankProblem problem, double[]? carried, d
         }
     }
 
-    [MethodImpl(AggressiveOptimization)]
+    [MethodImpl(Simd.Hot)]
     private void WeighPieces<V>()
         where V : unmanaged, ILanes<V>
     {

@@ -28,10 +28,10 @@ internal sealed unsafe class RankRows
     }
 
     /// <summary>
-    /// Writes density·P(without the value) by dividing the value's factor q + pz out of P. The division runs up the counts
+    /// Divides the value's factor q + pz out of rows of counts, and multiplies by its density. The division runs up the counts
     /// where p ≤ ½ and down them elsewhere, since rounding errors then shrink as they are passed on.
     /// </summary>
-    [MethodImpl(AggressiveOptimization)]
+    [MethodImpl(Simd.Hot)]
     private static void LeaveOut<V>(double* value, double* counts, int rows, double* result)
         where V : unmanaged, ILanes<V>
     {
@@ -40,11 +40,11 @@ internal sealed unsafe class RankRows
             V p = *(V*)(value + lane), q = 1.0 - p, larger = V.Max(p, q);
             V gain = *(V*)(value + Nodes + lane) / larger, carry = (larger - 1.0) / larger;
             V upGain = V.IfLess(q, p, 0.0, gain), downGain = gain - upGain, up = 0.0, down = 0.0;
-            double* upCount = counts + lane, downCount = upCount + ((rows - 1) * Row);
+            double* upCount = counts + lane, downCount = upCount + ((rows - 1) * Nodes);
             double* upResult = result + lane, downResult = upResult + ((rows - 1) * Nodes);
 
             // The two directions run together. Whichever comes to a row second adds to what the first left there.
-            for (; upResult < downResult; upCount += Row, downCount -= Row, upResult += Nodes, downResult -= Nodes)
+            for (; upResult < downResult; upCount += Nodes, downCount -= Nodes, upResult += Nodes, downResult -= Nodes)
             {
                 *(V*)upResult = up = V.MultiplyAdd(up, carry, *(V*)upCount * upGain);
                 *(V*)downResult = down;
@@ -56,7 +56,7 @@ internal sealed unsafe class RankRows
                 *(V*)upResult = 0.0;
             }
 
-            for (; downCount >= counts; upCount += Row, downCount -= Row, upResult += Nodes, downResult -= Nodes)
+            for (; downCount >= counts; upCount += Nodes, downCount -= Nodes, upResult += Nodes, downResult -= Nodes)
             {
                 *(V*)upResult += up = V.MultiplyAdd(up, carry, *(V*)upCount * upGain);
                 *(V*)downResult += down;
@@ -84,7 +84,7 @@ internal sealed unsafe class RankRows
         return (first, end);
     }
 
-    [MethodImpl(AggressiveOptimization)]
+    [MethodImpl(Simd.Hot)]
     private void AddFixed<V>(PanelWalk walk, (int First, int End) rows)
         where V : unmanaged, ILanes<V>
     {
@@ -104,25 +104,45 @@ internal sealed unsafe class RankRows
         }
     }
 
-    [MethodImpl(AggressiveOptimization)]
-    private void AddRandom<V>(PanelWalk walk, (int First, int End) rows, int part, AlignedBuffer buffer)
+    /// <summary>
+    /// Row t is Σₖ (piece k's integration weights)·P(t − k), at each node. Dividing a value's factor out commutes with this sum,
+    /// so it is formed once for all values.
+    /// </summary>
+    [MethodImpl(Simd.Hot)]
+    private static void Convolve<V>(PanelWalk walk, double* sums, int length)
         where V : unmanaged, ILanes<V>
     {
-        double* without = buffer.Reserve(walk.CountRows * Nodes), integrals = walk.Pieces + Nodes;
+        new Span<double>(sums, length * Nodes).Clear();
+        for (int k = 0; k < walk.PieceCount; k++)
+        {
+            for (int n = 0; n < Nodes; n += V.Count)
+            {
+                V weight = *(V*)(walk.Pieces + (k * Row) + Nodes + n);
+                double* sum = sums + (k * Nodes) + n, count = walk.Counts + n;
+                for (int r = walk.CountRows; r > 0; r--, sum += Nodes, count += Row)
+                {
+                    *(V*)sum = V.MultiplyAdd(weight, *(V*)count, *(V*)sum);
+                }
+            }
+        }
+    }
+
+    [MethodImpl(Simd.Hot)]
+    private void AddRandom<V>(PanelWalk walk, double* sums, (int First, int End) rows, int part, AlignedBuffer buffer)
+        where V : unmanaged, ILanes<V>
+    {
+        int length = walk.PieceCount + walk.CountRows - 1, firstTop = walk.PiecesFor(firstOpen).Top;
+        double* without = buffer.Reserve(length * Nodes);
         for (int a = part * ValuesInPart; a < Math.Min(walk.ActiveCount, (part + 1) * ValuesInPart); a++)
         {
-            LeaveOut<V>(walk.Values + ((long)a * Row), walk.Counts, walk.CountRows, without);
+            LeaveOut<V>(walk.Values + ((long)a * Row), sums, length, without);
             for (int row = rows.First, value = walk.Active[a]; row < rows.End; row++)
             {
-                (int first, int last, int top) = walk.PiecesFor(firstOpen + (row * stride));
+                double* nodes = without + ((firstTop + (row * stride)) * Nodes);
                 V chance = 0.0;
-                for (int lane = 0; lane < Simd.WidestCount; lane += V.Count)
+                for (int n = 0; n < Nodes; n += V.Count)
                 {
-                    double* piece = integrals + (first * Row) + lane, count = without + ((top - first) * Nodes) + lane;
-                    for (int k = first; k <= last; k++, piece += Row, count -= Nodes)
-                    {
-                        chance += Dot<V>(piece, count);
-                    }
+                    chance += *(V*)(nodes + n);
                 }
 
                 open[row].Random[value] += V.Sum(chance);
@@ -153,12 +173,15 @@ internal sealed unsafe class RankRows
             where V : unmanaged, ILanes<V>
         {
             (RankRows owner, PanelWalk panel) = (rows, walk);
+            using AlignedBuffer sums = new();
             while (panel.MoveNext<V>())
             {
                 (int First, int End) reach = owner.Reach(panel);
                 owner.AddFixed<V>(panel, reach);
+                int length = panel.PieceCount + panel.CountRows - 1;
+                Convolve<V>(panel, sums.Reserve(length * Nodes), length);
                 int parts = (panel.ActiveCount + ValuesInPart - 1) / ValuesInPart;
-                work.Quiet.Run(parts, () => new AlignedBuffer(), (part, buffer) => owner.AddRandom<V>(panel, reach, part, buffer));
+                work.Quiet.Run(parts, () => new AlignedBuffer(), (part, buffer) => owner.AddRandom<V>(panel, sums.Start, reach, part, buffer));
 
                 // The count only grows along the line, so later pieces give no rank below this one's least.
                 owner.VisitBelow(panel.Ranks.First + panel.PieceCount - 2);

@@ -105,7 +105,7 @@ internal static unsafe class SimulatedRanks
             }
         }
 
-        [MethodImpl(AggressiveOptimization)]
+        [MethodImpl(Simd.Hot)]
         private void WriteKeys<V>(V* rows, NormalLanes<V> start, ulong labelMask)
             where V : unmanaged, ILanes<V>
         {
@@ -136,7 +136,7 @@ internal static unsafe class SimulatedRanks
 
     private readonly struct CarriedSums(double[] byLabel, double[] sums) : ITally
     {
-        [MethodImpl(AggressiveOptimization)]
+        [MethodImpl(Simd.Hot)]
         public void Add(ulong* keys, int stride, int lanes, ulong labelMask)
         {
             fixed (double* carried = byLabel)
@@ -159,7 +159,7 @@ internal static unsafe class SimulatedRanks
 
     private readonly struct Counts(int[] table, int size) : ITally
     {
-        [MethodImpl(AggressiveOptimization)]
+        [MethodImpl(Simd.Hot)]
         public void Add(ulong* keys, int stride, int lanes, ulong labelMask)
         {
             for (int rank = 0; rank < size; rank++, keys += stride)

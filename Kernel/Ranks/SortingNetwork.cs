@@ -63,7 +63,7 @@ internal static unsafe class SortingNetwork<V>
         }
     }
 
-    [MethodImpl(AggressiveOptimization)]
+    [MethodImpl(Simd.Hot)]
     private static void ThreeStages<TPairing>(V* rows, nint count, nint start, nint end, nint size)
         where TPairing : struct
     {
@@ -119,7 +119,7 @@ internal static unsafe class SortingNetwork<V>
     }
 
     /// <summary>Sorts each run of eight with 19 comparisons.</summary>
-    [MethodImpl(AggressiveOptimization)]
+    [MethodImpl(Simd.Hot)]
     private static void SortEights(V* rows, nint count, nint start, nint end)
     {
         V* last = rows + count;
@@ -149,7 +149,7 @@ internal static unsafe class SortingNetwork<V>
     }
 
     /// <summary>Sorts each bitonic run of two or of four.</summary>
-    [MethodImpl(AggressiveOptimization)]
+    [MethodImpl(Simd.Hot)]
     private static void LastStages(V* rows, nint count, nint start, nint end, nint size)
     {
         V* last = rows + count;

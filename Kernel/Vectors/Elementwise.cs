@@ -30,7 +30,7 @@ internal static class Elementwise
 
         public double Total { get; private set; }
 
-        [MethodImpl(AggressiveOptimization)]
+        [MethodImpl(Simd.Hot)]
         public void Run<V>()
             where V : unmanaged, ILanes<V>
         {

@@ -8,6 +8,12 @@ public static class Simd
     /// <summary>The number of doubles in the widest vector. Buffers are padded and aligned to it.</summary>
     internal const int WidestCount = 8;
 
+    /// <summary>
+    /// How an inner loop is compiled. It is optimised at once, since unoptimised each lane operation is a call and a short-lived
+    /// command would end before the runtime recompiled it. It is never inlined, since its caller would run out of room to inline those.
+    /// </summary>
+    internal const MethodImplOptions Hot = AggressiveOptimization | NoInlining;
+
     /// <summary>The width in bits: 512, 256, 128, or 64 for scalar code.</summary>
     public static int Width
     {
@@ -55,10 +61,7 @@ public static class Simd
 }
 
 /// <summary>A loop that is generic in its vector width.</summary>
-/// <remarks>
-/// Mark <see cref="Run{V}"/> with <see cref="AggressiveOptimization"/>: unoptimised, each lane operation is a call,
-/// and a short-lived command would end before the runtime recompiled it.
-/// </remarks>
+/// <remarks>Mark the method that does the arithmetic with <see cref="Simd.Hot"/>.</remarks>
 internal interface IVectorLoop
 {
     void Run<V>()

@@ -38,8 +38,7 @@ public class LeastSquaresTests
 
             // A basis made under other weights gives the same fit.
             var regression = new WeightedRegression(new OrthogonalBasis(x, p, random.LogNormals(n)));
-            Assert.True(regression.TrySetWeights(w));
-            regression.Solve(w, y, new double[n]);
+            Assert.True(regression.TryFit(w, y));
             regression.Predict(fitted);
             regression.QuadraticForms(regression.Inverse, forms);
             Near.Absolute((design * Vector<double>.Build.Dense(beta)).ToArray(), fitted, 1e-10);
@@ -97,7 +96,7 @@ public class LeastSquaresTests
     public void WeightsThatEmptyAColumnAreDetected()
     {
         var regression = new WeightedRegression(new OrthogonalBasis([1, 1, 1, 1, 0, 0, 0, 1], 2, Ones(4)));
-        Assert.False(regression.TrySetWeights([1, 2, 3, 0]));
+        Assert.False(regression.TryFit([1, 2, 3, 0], [1, 1, 1, 1]));
     }
 
     [Theory]
