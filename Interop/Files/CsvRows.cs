@@ -36,7 +36,9 @@ internal sealed class CsvRows : IDisposable
     public SepReader.Row Current => reader.Current;
 
     /// <summary>The line of the file on which the current row starts.</summary>
-    public int Line => linesBefore + reader.Current.LineNumberFrom;
+    public int Line { get; private set; }
+
+    private bool SpansLines => linesBefore + linesRead > Line;
 
     [MethodImpl(Simd.Hot)]
     public bool MoveNext()
@@ -46,8 +48,8 @@ internal sealed class CsvRows : IDisposable
             while (reader.MoveNext())
             {
                 SepReader.Row row = reader.Current;
-                linesRead = row.LineNumberToExcl - 1;
-                bool ordinary = row.ColCount == named && linesRead == row.LineNumberFrom && row.Span is [not (',' or ';' or '|' or <= '"'), ..];
+                (Line, linesRead) = (linesBefore + linesRead + 1, row.LineNumberToExcl - 1);
+                bool ordinary = row.ColCount == named && !SpansLines && row.Span is [not (',' or ';' or '|' or <= '"'), ..];
                 if (ordinary || Check(row))
                 {
                     return true;
@@ -74,7 +76,7 @@ internal sealed class CsvRows : IDisposable
         }
 
         // A stray quotation mark makes one cell of everything up to the next, which could swallow rows without a trace.
-        for (int k = 0; linesRead != row.LineNumberFrom && k < filled; k++)
+        for (int k = 0; SpansLines && k < filled; k++)
         {
             ReadOnlySpan<char> cell = row[k].Span.Trim(' ');
             if (cell.ContainsAny('\r', '\n') && (cell is not ['"', .., '"'] || cell[1..^1].ToString().Replace("\"\"", "").Contains('"')))

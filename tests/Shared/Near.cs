@@ -15,6 +15,14 @@ internal static class Near
     public static void Relative(IReadOnlyList<double> expected, IReadOnlyList<double> actual, double tolerance) =>
         Each(expected, actual, (e, a, what) => Relative(e, a, tolerance, what));
 
+    /// <summary>Here NaN stands for a missing value, and must be in the same places. Some value must be present.</summary>
+    public static void RelativeOrMissing(IReadOnlyList<double> expected, IReadOnlyList<double> actual, double tolerance)
+    {
+        Assert.Equal(expected.Select(double.IsNaN), actual.Select(double.IsNaN));
+        Assert.Contains(expected, double.IsFinite);
+        Relative([.. expected.Where(double.IsFinite)], [.. actual.Where(double.IsFinite)], tolerance);
+    }
+
     private static void Each(IReadOnlyList<double> expected, IReadOnlyList<double> actual, Action<double, double, string> compare)
     {
         Assert.Equal(expected.Count, actual.Count);

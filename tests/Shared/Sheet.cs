@@ -20,6 +20,8 @@ internal sealed class Sheet(string[] names, string[][] rows)
     /// <summary>A file of the California schools example.</summary>
     public static Sheet Schools(string name) => Read(Repository.PathOf("examples", "schools", name));
 
+    public static string Text(double value) => value.ToString(CultureInfo.InvariantCulture);
+
     public string[] Texts(string name) => [.. rows.Select(row => row[Array.IndexOf(names, name)])];
 
     public double[] Numbers(string name) =>

@@ -29,6 +29,7 @@ internal static class Remedies
         Problem.UnequalFractions => "Give --weight.",
         Problem.PooledTotals => "--smooth gvf lets them grow with the area's size.",
         Problem.ZeroAreaVariance => "--fit adjusted keeps it above zero.",
+        Problem.NegativeMse => "It cannot be with --mse bootstrap for fh, or with --bias model for a composite.",
         Problem.OnePsuBootstrap => "--mse analytic allows for it.",
         _ => null,
     };
