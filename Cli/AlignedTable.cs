@@ -39,7 +39,8 @@ internal static class AlignedTable
             ? 0
             : Math.Clamp(Digits - 1 - (int)Math.Floor(Math.Log10(sizes[sizes.Length / 2])), 0, 8);
         double least = Math.Pow(10, -decimals);
-        return column.Values.Select(value => !double.IsFinite(value) ? "" : (value + 0.0).ToString(
-            value != 0 && (Math.Abs(value) < least || Math.Abs(value) >= 1e15) ? "0.0##e0" : Invariant($"F{decimals}"), CultureInfo.InvariantCulture));
+        string Format(double size) => size != 0 && (size < least || size >= 1e15) ? "0.0##e0" : Invariant($"F{decimals}");
+        return column.Values.Select(
+            value => double.IsFinite(value) ? (value + 0.0).ToString(Format(Math.Abs(value)), CultureInfo.InvariantCulture) : "");
     }
 }

@@ -37,13 +37,17 @@ internal sealed class CommandLine(Terminal terminal, CancellationToken cancellat
     {
         Command command = parsed.CommandResult.Command;
         string help = $"See 'saefast {(command is RootCommand ? "" : $"{command.Name} ")}--help'.";
-        IEnumerable<string> operands = command.Arguments.Select(argument => parsed.GetResult(argument)?.Tokens is [var token] ? token.Value : "");
-        return operands.Concat(parsed.UnmatchedTokens).FirstOrDefault(word => word.StartsWith("--", StringComparison.Ordinal)) is string option
-            ? $"{command.Name} has no option {option}. {Phrases.Suggest(option, command.Options.Select(known => known.Name), "options")}"
-            : parsed.UnmatchedTokens is not [string word, ..] ? $"{parsed.Errors[0].Message} {help}"
-            : command is RootCommand
-                ? $"There is no command {Phrases.Quote(word)}. {Phrases.Suggest(word, command.Subcommands.Select(known => known.Name), "commands")}"
-                : $"{Phrases.Quote(word)} belongs to no option. A value with spaces goes in quotation marks. {help}";
+        IEnumerable<string> operands =
+            command.Arguments.SelectMany(operand => parsed.GetResult(operand)?.Tokens ?? []).Select(t => t.Value);
+        if (operands.Concat(parsed.UnmatchedTokens).FirstOrDefault(word => word is ['-', '-', ..]) is string option)
+        {
+            return $"There is no option {option}. {Phrases.Suggest(option, command.Options.Select(known => known.Name), "options")}";
+        }
+
+        IEnumerable<string> commands = command.Subcommands.Select(known => known.Name);
+        return parsed.UnmatchedTokens is not [string stray, ..] ? $"{parsed.Errors[0].Message} {help}"
+            : command is RootCommand ? $"There is no command {Phrases.Quote(stray)}. {Phrases.Suggest(stray, commands, "commands")}"
+            : $"{Phrases.Quote(stray)} belongs to no option. A value with spaces goes in quotation marks. {help}";
     }
 
     private RootCommand Build(string[] optionFiles)

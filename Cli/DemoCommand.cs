@@ -11,7 +11,8 @@ internal sealed class DemoCommand : Command
         : base("demo", "Write a sample of California schools to a folder, and estimate each county's mean score from it.")
     {
         this.terminal = terminal;
-        Argument<string> folder = new("FOLDER") { Description = "Where the example's files go.", DefaultValueFactory = _ => "saefast-demo" };
+        Argument<string> folder =
+            new("FOLDER") { Description = "Where the example's files go.", DefaultValueFactory = _ => "saefast-demo" };
         Add(folder);
         SetAction(parsed => run(Prepare(parsed.GetRequiredValue(folder))));
     }
@@ -43,9 +44,14 @@ internal sealed class DemoCommand : Command
 
     private string[] Prepare(string folder)
     {
+        if (folder is ['-', '-', ..])
+        {
+            throw new InputException($"There is no option {folder}.");
+        }
+
         try
         {
-            Directory.CreateDirectory(folder.StartsWith("--", StringComparison.Ordinal) ? throw new InputException($"demo has no option {folder}.") : folder);
+            Directory.CreateDirectory(folder);
         }
         catch (Exception error) when (error is IOException or UnauthorizedAccessException or ArgumentException)
         {

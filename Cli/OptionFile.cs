@@ -3,7 +3,9 @@ using System.Text;
 namespace SaeFast.Cli;
 
 /// <summary>Options from a file that is named as @FILE.</summary>
-/// <remarks>Spaces and line ends separate words, quotation marks keep them together, and # at the start of a word begins a comment.</remarks>
+/// <remarks>
+/// Spaces and line ends separate words, quotation marks keep them together, and # at the start of a word begins a comment.
+/// </remarks>
 internal static class OptionFile
 {
     /// <summary>The arguments with each @FILE replaced by its words, which are not expanded again.</summary>
@@ -43,7 +45,9 @@ internal static class OptionFile
         }
 
         // A command pasted from a script has a backslash at the end of each line.
-        return quote is not null ? throw new InputException($"{place}: a quotation mark is not closed.") : words is [.., "\\"] ? words[..^1] : words;
+        return quote is not null ? throw new InputException($"{place}: a quotation mark is not closed.")
+            : words is [.., "\\"] ? words[..^1]
+            : words;
     }
 
     private static List<string> Read(string path)

@@ -13,7 +13,9 @@ internal sealed class Terminal(Stream output, Stream error, bool showsOutput, bo
 
     /// <summary>A user's text with its control and direction characters made visible, so that it cannot steer the terminal.</summary>
     public static string Harmless(string text) => string.Concat(text.Select(
-        c => char.IsControl(c) || c is (>= '\u202A' and <= '\u202E') or (>= '\u2066' and <= '\u2069') ? Invariant($"\\u{(int)c:X4}") : $"{c}"));
+        c => char.IsControl(c) || c is (>= '\u202A' and <= '\u202E') or (>= '\u2066' and <= '\u2069')
+            ? Invariant($"\\u{(int)c:X4}")
+            : $"{c}"));
 
     public void Say(string message) => Error.WriteLine(Harmless(message));
 

@@ -88,7 +88,8 @@ internal sealed class Estimation
     {
         if (failed > 0)
         {
-            Warn(Problem.FailedReplicates, Invariant($"The model could not be fitted in {failed} of the {count} replicates, which are left out."));
+            Warn(Problem.FailedReplicates,
+                Invariant($"The model could not be fitted in {failed} of the {count} replicates, which are left out."));
         }
     }
 

@@ -50,10 +50,12 @@ internal static class CoverageStudy
     private static string Measure(Estimator estimator, AreaData[] samples, double[] truth)
     {
         var results = samples.Select(data => estimator.Estimate(data))
-            .SelectMany(result => truth.Select((mean, i) => (Error: result.Estimates[i] - mean, Above: mean - result.Lower[i], Below: result.Upper[i] - mean)))
+            .SelectMany(result => truth.Select(
+                (mean, i) => (Error: result.Estimates[i] - mean, Above: mean - result.Lower[i], Below: result.Upper[i] - mean)))
             .ToArray();
         var rmse = Math.Sqrt(results.Where(area => !double.IsNaN(area.Error)).Average(area => area.Error * area.Error));
-        var coverage = results.Where(area => !double.IsNaN(area.Above)).Average(area => area.Above >= -1e-9 && area.Below >= -1e-9 ? 100.0 : 0);
+        var coverage =
+            results.Where(area => !double.IsNaN(area.Above)).Average(area => area.Above >= -1e-9 && area.Below >= -1e-9 ? 100.0 : 0);
         return $"{rmse:F1}, {coverage:F0}%";
     }
 }

@@ -11,7 +11,8 @@ internal static class EstimateComparison
         {
             const string Peer = "plain R, one matrix";
             var peer = Timing.OfPeer("stats", "ranks.R", Workloads.Areas(), $"{count}")[0];
-            yield return new($"Simulated rank composite, {count:N0} areas", Time(new RankComposite { Theta = 1, Draws = 10_000 }, count), Peer, peer);
+            yield return new(
+                $"Simulated rank composite, {count:N0} areas", Time(new RankComposite { Theta = 1, Draws = 10_000 }, count), Peer, peer);
             yield return new($"Adaptive exact rank composite, {count:N0} areas", Time(new RankComposite(), count), Peer, peer);
             yield return new($"The same with its MSE", Time(new RankComposite(), count, new()), Peer, peer);
         }
@@ -37,7 +38,8 @@ internal static class EstimateComparison
         const string Tenth = "a tenth of the data";
         yield return new("`estimate` on 10,000,000 records", Timing.OfCommand(Estimate(10), 3), Tenth, Timing.OfCommand(Estimate(1)));
         yield return new("Its memory", Timing.MemoryOf(Estimate(10)), Tenth, Timing.MemoryOf(Estimate(1)), "MB");
-        yield return new("Adaptive exact rank composite, 31,430 areas", Time(new RankComposite(), 31_430), Tenth, Time(new RankComposite(), 3143));
+        yield return new(
+            "Adaptive exact rank composite, 31,430 areas", Time(new RankComposite(), 31_430), Tenth, Time(new RankComposite(), 3143));
     }
 
     private static double Time(Estimator estimator, int count, EstimateOptions? options = null)

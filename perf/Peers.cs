@@ -19,7 +19,8 @@ internal static class Peers
     {
         Console.WriteLine($"{Environment.ProcessorCount} cores, {Simd.Width}-bit SIMD, .NET {Environment.Version}\n");
         Console.WriteLine("| Job | SaeFast | Against | That | Ratio |\n|---|---:|---|---:|---:|");
-        foreach (var (job, ours, against, theirs, unit) in (topics.Length > 0 ? topics : [.. Topics.Keys]).SelectMany(topic => Topics[topic]()))
+        foreach (var (job, ours, against, theirs, unit) in (topics.Length > 0 ? topics : [.. Topics.Keys])
+            .SelectMany(topic => Topics[topic]()))
         {
             var ratio = double.IsNaN(ours + theirs) ? "" : theirs >= ours ? $"1/{Round(theirs / ours)}" : Round(ours / theirs);
             Console.WriteLine($"| {job} | {Show(ours, unit)} | {against} | {(against.Length > 0 ? Show(theirs, unit) : "")} | {ratio} |");

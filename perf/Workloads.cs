@@ -29,7 +29,8 @@ internal static class Workloads
             return Enumerable.Range(0, 20).Select(_ =>
             {
                 var xs = areas[i].Means.Select(mean => mean + random.Normal()).ToArray();
-                var (weight, y) = (total / (20 * clusters) * (0.7 + (0.6 * random.NextDouble())), Line(xs) + shared + (12 * random.Normal()));
+                var (weight, y) =
+                    (total / (20 * clusters) * (0.7 + (0.6 * random.NextDouble())), Line(xs) + shared + (12 * random.Normal()));
                 return $"{i:D5},{cluster % 100},{cluster},{weight:F2},{y:F2},{string.Join(',', xs.Select(x => $"{x:F3}"))}";
             });
         });

@@ -62,7 +62,9 @@ internal sealed class AreaVarianceSearch
     }
 
     /// <summary>The asymptotic variance and bias of Â, after <see cref="Find"/> gave this variance.</summary>
-    /// <remarks>Datta and Lahiri (2000) for REML and ML, Datta, Rao and Smith (2005) for moments, Li and Lahiri (2010) if adjusted.</remarks>
+    /// <remarks>
+    /// Datta and Lahiri (2000) for REML and ML, Datta, Rao and Smith (2005) for moments, Li and Lahiri (2010) if adjusted.
+    /// </remarks>
     public (double Variance, double Bias) Asymptotics(double variance)
     {
         double sum = Spans.Reciprocal(smoothed, variance, Weights), squares = Spans.Multiply(Weights, Weights, squaredWeights);
@@ -163,7 +165,8 @@ internal sealed class AreaVarianceSearch
     {
         if (!Regression.TryFit(Weights, y))
         {
-            throw new EstimationException(Problem.Collinear, "The covariates are too nearly collinear for sampling variances this unequal.");
+            throw new EstimationException(
+                Problem.Collinear, "The covariates are too nearly collinear for sampling variances this unequal.");
         }
     }
 }

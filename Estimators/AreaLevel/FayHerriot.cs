@@ -34,7 +34,8 @@ public sealed class FayHerriot : Estimator
     /// <param name="progress">Told the share of the work that is done, from any thread.</param>
     /// <param name="cancellationToken">Stops the work.</param>
     public FayHerriotFit Fit(
-        AreaData data, EstimateOptions? options = null, IProgress<double>? progress = null, CancellationToken cancellationToken = default) =>
+        AreaData data, EstimateOptions? options = null, IProgress<double>? progress = null,
+        CancellationToken cancellationToken = default) =>
         (FayHerriotFit)Estimate(data, options, progress, cancellationToken);
 
     /// <summary>With fewer spare areas, A times the restricted likelihood has no maximum.</summary>
@@ -73,7 +74,8 @@ public sealed class FayHerriot : Estimator
         start.DescribeSmoothing(run);
         if (variance == 0)
         {
-            run.Warn(Problem.ZeroAreaVariance, "The area variance was estimated at zero, so no area's own data get any weight and the errors may be too small.");
+            run.Warn(Problem.ZeroAreaVariance,
+                "The area variance was estimated at zero, so no area's own data get any weight and the errors may be too small.");
         }
 
         if (!converged)

@@ -66,7 +66,8 @@ internal sealed class SyntheticFit
             IEnumerable<string> sets = basis.CollinearSets.Select(set => set.Length == 1
                 ? $"{covariates.Names[set[0]]} is zero in all of them"
                 : string.Join(", ", set.Select(j => covariates.Names[j])));
-            throw new EstimationException(Problem.Collinear, $"These covariates are collinear in the sampled areas: {string.Join("; ", sets)}.");
+            throw new EstimationException(
+                Problem.Collinear, $"These covariates are collinear in the sampled areas: {string.Join("; ", sets)}.");
         }
 
         return fit;
@@ -79,7 +80,8 @@ internal sealed class SyntheticFit
 
     /// <summary>Refits this workspace to a replicate. False if what the replicate left is too little for the regression.</summary>
     public bool TryFit(Replicate replicate, DesignReplicates replicates, SyntheticFit full) =>
-        (replicates.KeepsVariances ? full.Smoothed : replicate.Smoothed) is double[] smoothed && TryFit(replicate.Direct, smoothed, replicate.WeightSums);
+        (replicates.KeepsVariances ? full.Smoothed : replicate.Smoothed) is double[] smoothed
+            && TryFit(replicate.Direct, smoothed, replicate.WeightSums);
 
     /// <summary>Adds the smoothing's parameters and caveats to a run's results.</summary>
     public void DescribeSmoothing(Estimation run)
@@ -93,7 +95,8 @@ internal sealed class SyntheticFit
             run.Parameters["pooled_variance"] = Smoother.Scale;
             if (run.Data is { Samples: null, Target: Target.Total })
             {
-                run.Warn(Problem.PooledTotals, "Pooled smoothing makes variances fall with the sample size, which suits means but seldom totals.");
+                run.Warn(Problem.PooledTotals,
+                    "Pooled smoothing makes variances fall with the sample size, which suits means but seldom totals.");
             }
         }
     }

@@ -35,14 +35,16 @@ internal static class CompositeMse
         run.DropNegativeMse();
     }
 
-    private static ErrorTerms Terms(Estimation run, Composition composition, double[] estimates, double[] weights, Work work, out int failed)
+    private static ErrorTerms Terms(
+        Estimation run, Composition composition, double[] estimates, double[] weights, Work work, out int failed)
     {
         bool resample = run.MseMethod == MseMethod.Bootstrap;
         ErrorTerms terms = composition.Errors(run.Data.Synthetic, weights, resample ? work.Quiet : work);
         failed = 0;
         if (resample)
         {
-            (terms.Variances, terms.DifferenceVariances, failed) = composition.Resample(run.Data.Synthetic, run.Replicates, estimates, work);
+            (terms.Variances, terms.DifferenceVariances, failed) =
+                composition.Resample(run.Data.Synthetic, run.Replicates, estimates, work);
         }
 
         return terms;
@@ -69,7 +71,8 @@ internal static class CompositeMse
     {
         run.WarnOfFailedReplicates(failed, run.Replicates.Count);
         run.Replicates.WarnOfEmptiedAreas(run);
-        run.Flag(i => double.IsNaN(run.Mse[i]), AreaNotes.NoVariance, Problem.FailedReplicates, "no replicate gave an estimate, so there is no MSE.");
+        run.Flag(i => double.IsNaN(run.Mse[i]), AreaNotes.NoVariance, Problem.FailedReplicates,
+            "no replicate gave an estimate, so there is no MSE.");
         run.Flag(
             i => run.Data.Direct.PsuCounts![i] == 1 && run.Weights[i] != 0,
             AreaNotes.OnePsu,

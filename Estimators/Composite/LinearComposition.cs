@@ -12,7 +12,8 @@ internal sealed class LinearComposition(WeightRule rule, WeightRule? balancedRul
     public static LinearComposition Synthetic { get; } = new((_, weights) => Array.Clear(weights));
 
     /// <summary>σ̂²(C) = λ²ψ + (1 − λ²)g, since H and S have the covariance g.</summary>
-    public static double Variance(double weight, double smoothed, double synthetic) => synthetic + (weight * weight * (smoothed - synthetic));
+    public static double Variance(double weight, double smoothed, double synthetic) =>
+        synthetic + (weight * weight * (smoothed - synthetic));
 
     public override void Evaluate(SyntheticFit fit, double[] estimates, double[] weights, Work work)
     {

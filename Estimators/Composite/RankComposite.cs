@@ -12,7 +12,9 @@ public sealed class RankComposite : CompositeEstimator
     /// <summary>θ, from 0 to 1e6. Null, the default, takes the global minimiser of the empirical risk for θ up to 4.</summary>
     public double? Theta { get; init => field = Guard.That(value is null or (>= 0 and <= 1e6), value, "from 0 to 1e6"); }
 
-    /// <summary>The number of draws with which to simulate the ranks, as the paper does. Null, the default, computes them exactly.</summary>
+    /// <summary>
+    /// The number of draws with which to simulate the ranks, as the paper does. Null, the default, computes them exactly.
+    /// </summary>
     public int? Draws { get; init => field = Guard.That(value is null or > 0, value, "positive"); }
 
     private protected override Composition Tune(Estimation run, SyntheticFit fit)
@@ -34,7 +36,8 @@ public sealed class RankComposite : CompositeEstimator
 
         RankOrder order = new(fit);
         (double root, double risk, int evaluations) = GlobalMinimum.Find(
-            (x, work) => Risk(new RankComposition(x, Draws, run.Options.Seed), fit, order, replicates, work), grid, Tolerance, run.Work.Stage(0.2, 0.8));
+            (x, work) => Risk(new RankComposition(x, Draws, run.Options.Seed), fit, order, replicates, work), grid, Tolerance,
+            run.Work.Stage(0.2, 0.8));
         run.Parameters["risk"] = risk;
         run.Convergence = new Convergence(true, evaluations, root is 0 or MostRoot);
         if (root == MostRoot)
@@ -54,7 +57,8 @@ public sealed class RankComposite : CompositeEstimator
         double risk = 0;
         foreach (int i in order.Areas)
         {
-            double gap = estimates[i] - fit.Direct[i], noise = spread is null ? fit.Smoothed[i] : spread.DifferenceVariances[i] - spread.Variances[i];
+            double gap = estimates[i] - fit.Direct[i];
+            double noise = spread is null ? fit.Smoothed[i] : spread.DifferenceVariances[i] - spread.Variances[i];
             risk += double.IsNaN(noise) ? 0 : (gap * gap) - noise;
         }
 

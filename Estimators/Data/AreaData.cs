@@ -38,7 +38,8 @@ public sealed class AreaData
         ArgumentNullException.ThrowIfNull(areas);
         ArgumentNullException.ThrowIfNull(direct);
         ArgumentOutOfRangeException.ThrowIfNotEqual(direct.Values.Length, areas.Count);
-        (Areas, Direct, Smoothing, Target) = (areas, direct, Guard.Defined(smoothing, nameof(smoothing)), Guard.Defined(target, nameof(target)));
+        (Areas, Direct, Smoothing, Target) =
+            (areas, direct, Guard.Defined(smoothing, nameof(smoothing)), Guard.Defined(target, nameof(target)));
         synthetic = new Lazy<SyntheticFit>(() => SyntheticFit.Of(this));
         if (direct.SampledCount == 0)
         {
@@ -49,7 +50,8 @@ public sealed class AreaData
         {
             if (direct.SampleSizes[i] > areas.Sizes[i])
             {
-                string message = Invariant($"The sample of {areas.Describe(i)} has {direct.SampleSizes[i]} units, more than its size of {areas.Sizes[i]}.");
+                string message = Invariant(
+                    $"The sample of {areas.Describe(i)} has {direct.SampleSizes[i]} units, more than its size of {areas.Sizes[i]}.");
                 throw new EstimationException(Problem.BadSize, message) { Area = i };
             }
         }

@@ -50,7 +50,8 @@ public sealed class Areas
     /// <summary>"area 'A'", or "7 areas ('A', 'B', …)".</summary>
     internal string Describe(List<int> areas) => areas.Count == 1
         ? Describe(areas[0])
-        : Invariant($"{areas.Count} areas ({string.Join(", ", areas.Take(MostNamed).Select(Name))}{(areas.Count > MostNamed ? ", …" : "")})");
+        : Invariant(
+            $"{areas.Count} areas ({string.Join(", ", areas.Take(MostNamed).Select(Name))}{(areas.Count > MostNamed ? ", …" : "")})");
 
     private string Name(int area) => names is null ? Invariant($"{area}") : $"'{names[area]}'";
 }

@@ -9,7 +9,8 @@ public sealed class DirectEstimates
     /// <param name="sampleSizes">The number of sampled units in each area, which pooled smoothing needs.</param>
     /// <param name="areProportions">Whether the estimates are proportions, whose intervals stay inside [0, 1].</param>
     public DirectEstimates(
-        IReadOnlyList<double> estimates, IReadOnlyList<double> variances, IReadOnlyList<int>? sampleSizes = null, bool areProportions = false)
+        IReadOnlyList<double> estimates, IReadOnlyList<double> variances, IReadOnlyList<int>? sampleSizes = null,
+        bool areProportions = false)
     {
         ArgumentNullException.ThrowIfNull(estimates);
         int count = estimates.Count;

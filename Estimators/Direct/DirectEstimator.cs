@@ -15,7 +15,9 @@ public abstract class DirectEstimator : Estimator
         {
             bool sampled = !double.IsNaN(run.Estimates[i]);
             run.Weights[i] = sampled ? 1 : double.NaN;
-            run.Mse[i] = sampled && run.MseMethod != MseMethod.None ? DirectEstimates.WithoutNoise(run.Mse[i], run.Estimates[i]) : double.NaN;
+            run.Mse[i] = sampled && run.MseMethod != MseMethod.None
+                ? DirectEstimates.WithoutNoise(run.Mse[i], run.Estimates[i])
+                : double.NaN;
         }
 
         if (run.Data.Samples is not null)

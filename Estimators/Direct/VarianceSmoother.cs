@@ -33,13 +33,17 @@ internal readonly record struct VarianceSmoother(Smoothing Rule, double Scale, d
         {
             if (data.Smoothing == Smoothing.None && !double.IsNaN(direct.Values[i]) && !(direct.Variances[i] > 0))
             {
-                string fault = direct.Variances[i] == 0 ? "a variance of zero" : data.Samples is null ? "no variance" : "one PSU and so no variance";
-                throw new EstimationException(Problem.UnusableVariance, $"A model cannot use {data.Areas.Describe(i)}, which has {fault}.") { Area = i };
+                string fault = direct.Variances[i] == 0 ? "a variance of zero"
+                    : data.Samples is null ? "no variance"
+                    : "one PSU and so no variance";
+                throw new EstimationException(
+                    Problem.UnusableVariance, $"A model cannot use {data.Areas.Describe(i)}, which has {fault}.") { Area = i };
             }
 
             if (sizes?[i] == 0 && !double.IsNaN(direct.Values[i]))
             {
-                throw new EstimationException(Problem.BadSize, $"The size of {data.Areas.Describe(i)} is 0, yet it has a direct estimate.") { Area = i };
+                throw new EstimationException(
+                    Problem.BadSize, $"The size of {data.Areas.Describe(i)} is 0, yet it has a direct estimate.") { Area = i };
             }
         }
 
@@ -47,7 +51,8 @@ internal readonly record struct VarianceSmoother(Smoothing Rule, double Scale, d
         string need = sizes is null ? "an area with a positive variance" : "two areas of different sizes, each with a positive variance";
         return smoother.IsFitted
             ? smoother
-            : throw new EstimationException(Problem.CannotSmooth, $"The variances cannot be smoothed: that takes {need} from two or more PSUs.");
+            : throw new EstimationException(
+                Problem.CannotSmooth, $"The variances cannot be smoothed: that takes {need} from two or more PSUs.");
     }
 
     public static VarianceSmoother Fit(Smoothing rule, DirectEstimates direct, double[]? sizes) => rule switch

@@ -3,7 +3,9 @@ using static System.Runtime.InteropServices.ImmutableCollectionsMarshal;
 
 namespace SaeFast.Estimators;
 
-/// <summary>An estimator's results, one element for each area. A value that does not exist is NaN, and <see cref="Notes"/> says why.</summary>
+/// <summary>
+/// An estimator's results, one element for each area. A value that does not exist is NaN, and <see cref="Notes"/> says why.
+/// </summary>
 public class AreaEstimates
 {
     internal AreaEstimates(Estimation run)
@@ -26,9 +28,11 @@ public class AreaEstimates
             }
         }
 
-        (Estimates, Mse, Lower, Upper) = (AsImmutableArray(estimates), AsImmutableArray(mse), AsImmutableArray(lower), AsImmutableArray(upper));
+        (Estimates, Mse, Lower, Upper) =
+            (AsImmutableArray(estimates), AsImmutableArray(mse), AsImmutableArray(lower), AsImmutableArray(upper));
         (Weights, Notes) = (AsImmutableArray(run.Weights), AsImmutableArray(run.Notes));
-        (MseMethod, Parameters, Coefficients, Convergence) = (run.MseMethod, run.Parameters.AsReadOnly(), run.Coefficients, run.Convergence);
+        (MseMethod, Parameters, Coefficients, Convergence) =
+            (run.MseMethod, run.Parameters.AsReadOnly(), run.Coefficients, run.Convergence);
         Findings = [.. run.Data.Samples?.Design.Doubts() ?? [], .. run.Findings];
     }
 

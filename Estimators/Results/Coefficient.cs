@@ -3,7 +3,8 @@ namespace SaeFast.Estimators;
 /// <summary>One coefficient of a regression.</summary>
 public sealed class Coefficient
 {
-    private Coefficient(string name, double estimate, double standardError) => (Name, Estimate, StandardError) = (name, estimate, standardError);
+    private Coefficient(string name, double estimate, double standardError) =>
+        (Name, Estimate, StandardError) = (name, estimate, standardError);
 
     /// <summary>The name of its covariate.</summary>
     public string Name { get; }

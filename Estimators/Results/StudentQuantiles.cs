@@ -12,7 +12,8 @@ internal sealed class StudentQuantiles(double chance)
     private readonly double[] known = new double[Many];
     private readonly double z = Normal.InvCDF(0, 1, chance);
 
-    public double At(int freedom) => freedom >= Many ? Expansion(freedom) : known[freedom] > 0 ? known[freedom] : known[freedom] = Solve(freedom);
+    public double At(int freedom) =>
+        freedom >= Many ? Expansion(freedom) : known[freedom] > 0 ? known[freedom] : known[freedom] = Solve(freedom);
 
     private double Expansion(double freedom)
     {

@@ -1,6 +1,8 @@
 namespace SaeFast.Estimators;
 
-/// <summary>One replicate's H, which is NaN in an area that it empties, its N̂, and its ψ if the variances could be smoothed again.</summary>
+/// <summary>
+/// One replicate's H, which is NaN in an area that it empties, its N̂, and its ψ if the variances could be smoothed again.
+/// </summary>
 internal sealed record Replicate(double[] Direct, double[] WeightSums, double[]? Smoothed);
 
 /// <summary>Writes a replicate's estimates for all areas. False if they cannot be made.</summary>
@@ -59,7 +61,8 @@ internal sealed class DesignReplicates
         Resampling resampling = Resampling.Of(options.Bootstrap, samples.Design, data.Areas);
         ReplicateSums sums = new(samples);
         replicates = new Replicate[options.Replicates];
-        work.Run(replicates.Length, () => new Workspace(new int[psus], new double[psus], new(areas, full.SampleSizes!, false)), (r, space) =>
+        Workspace NewWorkspace() => new(new int[psus], new double[psus], new DirectEstimates(areas, full.SampleSizes!, false));
+        work.Run(replicates.Length, NewWorkspace, (r, space) =>
         {
             resampling.Draw(new RandomStream(options.Seed, StreamPurpose.DesignBootstrap, r), space.Scratch, space.Factors);
             sums.Compute(space.Factors, space.Direct);
@@ -74,7 +77,9 @@ internal sealed class DesignReplicates
 
     public Replicate this[int r] => replicates[r];
 
-    /// <summary>What an area's sum of squared deviations is multiplied by, given how many replicates failed and how many it is in.</summary>
+    /// <summary>
+    /// What an area's sum of squared deviations is multiplied by, given how many replicates failed and how many it is in.
+    /// </summary>
     public double Scale(int failed, int used) => used == 0 ? double.NaN : (givenScale * Count / (Count - failed)) ?? (1.0 / used);
 
     public double[] HajekVariances() => Measure(full.Values, () => CopyDirect, new Work(1)).Variances;
@@ -155,7 +160,8 @@ internal sealed class DesignReplicates
         }
 
         string counts = Invariant($"{emptying} of the {Count} replicates, {total} times in all");
-        run.Flag(i => times[i] > 0, AreaNotes.None, Problem.EmptiedAreas, $"a replicate can be empty, and then adds nothing to the area's variance: {counts}.");
+        run.Flag(i => times[i] > 0, AreaNotes.None, Problem.EmptiedAreas,
+            $"a replicate can be empty, and then adds nothing to the area's variance: {counts}.");
     }
 
     private static bool CopyDirect(Replicate replicate, double[] estimates)
@@ -178,7 +184,9 @@ internal sealed class DesignReplicates
         // Without smoothing, an area left with one distinct PSU has no variance of its own, and keeps the whole sample's.
         for (int i = 0; data.Smoothing == Smoothing.None && i < smoothed.Length; i++)
         {
-            smoothed[i] = smoothed[i] > 1e-12 * data.Direct.Variances[i] || double.IsInfinity(smoothed[i]) ? smoothed[i] : data.Direct.Variances[i];
+            smoothed[i] = smoothed[i] > 1e-12 * data.Direct.Variances[i] || double.IsInfinity(smoothed[i])
+                ? smoothed[i]
+                : data.Direct.Variances[i];
         }
 
         return smoothed;

@@ -24,7 +24,8 @@ internal sealed class ReplicateSums
                 int h = cells[start].Stratum;
                 for (end = start; end < last && cells[end].Stratum == h; end++)
                 {
-                    links[end] = new Link(cells[end].Weight, cells[end].Residual, cells[end].SquaredWeight, strata[h].Factor, 0, 1, cells[end].Psu);
+                    links[end] =
+                        new Link(cells[end].Weight, cells[end].Residual, cells[end].SquaredWeight, strata[h].Factor, 0, 1, cells[end].Psu);
                 }
 
                 // Units without a cluster code have no name. Placing them by their values keeps the file's row order out of the draws.
@@ -68,11 +69,15 @@ internal sealed class ReplicateSums
             }
 
             double mean = replicate.Values[area] = full.Values[area] + shift, inverseSquare = 1 / (weight * weight);
-            (replicate.WeightSums![area], replicate.PsuCounts![area], replicate.Concentrations![area]) = (weight, psus, squaredWeight * inverseSquare);
+            (replicate.WeightSums![area], replicate.PsuCounts![area], replicate.Concentrations![area]) =
+                (weight, psus, squaredWeight * inverseSquare);
             replicate.Variances[area] = own.Length < 2 ? double.NaN : DirectEstimates.WithoutNoise(variance * inverseSquare, mean);
         }
     }
 
-    /// <summary>A cell with its stratum's constants. The last cell of an area in a stratum closes it, so the loop needs no branch.</summary>
-    private readonly record struct Link(double Weight, double Residual, double SquaredWeight, double Factor, double Closing, double Continues, int Psu);
+    /// <summary>
+    /// A cell with its stratum's constants. The last cell of an area in a stratum closes it, so the loop needs no branch.
+    /// </summary>
+    private readonly record struct Link(
+        double Weight, double Residual, double SquaredWeight, double Factor, double Closing, double Continues, int Psu);
 }

@@ -54,7 +54,8 @@ internal abstract class Resampling
             if (design.Strata.Length > 1 || design.Psus.PsuCount < design.UnitCount || weights?.Max() > weights?.Min() * (1 + 1e-6))
             {
                 throw new EstimationException(
-                    Problem.NotSimpleRandom, "The Booth-Butler-Hall bootstrap needs a simple random sample: no strata, no clusters and equal weights.");
+                    Problem.NotSimpleRandom,
+                    "The Booth-Butler-Hall bootstrap needs a simple random sample: no strata, no clusters and equal weights.");
             }
 
             double fraction = design.Strata[0].Fraction;

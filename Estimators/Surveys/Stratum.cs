@@ -17,7 +17,8 @@ internal readonly record struct Stratum(int FirstPsu, int PsuCount, double Fract
         double fraction = populationPsus is null ? 0 : n / PopulationOf(units, n, populationPsus);
         if (n == 1 && fraction < 1 && singlePsu == SinglePsuRule.Fail)
         {
-            throw new EstimationException(Problem.SinglePsu, "A stratum has only one PSU, so its variance cannot be estimated.") { Unit = units[0] };
+            throw new EstimationException(
+                Problem.SinglePsu, "A stratum has only one PSU, so its variance cannot be estimated.") { Unit = units[0] };
         }
 
         double correction = n > 1 ? (double)n / (n - 1) : singlePsu == SinglePsuRule.Center ? 1 : 0;
@@ -36,7 +37,8 @@ internal readonly record struct Stratum(int FirstPsu, int PsuCount, double Fract
                     : null);
             if (fault is not null)
             {
-                throw new EstimationException(Problem.BadPopulationPsus, $"A stratum's number of PSUs in the population {fault}.") { Unit = unit };
+                throw new EstimationException(
+                    Problem.BadPopulationPsus, $"A stratum's number of PSUs in the population {fault}.") { Unit = unit };
             }
         }
 

@@ -46,7 +46,8 @@ public sealed class SurveyDesign
         ArgumentOutOfRangeException.ThrowIfNegativeOrZero(unitCount);
         UnitCount = unitCount;
         Weights = weights is null ? null : CheckedWeights(Guard.Copy(weights, unitCount), null);
-        Psus = new PsuIndex(unitCount, strata is null ? null : Guard.Copy(strata, unitCount), clusters is null ? null : Guard.Copy(clusters, unitCount));
+        Psus = new PsuIndex(
+            unitCount, strata is null ? null : Guard.Copy(strata, unitCount), clusters is null ? null : Guard.Copy(clusters, unitCount));
     }
 
     internal int UnitCount { get; }
@@ -68,7 +69,8 @@ public sealed class SurveyDesign
     /// <param name="scale">The scale: 1/R for a bootstrap of R replicates, (R − 1)/R for a jackknife.</param>
     /// <param name="clusters">Any number that names the unit's PSU. It only tells which areas have too few PSUs for a variance.</param>
     public static SurveyDesign FromReplicateWeights(
-        IReadOnlyList<double> weights, IReadOnlyList<IReadOnlyList<double>> replicateWeights, double scale, IReadOnlyList<int>? clusters = null)
+        IReadOnlyList<double> weights, IReadOnlyList<IReadOnlyList<double>> replicateWeights, double scale,
+        IReadOnlyList<int>? clusters = null)
     {
         ArgumentNullException.ThrowIfNull(weights);
         ArgumentNullException.ThrowIfNull(replicateWeights);
@@ -88,7 +90,8 @@ public sealed class SurveyDesign
             double ratio = ReplicateWeights.Average(replicate => replicate.Sum()) / Weights!.Sum();
             if (ratio is < 0.8 or > 1.25)
             {
-                yield return new(Problem.ReplicateWeightsOffScale, Invariant($"The replicate weights average {ratio:G3} times the weights."));
+                yield return new(
+                    Problem.ReplicateWeightsOffScale, Invariant($"The replicate weights average {ratio:G3} times the weights."));
             }
         }
         else if (Weights is null && Strata.Max(stratum => stratum.Fraction) > 1.1 * Strata.Min(stratum => stratum.Fraction))

@@ -19,7 +19,8 @@ internal sealed class CsvBatches(TextFile file, CsvLayout layout, ColumnReader[]
             sections = [file.Whole];
         }
 
-        int room = Math.Min(batchRows, Math.Max(1, file.Whole.Lines - layout.HeaderLines)), ahead = Math.Min(MostAhead, 4 * Math.Min(work.Threads, MostAhead));
+        int room = Math.Min(batchRows, Math.Max(1, file.Whole.Lines - layout.HeaderLines));
+        int ahead = Math.Min(MostAhead, 4 * Math.Min(work.Threads, MostAhead));
         ColumnReader[]?[] drafts = new ColumnReader[ahead][];
         for (int k = 0; k < sections.Count; k++)
         {

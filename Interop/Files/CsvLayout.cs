@@ -38,7 +38,8 @@ internal sealed record CsvLayout(char Delimiter, int HeaderLines, string[] Names
                 (bool, double) score = (hasKey, agreement * names.Count(name => name.Length > 0 && !NumberText.IsNumber(name)));
                 if (score.CompareTo(bestScore) > 0)
                 {
-                    (best, bestScore) = (new CsvLayout(candidate, rows[k].Lines, names, [.. rows.Skip(k + 1).Select(row => row.Cells)]), score);
+                    (best, bestScore) =
+                        (new CsvLayout(candidate, rows[k].Lines, names, [.. rows.Skip(k + 1).Select(row => row.Cells)]), score);
                 }
             }
         }

@@ -2,7 +2,9 @@ using nietras.SeparatedValues;
 
 namespace SaeFast.Files;
 
-/// <summary>One pass over a section of a delimited file. It skips the empty ones, and refuses those whose cells do not fit the header.</summary>
+/// <summary>
+/// One pass over a section of a delimited file. It skips the empty ones, and refuses those whose cells do not fit the header.
+/// </summary>
 internal sealed class CsvRows : IDisposable
 {
     private readonly TextFile file;
@@ -81,11 +83,13 @@ internal sealed class CsvRows : IDisposable
             ReadOnlySpan<char> cell = row[k].Span.Trim(' ');
             if (cell.ContainsAny('\r', '\n') && (cell is not ['"', .., '"'] || cell[1..^1].ToString().Replace("\"\"", "").Contains('"')))
             {
-                throw Malformed(Line, "A quotation mark is not closed. A cell that holds one must be in quotation marks, with that one doubled.");
+                throw Malformed(
+                    Line, "A quotation mark is not closed. A cell that holds one must be in quotation marks, with that one doubled.");
             }
         }
 
-        return filled > 0 && (row.ColCount < named || filled > layout.Names.Length || (filled > named && row.ColCount != layout.Names.Length))
+        return filled > 0
+            && (row.ColCount < named || filled > layout.Names.Length || (filled > named && row.ColCount != layout.Names.Length))
             ? throw Malformed(Line, Invariant(
                 $"It has {Phrases.Count(row.ColCount, "cell")} where the header has {named}: {Phrases.Quote(row.Span.ToString())}. ")
                 + "Remove notes from the table, and put a cell that holds the delimiter in quotation marks.")

@@ -20,10 +20,12 @@ internal sealed class CsvSource : TableSource
 
     public override bool HoldsText(int column)
     {
-        string[] cells = [.. layout.FirstRows.Select(row => row.ElementAtOrDefault(column) ?? "").Where(cell => !NumberText.IsMissing(cell))];
+        string[] cells =
+            [.. layout.FirstRows.Select(row => row.ElementAtOrDefault(column) ?? "").Where(cell => !NumberText.IsMissing(cell))];
         return cells.Length > 0
             ? 2 * cells.Count(cell => NumberText.IsNumber(cell)) < cells.Length
-            : Cells().Select(row => row[column]).FirstOrDefault(cell => !NumberText.IsMissing(cell)) is string cell && !NumberText.IsNumber(cell);
+            : Cells().Select(row => row[column]).FirstOrDefault(cell => !NumberText.IsMissing(cell)) is string cell
+                && !NumberText.IsNumber(cell);
     }
 
     public override IEnumerable<Column[]> Read(IReadOnlyList<ColumnRequest> columns, int batchRows, Work work)

@@ -2,7 +2,9 @@ using System.Globalization;
 
 namespace SaeFast.Files;
 
-/// <summary>Writes a table as UTF-8 with commas and decimal points. Numbers read back exactly, and a missing value is an empty cell.</summary>
+/// <summary>
+/// Writes a table as UTF-8 with commas and decimal points. Numbers read back exactly, and a missing value is an empty cell.
+/// </summary>
 internal static class CsvWriter
 {
     public static void Write(Table table, Stream stream)
@@ -11,7 +13,7 @@ internal static class CsvWriter
         writer.Write(string.Join(',', table.Columns.Select(column => CsvCell.Write(column.Name))));
         writer.Write('\n');
         Column[] columns = [.. table.Columns];
-        string[][] texts = Array.ConvertAll<Column, string[]>(columns, column => column is TextColumn text ? [.. text.Levels.Select(CsvCell.Write)] : []);
+        string[][] texts = [.. columns.Select(column => column is TextColumn text ? text.Levels.Select(CsvCell.Write).ToArray() : [])];
         Span<char> digits = stackalloc char[32];
         for (int row = 0; row < table.RowCount; row++)
         {

@@ -1,6 +1,8 @@
 namespace SaeFast.Files;
 
-/// <summary>Settles whether the mark in a number such as 1,234 is a decimal one, from the numbers that can be read in only one way.</summary>
+/// <summary>
+/// Settles whether the mark in a number such as 1,234 is a decimal one, from the numbers that can be read in only one way.
+/// </summary>
 internal sealed class DecimalMarks(CsvSource source, CsvLayout layout, char? given, Action<string> warn)
 {
     private const int Point = 1, Comma = 2;
@@ -10,11 +12,14 @@ internal sealed class DecimalMarks(CsvSource source, CsvLayout layout, char? giv
     /// <summary>The mark that the user named.</summary>
     public char? Given => given;
 
-    /// <summary>The mark of the column's other numbers, else that of the file's. Between commas, a bare 1.234 has a decimal point.</summary>
+    /// <summary>
+    /// The mark of the column's other numbers, else that of the file's. Between commas, a bare 1.234 has a decimal point.
+    /// </summary>
     public char Settle(int column, int row)
     {
         int evidence = Evidence(layout.FirstRows)[column];
-        if (evidence == 0 && layout.Delimiter == ',' && !layout.FirstRows.Any(cells => cells.Any(HasComma)) && !HasComma(source.Look(row).Cells[column]))
+        if (evidence == 0 && layout.Delimiter == ',' && !layout.FirstRows.Any(cells => cells.Any(HasComma))
+            && !HasComma(source.Look(row).Cells[column]))
         {
             return '.';
         }

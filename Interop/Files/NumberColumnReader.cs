@@ -13,7 +13,8 @@ internal sealed class NumberColumnReader(TableSource source, int index, DecimalM
 
     public override void MakeRoom(int rows) => Grow(ref values, rows);
 
-    public override ColumnReader NewDraft() => new NumberColumnReader(source, Index, marks) { IsDraft = true, mark = mark, explained = explained };
+    public override ColumnReader NewDraft() =>
+        new NumberColumnReader(source, Index, marks) { IsDraft = true, mark = mark, explained = explained };
 
     public override void Append(ColumnReader draft)
     {
@@ -67,7 +68,8 @@ internal sealed class NumberColumnReader(TableSource source, int index, DecimalM
             return value;
         }
 
-        (bool byPoint, bool byComma) = (NumberText.TryParse(cell, '.', out double withPoint), NumberText.TryParse(cell, ',', out double withComma));
+        (bool byPoint, bool byComma) =
+            (NumberText.TryParse(cell, '.', out double withPoint), NumberText.TryParse(cell, ',', out double withComma));
         if (byPoint && byComma && withPoint == withComma)
         {
             return withPoint;

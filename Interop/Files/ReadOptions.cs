@@ -7,7 +7,8 @@ internal sealed record ReadOptions(Encoding? CodePage = null, char? Delimiter = 
         "encoding", "NAME", "The code page of input files that are not Unicode, such as windows-1250 or windows-1257.", FindEncoding);
 
     private static readonly Option<char> DelimiterOption = Option.Choice<char>(
-        "delimiter", "What separates the cells of input files. Default: detected.", ("comma", ','), ("semicolon", ';'), ("tab", '\t'), ("bar", '|'));
+        "delimiter", "What separates the cells of input files. Default: detected.", ("comma", ','), ("semicolon", ';'), ("tab", '\t'),
+        ("bar", '|'));
 
     private static readonly Option<char> DecimalOption = Option.Choice<char>(
         "decimal", "The decimal mark of input files. Default: detected.", ("point", '.'), ("comma", ','));

@@ -40,7 +40,8 @@ internal sealed class TextFile
         encoding = wide ?? (isUtf8 ? Encoding.UTF8 : codePage ?? ReadOptions.FindEncoding("windows-1252"));
         if (wide is null && !isUtf8 && codePage is null)
         {
-            warn($"{path} is not Unicode, and was read as windows-1252. If its accents come out wrong, name its code page with --encoding.");
+            warn(
+                $"{path} is not Unicode, and was read as windows-1252. If its accents come out wrong, name its code page with --encoding.");
         }
         else if (encoding == codePage)
         {

@@ -17,7 +17,8 @@ public static class CrossProducts
     }
 
     /// <summary>The same for X with y as one more column, so that the result has p + 1 rows.</summary>
-    internal static void Bordered(ReadOnlySpan<double> columns, int p, ReadOnlySpan<double> y, ReadOnlySpan<double> weights, Span<double> result) =>
+    internal static void Bordered(
+        ReadOnlySpan<double> columns, int p, ReadOnlySpan<double> y, ReadOnlySpan<double> weights, Span<double> result) =>
         Compute(columns[..(p * weights.Length)], y[..weights.Length], p + 1, weights, result);
 
     private static void Compute(

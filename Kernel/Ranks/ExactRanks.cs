@@ -21,8 +21,8 @@ internal static unsafe class ExactRanks
         work.Run(stretches, stretch =>
         {
             (int first, int next) = Work.Share(m, stretches, stretch);
-            using PanelWalk walk = new(
-                problem, centred, first == 0 ? double.NegativeInfinity : problem.Means[first], next == m ? double.MaxValue : problem.Means[next]);
+            double start = first == 0 ? double.NegativeInfinity : problem.Means[first];
+            using PanelWalk walk = new(problem, centred, start, next == m ? double.MaxValue : problem.Means[next]);
             Simd.Run(new Loop(problem.Means, walk, sums[stretch] = new double[m], work.Cancellation));
         });
 

@@ -2,7 +2,9 @@ using static SaeFast.Kernel.PanelRule;
 
 namespace SaeFast.Kernel;
 
-/// <summary>Takes the chances that the random and the fixed values from <paramref name="first"/> on have one rank. The others' are 0.</summary>
+/// <summary>
+/// Takes the chances that the random and the fixed values from <paramref name="first"/> on have one rank. The others' are 0.
+/// </summary>
 internal delegate void RankRowVisitor(int rank, int first, ReadOnlySpan<double> random, ReadOnlySpan<double> fixedValues);
 
 /// <summary>The exact rank probabilities, one rank after another. Only the ranks still in reach of the walk are held in memory.</summary>
@@ -181,7 +183,8 @@ internal sealed unsafe class RankRows
                 int length = panel.PieceCount + panel.CountRows - 1;
                 Convolve<V>(panel, sums.Reserve(length * Nodes), length);
                 int parts = (panel.ActiveCount + ValuesInPart - 1) / ValuesInPart;
-                work.Quiet.Run(parts, () => new AlignedBuffer(), (part, buffer) => owner.AddRandom<V>(panel, sums.Start, reach, part, buffer));
+                work.Quiet.Run(
+                    parts, () => new AlignedBuffer(), (part, buffer) => owner.AddRandom<V>(panel, sums.Start, reach, part, buffer));
 
                 // The count only grows along the line, so later pieces give no rank below this one's least.
                 owner.VisitBelow(panel.Ranks.First + panel.PieceCount - 2);

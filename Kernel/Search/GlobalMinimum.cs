@@ -27,7 +27,8 @@ internal static class GlobalMinimum
             if ((k == 0 || values[k] < values[before]) && values[k] <= values[after])
             {
                 Minimum dip = Refine(
-                    x => risk(x, work.Quiet), (grid[before], values[before]), (grid[k], values[k]), (grid[after], values[after]), tolerance);
+                    x => risk(x, work.Quiet), (grid[before], values[before]), (grid[k], values[k]), (grid[after], values[after]),
+                    tolerance);
                 best = (dip.Value < best.Value ? dip : best) with { Evaluations = best.Evaluations + dip.Evaluations };
             }
         }

@@ -10,7 +10,8 @@ internal static class Roots
     /// the last three points allow it, else bisection. The values at the ends must not have the same sign.
     /// </summary>
     /// <returns>False if the step limit came first, or the function returned NaN.</returns>
-    public static bool TryFind(Func<double, double> function, (double X, double F) a, (double X, double F) b, double tolerance, out double root)
+    public static bool TryFind(
+        Func<double, double> function, (double X, double F) a, (double X, double F) b, double tolerance, out double root)
     {
         double t = a.F / (a.F - b.F);
         for (int step = 0; step < MostSteps; step++)

@@ -86,7 +86,8 @@ public class LeastSquaresTests
     {
         var random = new Random(6);
         double[] a = random.Normals(30, 1e6), b = random.Normals(30), c = random.Normals(30);
-        double[] x = [.. Ones(30), .. a, .. b, .. c, .. b.Zip(c, (u, v) => (0.1 * u) - (7 * v)), .. new double[30], .. a.Select(v => v - 1e6)];
+        double[] x =
+            [.. Ones(30), .. a, .. b, .. c, .. b.Zip(c, (u, v) => (0.1 * u) - (7 * v)), .. new double[30], .. a.Select(v => v - 1e6)];
         Assert.Equal([[2, 3, 4], [5], [0, 1, 6]], new OrthogonalBasis(x, 7, Ones(30)).CollinearSets);
         var error = Assert.Throws<ArgumentException>(() => LeastSquares.Solve(x, Ones(30), b, new double[7], []));
         Assert.Contains("2, 3, 4; 5; 0, 1, 6", error.Message, StringComparison.Ordinal);

@@ -6,7 +6,9 @@ public class RankTests
 {
     private static CancellationToken Token => TestContext.Current.CancellationToken;
 
-    /// <summary>The number of areas, their median deviation beside means of spread 1, the deviations' spread, and a rounding that makes ties.</summary>
+    /// <summary>
+    /// The number of areas, their median deviation beside means of spread 1, the deviations' spread, and a rounding that makes ties.
+    /// </summary>
     public static TheoryData<int, double, double, double> Problems => new()
     {
         { 1, 1, 0, 0 },

@@ -3,7 +3,9 @@ using MathNet.Numerics.Integration;
 
 namespace SaeFast.Kernel.Tests;
 
-/// <summary>The expected carried values straight from their definition: the full recursion, at Gauss-Legendre nodes between the means.</summary>
+/// <summary>
+/// The expected carried values straight from their definition: the full recursion, at Gauss-Legendre nodes between the means.
+/// </summary>
 internal static class SlowRanks
 {
     public static double[] Expect(double[] means, double[] deviations, double[] carried)

@@ -25,7 +25,8 @@ public class ArchitectureTests
 
     [Fact]
     public void OnlyTheKernelHasUnsafeCode() => Assert.Equal(
-        ["Kernel"], Projects().Where(path => File.ReadAllText(path).Contains("AllowUnsafeBlocks")).Select(Path.GetFileNameWithoutExtension));
+        ["Kernel"],
+        Projects().Where(path => File.ReadAllText(path).Contains("AllowUnsafeBlocks")).Select(Path.GetFileNameWithoutExtension));
 
     private static IEnumerable<string> Projects() => Directory.EnumerateDirectories(Repository.PathOf())
         .Where(folder => Path.GetFileName(folder) is not ("tests" or "perf" or "artifacts" or ['.', ..]))

@@ -92,7 +92,8 @@ public abstract class CommandTests : IDisposable
     /// <summary>Asserts that two results have the same rows, in any order, with these columns equal to rounding.</summary>
     private protected static void AssertSame(Sheet expected, Sheet actual, params string[] columns)
     {
-        static Sheet Sorted(Sheet sheet) => new(sheet.Names, [.. sheet.Rows.OrderBy(row => string.Join(',', row[..3]), StringComparer.Ordinal)]);
+        static Sheet Sorted(Sheet sheet) =>
+            new(sheet.Names, [.. sheet.Rows.OrderBy(row => string.Join(',', row[..3]), StringComparer.Ordinal)]);
         foreach (var column in columns.Length > 0 ? columns : ["n", "estimate", "mse", "lower"])
         {
             Near.RelativeOrMissing(Sorted(expected).Numbers(column), Sorted(actual).Numbers(column), 1e-9);

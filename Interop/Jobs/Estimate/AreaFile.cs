@@ -18,7 +18,8 @@ internal sealed class AreaFile
             // The standard errors are those of the column as it stands, so a function of it would have the wrong ones.
             EstimateName = given.Get(EstimateOption.Formula).Responses is [{ Value: Expression.Reference column, IsFactor: false }]
                 ? column.Name
-                : throw new InputException("Without --survey, the formula's left side must be one column of direct estimates as it stands.");
+                : throw new InputException(
+                    "Without --survey, the formula's left side must be one column of direct estimates as it stands.");
             estimate = selection.Add(source.Find(EstimateName, EstimateOption.Formula), asText: false);
             error = selection.Numbers(given, Se) ?? selection.Numbers(given, Variance);
             sampleSize = selection.Numbers(given, SampleSize);

@@ -1,6 +1,8 @@
 namespace SaeFast.Jobs;
 
-/// <summary>The areas of a run. They are numbered in the order of their codes, so that the order of a file's rows changes nothing.</summary>
+/// <summary>
+/// The areas of a run. They are numbered in the order of their codes, so that the order of a file's rows changes nothing.
+/// </summary>
 internal sealed class AreaList
 {
     private readonly Levels levels;
@@ -45,8 +47,8 @@ internal sealed class AreaList
         ILookup<string, string> loose = levels.ToLookup(Labels.Loosen);
         string names = Phrases.List([.. strays.Select(code => Phrases.Quote(other[code]))]);
         string remedy = strays.Select(code => other[code]).FirstOrDefault(code => loose.Contains(Labels.Loosen(code))) is string near
-            ? $"It has {Phrases.Quote(loose[Labels.Loosen(near)].First())}, which differs from {Phrases.Quote(near)} only in leading zeros, "
-                + "case or spaces. Write the codes alike in both files."
+            ? $"It has {Phrases.Quote(loose[Labels.Loosen(near)].First())}, which differs from {Phrases.Quote(near)} only in "
+                + "leading zeros, case or spaces. Write the codes alike in both files."
             : "Add what is missing, or correct the codes.";
         throw source.Fault(other.FirstRowOf(strays[0]), null, $"{origin} lacks {Phrases.Count(strays.Length, "area")}: {names}. {remedy}");
     }

@@ -1,6 +1,8 @@
 namespace SaeFast.Jobs;
 
-/// <summary>A table that describes the areas: a register of their units, or an area file, which is a register of one row for each.</summary>
+/// <summary>
+/// A table that describes the areas: a register of their units, or an area file, which is a register of one row for each.
+/// </summary>
 internal sealed class AreaTable
 {
     private const int BatchRows = 1 << 15;
@@ -44,7 +46,7 @@ internal sealed class AreaTable
     public double[] Means(Func<int, double> total, AreaList areas) => [.. CodesOf(areas).Select((code, area) => code != TextColumn.Missing
         ? total(code) / rowCounts[code]
         : throw new InputException(
-            $"{Source.Name} has no unit in area {Phrases.Quote(areas.CodeOf(area))}, and so no covariates for it. Add its units, or drop it."))];
+            $"{Source.Name} has no unit in area {Phrases.Quote(areas.CodeOf(area))}, and so no covariates. Add units, or drop the area."))];
 
     private IEnumerable<int> CodesOf(AreaList areas) => Enumerable.Range(0, areas.Count).Select(area => Codes.Find(areas.CodeOf(area)));
 

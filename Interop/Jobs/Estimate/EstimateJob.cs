@@ -129,7 +129,8 @@ internal sealed class EstimateJob() : Job("estimate", "Estimate every area, samp
             given.Forbid("does not apply, since the survey's own replicate weights are used.", unused);
         }
 
-        if (given.Get(EstimateOption.Formula).Responses.Count > 1 && methods.FirstOrDefault(method => !method.TreatsResponsesApart) is { } joint)
+        if (given.Get(EstimateOption.Formula).Responses.Count > 1
+            && methods.FirstOrDefault(method => !method.TreatsResponsesApart) is { } joint)
         {
             throw new InputException($"{joint.Name} has no joint model for the responses in cbind(). Estimate them one at a time.");
         }

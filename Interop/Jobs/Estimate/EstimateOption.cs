@@ -15,10 +15,12 @@ internal static class EstimateOption
         "area", "COL[,COL]", "The area code, in every file. Several columns cross-classify.").Required();
 
     public static readonly Option<Formula> Formula = new Option<Formula>(
-        "formula", "FORMULA", "The variable and its covariates in R's notation, such as \"income ~ age + factor(region)\".", FormulaParser.Parse)
+        "formula", "FORMULA", "The variable and its covariates in R's notation, such as \"income ~ age + factor(region)\".",
+        FormulaParser.Parse)
         .Required();
 
-    public static readonly Option<string[]> Method = Option.Names("method", "A,B", "The methods, which 'saefast methods' lists.").Or("direct,fh");
+    public static readonly Option<string[]> Method =
+        Option.Names("method", "A,B", "The methods, which 'saefast methods' lists.").Or("direct,fh");
 
     public static readonly Option<Target> Target = Option.Choice<Target>(
         "target",
@@ -86,7 +88,7 @@ internal static class EstimateOption
     public static readonly Option<double> Delta = Option.Positive("delta", "The constant of composite-ssd. Without it the data choose.");
 
     public static readonly Option<double> Theta = Option.Number(
-        "theta", "The constant of composite-rank. Without it the data choose.", "a number from 0 to 1e6", value => value is >= 0 and <= 1e6);
+        "theta", "The constant of composite-rank. Without it the data choose.", "a number from 0 to 1e6", x => x is >= 0 and <= 1e6);
 
     public static readonly Option<bool> SimulateRanks = Option.Choice<bool>(
         "ranks", "How composite-rank finds its rank probabilities.", ("exact", false), ("simulate", true)).Or("exact");
@@ -122,6 +124,7 @@ internal static class EstimateOption
 
     public static readonly Option[] All =
     [
-        Survey, Areas, Population, Area, Formula, Method, Target, Size, .. OfSurvey, .. OfDirectEstimates, .. OfMethods, Mse, Replicates, Level,
+        Survey, Areas, Population, Area, Formula, Method, Target, Size, .. OfSurvey, .. OfDirectEstimates,
+        .. OfMethods, Mse, Replicates, Level,
     ];
 }

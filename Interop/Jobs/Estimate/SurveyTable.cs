@@ -84,7 +84,8 @@ internal sealed class SurveyTable
             : Enumerable.Range(0, Source.ColumnNames.Count)
                 .Where(k => k != weight?.Index && FileSystemName.MatchesSimpleExpression(pattern, Source.ColumnNames[k]))
                 .ToArray() is [_, ..] found ? found
-            : throw new InputException($"{Source.Name} has no column that matches {Phrases.Quote(pattern)}, which {ReplicateWeights} names.");
+            : throw new InputException(
+                $"{Source.Name} has no column that matches {Phrases.Quote(pattern)}, which {ReplicateWeights} names.");
 
         int[] columns = [.. patterns.SelectMany(Matches).Distinct()];
         return columns.Length >= 2
@@ -134,7 +135,8 @@ internal sealed class SurveyTable
     {
         if (count > 0)
         {
-            run.Warn($"{Source.Name} has {Phrases.Count(count, "unit")} with {fault}. Such a unit stays in the design, and counts in no area.");
+            run.Warn(
+                $"{Source.Name} has {Phrases.Count(count, "unit")} with {fault}. Such a unit stays in the design, and counts in no area.");
         }
     }
 }

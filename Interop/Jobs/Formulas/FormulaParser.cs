@@ -122,7 +122,9 @@ internal sealed class FormulaParser
         }
 
         bool isFactor = name is "factor" or "as.factor";
-        Expression value = isFactor ? new Expression.Reference(scanner.TakeName() ?? throw scanner.Unexpected("a column's name")) : Call(name);
+        Expression value = isFactor
+            ? new Expression.Reference(scanner.TakeName() ?? throw scanner.Unexpected("a column's name"))
+            : Call(name);
         scanner.Expect(")");
         return value.Columns.Any() ? new Variable(scanner.Since(start), value, isFactor) : throw scanner.Fault("A term names no column.");
     }
@@ -130,7 +132,7 @@ internal sealed class FormulaParser
     private Expression.Call Call(string function) => Expression.Call.Functions.ContainsKey(function)
         ? new Expression.Call(function, scanner.Nested(Comparison))
         : throw scanner.Fault(
-            $"There is no function {Phrases.Quote(function)}. {Phrases.Suggest(function, ["factor", .. Expression.Call.Functions.Keys], "functions")}");
+            $"There is no function {function}. {Phrases.Suggest(function, ["factor", .. Expression.Call.Functions.Keys], "functions")}");
 
     private Expression Comparison() => Chain(() => Chain(() => Chain(Signed, "*", "/"), "+", "-"), "<=", ">=", "==", "!=", "<", ">");
 

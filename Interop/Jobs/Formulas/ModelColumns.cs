@@ -64,7 +64,8 @@ internal sealed class ModelColumns(Formula formula, AreaList areas, IReadOnlyLis
             }
 
             IEnumerable<string[]> before = combinations;
-            combinations = levels.Sorted().Skip(drops ? 1 : 0).SelectMany(code => before.Select(start => (string[])[.. start, levels[code]]));
+            combinations =
+                levels.Sorted().Skip(drops ? 1 : 0).SelectMany(code => before.Select(start => (string[])[.. start, levels[code]]));
         }
 
         return combinations;

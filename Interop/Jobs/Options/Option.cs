@@ -72,13 +72,15 @@ internal abstract class Option(string name, string placeholder, string help, Fun
     public static Option<T> Choice<T>(string name, string help, params (string Name, object Value)[] choices) =>
         new(name, Alternatives(choices), help, Chooser(name, choices));
 
-    public static InputException Refusal(string name, string rule, string text) => new($"--{name} must be {rule}, not {Phrases.Quote(text)}.");
+    public static InputException Refusal(string name, string rule, string text) =>
+        new($"--{name} must be {rule}, not {Phrases.Quote(text)}.");
 
     public object Read(string text) => read(text);
 
     public override string ToString() => $"--{Name}";
 
-    private static string Alternatives((string Name, object Value)[] choices) => string.Join('|', Array.ConvertAll(choices, choice => choice.Name));
+    private static string Alternatives((string Name, object Value)[] choices) =>
+        string.Join('|', Array.ConvertAll(choices, choice => choice.Name));
 
     private static Func<string, object> Chooser(string name, (string Name, object Value)[] choices) => text =>
         Array.Find(choices, choice => choice.Name.Equals(text.Trim(), StringComparison.OrdinalIgnoreCase)).Value
@@ -92,7 +94,8 @@ internal abstract class Option(string name, string placeholder, string help, Fun
 }
 
 /// <summary>An option whose value is a <typeparamref name="T"/>. The class is thin, since each T costs time at start-up.</summary>
-internal sealed class Option<T>(string name, string placeholder, string help, Func<string, object> read) : Option(name, placeholder, help, read)
+internal sealed class Option<T>(string name, string placeholder, string help, Func<string, object> read)
+    : Option(name, placeholder, help, read)
 {
     /// <summary>Makes the option required, while it is being declared.</summary>
     public Option<T> Required()

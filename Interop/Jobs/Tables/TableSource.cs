@@ -17,7 +17,9 @@ internal abstract class TableSource
     /// <summary>Whether a column's first values are mostly not numbers.</summary>
     public abstract bool HoldsText(int column);
 
-    /// <summary>Reads the rows in batches of about this size, none empty. A text column has the same <see cref="Levels"/> in each.</summary>
+    /// <summary>
+    /// Reads the rows in batches of about this size, none empty. A text column has the same <see cref="Levels"/> in each.
+    /// </summary>
     /// <exception cref="InputException">A row is malformed, or a number is not one.</exception>
     public abstract IEnumerable<Column[]> Read(IReadOnlyList<ColumnRequest> columns, int batchRows, Work work);
 

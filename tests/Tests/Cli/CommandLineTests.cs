@@ -48,7 +48,8 @@ public class CommandLineTests : CommandTests
     public void ATerminalGetsAlignedColumnsAndNoControlCharacters()
     {
         Space.Write("t.csv", "area,y,se\nA\u001B[2J,1234.5678,10\nB,0.00001,20\n");
-        var lines = Space.Run("estimate --areas ~/t.csv --area area --formula y~1 --se se --method direct", onTerminal: true).Output.Split('\n');
+        var lines =
+            Space.Run("estimate --areas ~/t.csv --area area --formula y~1 --se se --method direct", onTerminal: true).Output.Split('\n');
         Assert.StartsWith("area        variable  method  n  estimate  mse", lines[0]);
         Assert.StartsWith(@"A\u001B[2J  y         direct         1235  100", lines[2]);
         Assert.StartsWith("B           y         direct       1.0e-5  400", lines[3]);
@@ -63,7 +64,8 @@ public class CommandLineTests : CommandTests
             Array.ForEach([0.5, 0.2, 1], bar.Report);
         }
 
-        Assert.Equal([" 50%", "100%", "    "], text.ToString().Split('\r', StringSplitOptions.RemoveEmptyEntries).Select(line => line[^4..]));
+        Assert.Equal(
+            [" 50%", "100%", "    "], text.ToString().Split('\r', StringSplitOptions.RemoveEmptyEntries).Select(line => line[^4..]));
     }
 
     [Fact]

@@ -23,7 +23,8 @@ public class BootstrapTests
         var data = Examples.Survey(2, clustered: true);
         Estimator[] estimators = [new Hajek(), new Synthetic(), new SampleSizeComposite { Delta = 2 }, new TwoStepComposite()];
         Assert.All(estimators, estimator =>
-            Near.Relative(estimator.On(data).Mse.Sum(), estimator.On(data, new() { Mse = MseMethod.Bootstrap, Replicates = 4000 }).Mse.Sum(), 0.1));
+            Near.Relative(
+                estimator.On(data).Mse.Sum(), estimator.On(data, new() { Mse = MseMethod.Bootstrap, Replicates = 4000 }).Mse.Sum(), 0.1));
     }
 
     [Fact]
@@ -50,7 +51,8 @@ public class BootstrapTests
         using var cancellation = new CancellationTokenSource();
         var progress = new Watcher(cancellation);
         var options = new EstimateOptions { Mse = MseMethod.Bootstrap, Threads = 1 };
-        Assert.Throws<OperationCanceledException>(() => new RankComposite().Estimate(Examples.Survey(5, true), options, progress, cancellation.Token));
+        Assert.Throws<OperationCanceledException>(
+            () => new RankComposite().Estimate(Examples.Survey(5, true), options, progress, cancellation.Token));
         Assert.InRange(progress.Last, 0.1, 0.2);
     }
 

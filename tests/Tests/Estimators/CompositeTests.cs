@@ -26,7 +26,8 @@ public class CompositeTests
         var data = Examples.Data(x, y, psi);
         var synthetic = new Synthetic().On(data).Estimates.ToArray();
         var chances = new double[4 * m * m];
-        RankProbabilities.Exact(synthetic, [.. psi.Select(v => Math.Sqrt(theta * v))], chances, cancellationToken: TestContext.Current.CancellationToken);
+        RankProbabilities.Exact(
+            synthetic, [.. psi.Select(v => Math.Sqrt(theta * v))], chances, cancellationToken: TestContext.Current.CancellationToken);
 
         Matrix<double> Chances(int kind) => Matrix<double>.Build.Dense(m, m, (j, i) => chances[(((2 * i) + kind) * 2 * m) + (2 * j) + 1]);
         var design = Matrix<double>.Build.Dense(m, 2, (i, j) => j == 0 ? 1 : x[i]);
@@ -62,7 +63,8 @@ public class CompositeTests
         var (x, y, psi) = Examples.Table(seed, 25);
         var data = Examples.Data(x, y, psi);
         double Risk(double? theta) =>
-            new RankComposite { Theta = theta }.On(data, new() { Mse = MseMethod.None }).Estimates.Zip(y, (a, b) => (a - b) * (a - b)).Sum();
+            new RankComposite { Theta = theta }.On(data, new() { Mse = MseMethod.None }).Estimates.Zip(y, (a, b) => (a - b) * (a - b))
+                .Sum();
         Assert.True(Risk(null) <= Enumerable.Range(0, 201).Min(k => Risk(k * k / 1e4)) + 1e-9);
     }
 
@@ -75,7 +77,8 @@ public class CompositeTests
         var data = Examples.Survey(3, clustered: true);
         var options = new EstimateOptions { Mse = mse, Replicates = 50 };
         AreaEstimates Result(double? delta) => new SampleSizeComposite { Delta = delta, Bias = SquaredBias.Common }.On(data, options);
-        var grid = Enumerable.Range(0, 100).Select(k => Result(0.5 * Math.Pow(1.03, k))).Where(result => result.Parameters["squared_bias"] > 0);
+        var grid =
+            Enumerable.Range(0, 100).Select(k => Result(0.5 * Math.Pow(1.03, k))).Where(result => result.Parameters["squared_bias"] > 0);
         var best = Result(null);
         Assert.True(best.Parameters["squared_bias"] > 0);
         Assert.True(best.Mse.Sum() <= grid.Min(result => result.Mse.Sum()) + 1e-9);
@@ -103,7 +106,8 @@ public class CompositeTests
         y[4] = double.NaN;
         var data = Examples.Data(x, y, psi);
         var synthetic = new Synthetic { Bias = bias == SquaredBias.Model ? bias : SquaredBias.Common }.On(data);
-        Estimator[] estimators = [new AreaWeightComposite { Bias = bias }, new TwoStepComposite { Bias = bias }, new RankComposite { Bias = bias }];
+        Estimator[] estimators =
+            [new AreaWeightComposite { Bias = bias }, new TwoStepComposite { Bias = bias }, new RankComposite { Bias = bias }];
         Assert.All(estimators.Select(estimator => estimator.On(data)), result =>
         {
             Near.Relative([synthetic.Estimates[4], synthetic.Mse[4]], [result.Estimates[4], result.Mse[4]], 1e-12);

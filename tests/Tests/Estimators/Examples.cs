@@ -28,7 +28,8 @@ internal static class Examples
             clustered ? [.. area.Select((_, k) => k / 2 % 3)] : null,
             clustered ? [.. area.Select((_, k) => k / 2)] : null,
             [.. area.Select(_ => clustered ? 480.0 : 4.0 * Units)]);
-        return new AreaData(new Areas(Covariates.WithIntercept(x), random.LogNormals(Count, 240, 0.2)), new Survey(design, area, answers), smoothing);
+        return new AreaData(
+            new Areas(Covariates.WithIntercept(x), random.LogNormals(Count, 240, 0.2)), new Survey(design, area, answers), smoothing);
     }
 
     public static AreaEstimates On(this Estimator estimator, AreaData data, EstimateOptions? options = null) =>

@@ -17,7 +17,8 @@ public class FayHerriotTests
             var result = (FayHerriotFit)new FayHerriot { VarianceFit = fit }.On(Examples.Data(x, y, psi));
             double Objective(double a) => LogLikelihood(x, y, psi, a, fit) + (fit == VarianceFit.Adjusted ? Math.Log(a) : 0);
             Near.Absolute(LogLikelihood(x, y, psi, result.AreaVariance, fit), result.LogLikelihood, 1e-8);
-            Assert.True(Objective(result.AreaVariance) >= Enumerable.Range(-80, 160).Max(k => Objective(Math.Pow(1.15, k))) - 1e-9, $"Seed {seed}");
+            Assert.True(
+                Objective(result.AreaVariance) >= Enumerable.Range(-80, 160).Max(k => Objective(Math.Pow(1.15, k))) - 1e-9, $"Seed {seed}");
         }
     }
 
@@ -77,7 +78,9 @@ public class FayHerriotTests
         var design = Matrix<double>.Build.Dense(x.Length, 2, (i, j) => (j == 0 ? 1 : x[i]) / Math.Sqrt(a + psi[i]));
         var response = Vector<double>.Build.Dense(x.Length, i => y[i] / Math.Sqrt(a + psi[i]));
         var residuals = response - (design * design.QR().Solve(response));
-        var restriction = fit == VarianceFit.MaximumLikelihood ? 0 : Math.Log((design.Transpose() * design).Determinant() / Math.Pow(Math.Tau, 2));
+        var restriction = fit == VarianceFit.MaximumLikelihood
+            ? 0
+            : Math.Log((design.Transpose() * design).Determinant() / Math.Pow(Math.Tau, 2));
         return -0.5 * ((residuals * residuals) + psi.Sum(v => Math.Log(Math.Tau * (a + v))) + restriction);
     }
 }

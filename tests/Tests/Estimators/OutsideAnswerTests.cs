@@ -25,7 +25,8 @@ public class OutsideAnswerTests : CommandTests
 
         // R survey gives an area with one PSU a variance of zero, and SaeFast gives it none.
         Assert.Equal(expected.Numbers("mse").Select(mse => mse < 1e-15), onePsu);
-        Near.RelativeOrMissing([.. expected.Numbers("mse").Select((mse, i) => onePsu[i] ? double.NaN : mse)], Column(actual, expected, "mse"), 1e-11);
+        Near.RelativeOrMissing(
+            [.. expected.Numbers("mse").Select((mse, i) => onePsu[i] ? double.NaN : mse)], Column(actual, expected, "mse"), 1e-11);
     }
 
     [Theory]
@@ -36,7 +37,8 @@ public class OutsideAnswerTests : CommandTests
     {
         Space.Write("input.csv", Answers("fh-input.csv"));
         var expected = Answers("fh.csv").Where("case", name);
-        var actual = Space.Run($"estimate --areas ~/input.csv --area county --variance variance --formula estimate~meals+ell --method fh --fit {fit}");
+        var actual = Space.Run(
+            $"estimate --areas ~/input.csv --area county --variance variance --formula estimate~meals+ell --method fh --fit {fit}");
         Near.Relative(expected.Numbers("estimate"), Column(actual.Table, expected, "estimate"), 1e-10);
         Near.Relative(expected.Numbers("mse"), Column(actual.Table, expected, "mse"), 1e-9);
     }
@@ -69,7 +71,8 @@ public class OutsideAnswerTests : CommandTests
         var weights = sample.Numbers("weight");
         Space.Write("sample.csv", new Sheet(
             [.. sample.Names, .. weights.Select((_, r) => $"rw{r}")],
-            [.. sample.Rows.Select((row, k) => (string[])[.. row, .. weights.Select((_, r) => Sheet.Text(r == k ? 0 : weights[k] * 200 / 199))])]));
+            [.. sample.Rows.Select(
+                (row, k) => (string[])[.. row, .. weights.Select((_, r) => Sheet.Text(r == k ? 0 : weights[k] * 200 / 199))])]));
         const string Total = Units + " --formula score~1 --method ht --target total";
         AssertSame(Space.Run(Total).Table, Space.Run($"{Total} --replicate-weights rw* --replicate-scale 0.995").Table);
     }

@@ -95,7 +95,8 @@ public class CsvReadingTests : CommandTests
     [InlineData("-2+3", "'-2+3")]
     [InlineData("@x", "'@x")]
     [InlineData("-23", "-23")]
-    public void TextNeverRunsAsAFormula(string area, string written) => Assert.Equal(written, Result($"area,y,se\n{area},1,1\n").Table.Rows[0][0]);
+    public void TextNeverRunsAsAFormula(string area, string written) =>
+        Assert.Equal(written, Result($"area,y,se\n{area},1,1\n").Table.Rows[0][0]);
 
     [Theory]
     [InlineData("7,5", "")]
@@ -106,9 +107,10 @@ public class CsvReadingTests : CommandTests
     {
         // The first rows show no decimal mark, and every eighth has a line break in quotation marks.
         var rows = Enumerable.Range(0, 250_000).Select(k =>
-            $"{(k * 7919L) % 50:D5};{(k % 8 == 3 ? "\"two\nlines\"" : "one line")};{(k == 200_000 ? odd : k < 100_000 ? $"{k}" : $"{k},25")}");
+            $"{k % 50:D5};{(k % 8 == 3 ? "\"two\nlines\"" : "one line")};{(k == 200_000 ? odd : k < 100_000 ? $"{k}" : $"{k},25")}");
         Space.Write("t.csv", $"area;note;y\n{string.Join('\n', rows)}\n");
-        Outcome On(int threads) => Space.Run($"estimate --survey ~/t.csv --population ~/t.csv --area area --formula y~note --method direct --threads {threads}");
+        Outcome On(int threads) =>
+            Space.Run($"estimate --survey ~/t.csv --population ~/t.csv --area area --formula y~note --method direct --threads {threads}");
         var (one, three) = (On(1), On(3));
         Assert.Equal(one, three);
         Assert.Contains(said, three.Errors);

@@ -16,7 +16,8 @@ public class EstimateTests : CommandTests
         var fh = table.Where("method", "fh");
         Near.Relative([.. fh.Numbers("mse").Select(Math.Sqrt)], fh.Numbers("rmse"), 1e-15);
         Near.Relative([.. fh.Numbers("rmse").Zip(fh.Numbers("estimate"), (a, b) => a / b)], fh.Numbers("cv"), 1e-15);
-        Near.Relative([.. fh.Numbers("rmse").Zip(fh.Numbers("estimate"), (a, b) => b - (1.959963984540054 * a))], fh.Numbers("lower"), 1e-14);
+        Near.Relative(
+            [.. fh.Numbers("rmse").Zip(fh.Numbers("estimate"), (a, b) => b - (1.959963984540054 * a))], fh.Numbers("lower"), 1e-14);
     }
 
     [Fact]
@@ -37,7 +38,8 @@ public class EstimateTests : CommandTests
         }
 
         Space.Write("counties.csv", new Sheet([.. counties.Names, "root", "high", "middle"], [.. counties.Rows.Select(row => (string[])
-            [.. row, Mean(row, (_, x) => Math.Sqrt(x)), Mean(row, (type, _) => type == "H" ? 1 : 0), Mean(row, (type, _) => type == "M" ? 1 : 0)])]));
+            [.. row, Mean(row, (_, x) => Math.Sqrt(x)), Mean(row, (type, _) => type == "H" ? 1 : 0),
+                Mean(row, (type, _) => type == "M" ? 1 : 0)])]));
         AssertSame(
             Space.Run($"{Schools} --formula score~root+high+middle+region").Table,
             Space.Run($"{Register} --areas ~/counties.csv --formula score~sqrt(meals)+type+region").Table);
@@ -87,7 +89,8 @@ public class EstimateTests : CommandTests
 
     [Fact]
     public void ReplicatesThatEmptyAnAreaAreCounted() => Assert.Matches(
-        @"can be empty.* \d+ of the 50 replicates", Space.Run($"{Units} --formula score~1 --method direct --mse bootstrap --replicates 50").Errors);
+        @"can be empty.* \d+ of the 50 replicates",
+        Space.Run($"{Units} --formula score~1 --method direct --mse bootstrap --replicates 50").Errors);
 
     [Fact]
     public void DoubtfulLabelsArePointedOut()

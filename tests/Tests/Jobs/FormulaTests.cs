@@ -23,7 +23,8 @@ public class FormulaTests : CommandTests
             $"{i}", Sheet.Text(random.Normal()), "1", Sheet.Text(random.Normal()), Sheet.Text(random.Normal()),
             $"{"cab"[i % 3]}", $"{"vu"[i % 2]}", $"{8 + (i / 20)}",
         ])]));
-        var fit = Space.Summary($"estimate --areas ~/table.csv --area area --se se --method fh --formula 'y ~ {terms}'").GetProperty("results")[0];
+        var fit = Space.Summary($"estimate --areas ~/table.csv --area area --se se --method fh --formula 'y ~ {terms}'")
+            .GetProperty("results")[0];
         Assert.Equal(names, string.Join(' ', fit.GetProperty("coefficients").EnumerateArray().Select(term => term.GetProperty("name"))));
     }
 
@@ -55,7 +56,8 @@ public class FormulaTests : CommandTests
 
     [Fact]
     public void DeepNestingIsRefused() => Assert.All(["(", "I(", "I(-"], opening => Assert.Contains(
-        "nested", Assert.Throws<InputException>(() => FormulaParser.Parse("y ~ " + string.Concat(Enumerable.Repeat(opening, 3000)))).Message));
+        "nested",
+        Assert.Throws<InputException>(() => FormulaParser.Parse("y ~ " + string.Concat(Enumerable.Repeat(opening, 3000)))).Message));
 
     [Fact]
     public void AnyTextIsParsedOrRefused()
