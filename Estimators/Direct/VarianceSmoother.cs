@@ -37,13 +37,15 @@ internal readonly record struct VarianceSmoother(Smoothing Rule, double Scale, d
                     : data.Samples is null ? "no variance"
                     : "one PSU and so no variance";
                 throw new EstimationException(
-                    Problem.UnusableVariance, $"A model cannot use {data.Areas.Describe(i)}, which has {fault}.") { Area = i };
+                    Problem.UnusableVariance, $"A model cannot use {data.Areas.Describe(i)}, which has {fault}.")
+                { Area = i };
             }
 
             if (sizes?[i] == 0 && !double.IsNaN(direct.Values[i]))
             {
                 throw new EstimationException(
-                    Problem.BadSize, $"The size of {data.Areas.Describe(i)} is 0, yet it has a direct estimate.") { Area = i };
+                    Problem.BadSize, $"The size of {data.Areas.Describe(i)} is 0, yet it has a direct estimate.")
+                { Area = i };
             }
         }
 

@@ -18,7 +18,8 @@ internal readonly record struct Stratum(int FirstPsu, int PsuCount, double Fract
         if (n == 1 && fraction < 1 && singlePsu == SinglePsuRule.Fail)
         {
             throw new EstimationException(
-                Problem.SinglePsu, "A stratum has only one PSU, so its variance cannot be estimated.") { Unit = units[0] };
+                Problem.SinglePsu, "A stratum has only one PSU, so its variance cannot be estimated.")
+            { Unit = units[0] };
         }
 
         double correction = n > 1 ? (double)n / (n - 1) : singlePsu == SinglePsuRule.Center ? 1 : 0;
@@ -38,7 +39,8 @@ internal readonly record struct Stratum(int FirstPsu, int PsuCount, double Fract
             if (fault is not null)
             {
                 throw new EstimationException(
-                    Problem.BadPopulationPsus, $"A stratum's number of PSUs in the population {fault}.") { Unit = unit };
+                    Problem.BadPopulationPsus, $"A stratum's number of PSUs in the population {fault}.")
+                { Unit = unit };
             }
         }
 

@@ -1,0 +1,37 @@
+namespace SaeFast.Tests;
+
+/// <summary>The manual's C# examples, line for line.</summary>
+public class SnippetTests
+{
+    [Fact]
+    public void FayHerriotFromArrays()
+    {
+        double[] x = [1.1, 2.3, 2.9, 4.2, 5.0, 6.1], direct = [3.9, 4.1, 8.2, 8.1, 12.9, double.NaN];
+        double[] variances = [0.4, 0.9, 0.3, 1.2, 0.5, double.NaN];
+        var data = new AreaData(new Areas(Covariates.WithIntercept(x)), new DirectEstimates(direct, variances));
+        FayHerriotFit fit = new FayHerriot().Fit(data);
+        var (estimate, mse) = (fit.Estimates[5], fit.Mse[5]); // the unsampled area
+
+        Near.Relative(fit.Coefficients[0].Estimate + (6.1 * fit.Coefficients[1].Estimate), estimate, 1e-12);
+        Assert.True(mse > fit.AreaVariance && fit.AreaVariance > 0);
+    }
+
+    [Fact]
+    public void ACompositeFromASurvey()
+    {
+        var (sample, counties) = (Sheet.Schools("sample.csv"), Sheet.Schools("counties.csv"));
+        var (weights, strata, scores) = (sample.Numbers("weight"), sample.Indices("type", ["E", "H", "M"]), sample.Numbers("score"));
+        var (meals, ell, sizes) = (counties.Numbers("meals"), counties.Numbers("ell"), counties.Numbers("schools"));
+        var areaOfUnit = sample.Indices("county", counties.Texts("county"));
+
+        var design = new SurveyDesign(weights.Length, weights, strata);
+        var areas = new Areas(Covariates.WithIntercept(meals, ell), sizes);
+        var data = new AreaData(areas, new Survey(design, areaOfUnit, scores));
+        AreaEstimates result = new TwoStepComposite().Estimate(data, new EstimateOptions { Mse = MseMethod.Bootstrap });
+
+        var (direct, synthetic) = (new Hajek().Estimate(data).Estimates, new Synthetic().Estimate(data).Estimates);
+        var mixed = result.Weights.Select((w, i) => synthetic[i] + (w > 0 ? w * (direct[i] - synthetic[i]) : 0));
+        Near.Relative([.. mixed], result.Estimates, 1e-12);
+        Assert.Equal(40, result.Weights.Count(w => w > 0));
+    }
+}
