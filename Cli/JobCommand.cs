@@ -31,6 +31,13 @@ internal sealed class JobCommand : Command
 
     private Func<ParseResult, string?> Declare(JobOption option)
     {
+        if (option.Kind == OptionKind.Operand)
+        {
+            Argument<string> operand = new(option.Placeholder) { Description = option.Help, Arity = ArgumentArity.ZeroOrOne };
+            Add(operand);
+            return parsed => parsed.GetValue(operand);
+        }
+
         bool isFlag = option.Kind == OptionKind.Flag;
         System.CommandLine.Option<string> declared = new(option.ToString())
         {
@@ -54,19 +61,23 @@ internal sealed class JobCommand : Command
             }
         }
 
-        IEnumerable<JobOption> inputs = job.Options.Where(option => option.Kind == OptionKind.Input && values.ContainsKey(option.Name));
-        using OutputFiles files = new([.. optionFiles, .. inputs.Select(option => values[option.Name])]);
-        string? tablePath = Reserve(files, values, Out), summaryPath = Reserve(files, values, SummaryFile);
-        Action<Table, Stream>? writeTable = tablePath is null ? null : TableFiles.WriterFor(tablePath, Out.ToString());
+        JobOption[] given = [.. job.Options.Where(option => values.ContainsKey(option.Name))];
+        using OutputFiles files = new(
+            [.. optionFiles, .. given.Where(option => option.Kind is OptionKind.Input or OptionKind.Operand).Select(o => values[o.Name])]);
+        Action<Table> write = values.Remove(Out.Name, out string? path) ? Reserve(files, path, Out) : terminal.Show;
+        Dictionary<string, Action<Table>> writers = given.Where(option => option.Kind == OptionKind.Output)
+            .ToDictionary(option => option.Name, option => Reserve(files, values[option.Name], option));
+        if (values.Remove(SummaryFile.Name, out string? summaryPath))
+        {
+            files.Reserve(summaryPath, SummaryFile.ToString());
+        }
+
         JobResult result = Compute(values);
         cancellation.ThrowIfCancellationRequested();
-        if (tablePath is null)
+        write(result.Table);
+        foreach ((string name, Table table) in result.Outputs)
         {
-            terminal.Show(result.Table);
-        }
-        else
-        {
-            files.Write(tablePath, stream => writeTable!(result.Table, stream));
+            writers[name](table);
         }
 
         if (summaryPath is not null)
@@ -82,14 +93,12 @@ internal sealed class JobCommand : Command
         }
     }
 
-    private static string? Reserve(OutputFiles files, Dictionary<string, string> values, JobOption option)
+    /// <summary>Checks a table's path before the work starts, and returns what writes the table there.</summary>
+    private static Action<Table> Reserve(OutputFiles files, string path, JobOption option)
     {
-        if (values.Remove(option.Name, out string? path))
-        {
-            files.Reserve(path, option.ToString());
-        }
-
-        return path;
+        files.Reserve(path, option.ToString());
+        Action<Table, Stream> write = TableFiles.WriterFor(path, option.ToString());
+        return table => files.Write(path, stream => write(table, stream));
     }
 
     private JobResult Compute(Dictionary<string, string> values)

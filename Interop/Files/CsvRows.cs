@@ -68,7 +68,7 @@ internal sealed class CsvRows : IDisposable
 
     public void Dispose() => reader.Dispose();
 
-    /// <summary>False if the row is empty.</summary>
+    /// <summary>False if the row is empty. In a table of one column, a pair of quotation marks is a missing value.</summary>
     private bool Check(SepReader.Row row)
     {
         int filled = row.ColCount;
@@ -93,7 +93,7 @@ internal sealed class CsvRows : IDisposable
             ? throw Malformed(Line, Invariant(
                 $"It has {Phrases.Count(row.ColCount, "cell")} where the header has {named}: {Phrases.Quote(row.Span.ToString())}. ")
                 + "Remove notes from the table, and put a cell that holds the delimiter in quotation marks.")
-            : filled > 0;
+            : filled > 0 || (layout.Names.Length == 1 && row.Span is "\"\"");
     }
 
     private InputException Endless() => Malformed(linesBefore + linesRead + 1, "The row does not end. Look for an open quotation mark.");

@@ -6,10 +6,11 @@ internal sealed class CsvSource : TableSource
     private readonly TextFile file;
     private readonly CsvLayout layout;
     private readonly DecimalMarks marks;
+    private readonly Action<string> warn;
 
     public CsvSource(string path, string keyColumn, ReadOptions options, Action<string> warn)
     {
-        file = new TextFile(path, options.CodePage, warn);
+        (file, this.warn) = (new TextFile(path, options.CodePage, warn), warn);
         layout = CsvLayout.Detect(file, keyColumn, options.Delimiter);
         marks = new DecimalMarks(this, layout, options.DecimalMark, warn);
     }
@@ -31,9 +32,19 @@ internal sealed class CsvSource : TableSource
     public override IEnumerable<Column[]> Read(IReadOnlyList<ColumnRequest> columns, int batchRows, Work work)
     {
         ColumnReader[] readers = [.. columns.Select(column => column.AsText
-            ? (ColumnReader)new TextColumnReader(this, column.Index)
+            ? (ColumnReader)new TextColumnReader(this, column.Index, column.AsTyped)
             : new NumberColumnReader(this, column.Index, marks))];
-        return new CsvBatches(file, layout, readers, batchRows, work).Read();
+        int rows = 0;
+        foreach (Column[] batch in new CsvBatches(file, layout, readers, batchRows, work).Read())
+        {
+            rows += batch[0].Count;
+            yield return batch;
+        }
+
+        if (layout.Names.Length == 1 && layout.HeaderLines + rows < file.Whole.Lines)
+        {
+            WarnOfEmptyRows();
+        }
     }
 
     public override (int Number, string[] Cells) Look(int row)
@@ -56,6 +67,20 @@ internal sealed class CsvSource : TableSource
         while (rows.MoveNext())
         {
             yield return CsvCell.ReadAll(rows.Current);
+        }
+    }
+
+    /// <summary>In a table of one column, an empty row between two others may be a missing value.</summary>
+    private void WarnOfEmptyRows()
+    {
+        using CsvRows rows = new(file, layout, file.Whole);
+        for (int expected = -1; rows.MoveNext(); expected = rows.Line + 1)
+        {
+            if (expected > 0 && rows.Line > expected)
+            {
+                warn(Invariant($"{Name}, row {expected}: empty rows are skipped. If this one is a missing value, fill it in."));
+                return;
+            }
         }
     }
 }

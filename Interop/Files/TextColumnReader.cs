@@ -1,7 +1,7 @@
 namespace SaeFast.Files;
 
 /// <summary>Gathers a column of text.</summary>
-internal sealed class TextColumnReader(TableSource source, int index) : ColumnReader(index)
+internal sealed class TextColumnReader(TableSource source, int index, bool asTyped) : ColumnReader(index)
 {
     private readonly Levels levels = [];
     private int[] codes = [];
@@ -16,7 +16,8 @@ internal sealed class TextColumnReader(TableSource source, int index) : ColumnRe
         // Files are often sorted by area or cluster, and then most cells repeat the one above.
         if (!cell.SequenceEqual(lastText))
         {
-            lastCode = NumberText.IsMissing(cell) || cell.IsWhiteSpace() ? TextColumn.Missing : levels.CodeOf(cell, Row);
+            bool missing = asTyped ? cell.IsEmpty : NumberText.IsMissing(cell) || cell.IsWhiteSpace();
+            lastCode = missing ? TextColumn.Missing : levels.CodeOf(cell, Row);
             lastText = lastCode == TextColumn.Missing ? "" : levels[lastCode];
         }
 
@@ -24,7 +25,7 @@ internal sealed class TextColumnReader(TableSource source, int index) : ColumnRe
         codes[Count++] = lastCode;
     }
 
-    public override ColumnReader NewDraft() => new TextColumnReader(source, Index) { IsDraft = true };
+    public override ColumnReader NewDraft() => new TextColumnReader(source, Index, asTyped) { IsDraft = true };
 
     public override void Append(ColumnReader draft)
     {

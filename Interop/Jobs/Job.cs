@@ -13,7 +13,7 @@ internal abstract class Job(string name, string description, IReadOnlyList<Optio
 
     public static Option<int> Threads { get; } = Option.Count("threads", "The most threads to use. No result depends on it.", 1);
 
-    public static IReadOnlyList<Job> All { get; } = [new EstimateJob()];
+    public static IReadOnlyList<Job> All { get; } = [new EstimateJob(), new StratifyJob(), new AllocateJob(), new TwoStageJob()];
 
     public static string Version { get; } = typeof(Job).Assembly.GetName().Version!.ToString(3);
 
@@ -42,12 +42,12 @@ internal abstract class Job(string name, string description, IReadOnlyList<Optio
             ["seed"] = run.Arguments.Get(Seed),
             ["warnings"] = run.Warnings,
         };
-        return new JobResult(table, new Summary(summary.Concat(details)), run.Warnings);
+        return new JobResult(table, new Summary(summary.Concat(details)), run.Warnings, run.Outputs);
     }
 
     /// <summary>Returns the result table, and adds the job's own entries to the summary.</summary>
     protected abstract Table Compute(JobRun run, Summary summary);
 }
 
-/// <summary>A job's table, its account of the run, and what a user should know before relying on it.</summary>
-internal sealed record JobResult(Table Table, Summary Summary, IReadOnlyList<string> Warnings);
+/// <summary>A job's table, its account of the run, what a user should know before relying on it, and its further tables.</summary>
+internal sealed record JobResult(Table Table, Summary Summary, IReadOnlyList<string> Warnings, IReadOnlyDictionary<string, Table> Outputs);

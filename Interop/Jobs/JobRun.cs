@@ -12,6 +12,9 @@ internal sealed class JobRun(Arguments arguments, TableOpener opener, IProgress<
 
     public IReadOnlyList<string> Warnings => warnings;
 
+    /// <summary>The further tables that options of the kind <see cref="OptionKind.Output"/> asked for, by those options' names.</summary>
+    public Dictionary<string, Table> Outputs { get; } = [];
+
     public void Warn(string message)
     {
         if (!warnings.Contains(message))

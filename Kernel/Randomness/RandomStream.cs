@@ -9,6 +9,7 @@ internal enum StreamPurpose
     RankDraws = 1,
     DesignBootstrap = 2,
     ParametricBootstrap = 3,
+    BoundarySearch = 4,
 }
 
 /// <summary>

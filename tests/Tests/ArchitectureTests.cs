@@ -8,7 +8,8 @@ public class ArchitectureTests
     {
         ["Kernel"] = [],
         ["Estimators"] = ["Kernel"],
-        ["Jobs"] = ["Estimators"],
+        ["Optimization"] = ["Kernel"],
+        ["Jobs"] = ["Estimators", "Optimization"],
         ["Files"] = ["Jobs"],
         ["Cli"] = ["Jobs", "Files"],
     };

@@ -34,7 +34,8 @@ public partial class ManualTests : CommandTests
     [Fact]
     public void EveryOptionAndMethodIsDescribed()
     {
-        var options = Job.All.SelectMany(job => job.Options).Concat(ReadOptions.Options);
+        var options = Job.All.SelectMany(job => job.Options).Where(option => option.Kind != OptionKind.Operand)
+            .Concat(ReadOptions.Options);
         Assert.All(options, option => Assert.Matches($"`{option}[` ]", Manual));
         Assert.All(Method.All, method => Assert.Contains($"`{method.Name}`", Read("docs/methods.md")));
     }

@@ -13,6 +13,12 @@ internal enum OptionKind
 
     /// <summary>Open the table that it names, when the job asks.</summary>
     Input,
+
+    /// <summary>The same for the job's main table, which a command line gives first and without the option's name.</summary>
+    Operand,
+
+    /// <summary>Write the job's further table of this name where the option says.</summary>
+    Output,
 }
 
 /// <summary>A setting of a job, under the name that every front end uses.</summary>
@@ -36,6 +42,11 @@ internal abstract class Option(string name, string placeholder, string help, Fun
     public bool IsRequired { get; protected set; }
 
     public static Option<string> Input(string name, string help) => Text(name, "FILE", help).As<string>(OptionKind.Input);
+
+    public static Option<string> Operand(string name, string help) =>
+        Text(name, name.ToUpperInvariant(), help).Required().As<string>(OptionKind.Operand);
+
+    public static Option<string> Output(string name, string help) => Text(name, "FILE", help).As<string>(OptionKind.Output);
 
     public static Option<string> Column(string name, string help) => Text(name, "COL", help);
 
@@ -61,6 +72,8 @@ internal abstract class Option(string name, string placeholder, string help, Fun
 
     public static Option<double> Positive(string name, string help) => Number(name, help, "a positive number", value => value > 0);
 
+    public static Option<double> Amount(string name, string help) => Number(name, help, "a number of 0 or more", value => value >= 0);
+
     public static Option<long> Whole(string name, string help) => new(name, "N", help, text =>
         long.TryParse(text, CultureInfo.InvariantCulture, out long value) ? value : throw Refusal(name, "a whole number", text));
 
@@ -77,7 +90,7 @@ internal abstract class Option(string name, string placeholder, string help, Fun
 
     public object Read(string text) => read(text);
 
-    public override string ToString() => $"--{Name}";
+    public override string ToString() => Kind == OptionKind.Operand ? Placeholder : $"--{Name}";
 
     private static string Alternatives((string Name, object Value)[] choices) =>
         string.Join('|', Array.ConvertAll(choices, choice => choice.Name));

@@ -13,9 +13,9 @@ internal sealed class Selection(TableSource source)
 
     public int RowCount => batch[0].Count;
 
-    public Field Add(int column, bool asText)
+    public Field Add(int column, bool asText, bool asTyped = false)
     {
-        ColumnRequest request = new(column, asText);
+        ColumnRequest request = new(column, asText, asTyped);
         if (!requests.Contains(request))
         {
             requests.Add(request);
@@ -67,6 +67,10 @@ internal sealed class Selection(TableSource source)
 
         /// <summary>A fault in this column, at a row of the current batch.</summary>
         public InputException Fault(int row, string problem) => selection.Source.Fault(selection.FirstRow + row, index, problem);
+
+        /// <summary>Refuses the first number that breaks a rule.</summary>
+        public Field Check(Predicate<double> valid, string problem) =>
+            Array.FindIndex(Numbers, value => !valid(value)) is int row and >= 0 ? throw Fault(row, problem) : this;
 
         /// <summary>Refuses a missing value.</summary>
         /// <param name="what">What the column holds, as "the weight".</param>

@@ -1,7 +1,10 @@
 namespace SaeFast.Jobs;
 
 /// <summary>A column to read, by its index, as text or as numbers.</summary>
-internal readonly record struct ColumnRequest(int Index, bool AsText);
+/// <param name="Index">Its place in the table.</param>
+/// <param name="AsText">Whether it is read as text.</param>
+/// <param name="AsTyped">Whether that text keeps words such as NA, for a column that is only copied.</param>
+internal readonly record struct ColumnRequest(int Index, bool AsText, bool AsTyped = false);
 
 /// <summary>A table that has not been read yet. A job takes only the columns that it needs, and a long table in batches.</summary>
 internal abstract class TableSource
