@@ -14,8 +14,7 @@ type DesignException internal (message: string, nearest: Nullable<float>) =
 
 /// Checks of arguments, and the words of refusals.
 module internal Guard =
-    let format (pattern: string) (values: objnull list) : string =
-        String.Format(CultureInfo.InvariantCulture, pattern, List.toArray values)
+    let format (pattern: string) (values: objnull list) : string = String.Format(CultureInfo.InvariantCulture, pattern, List.toArray values)
 
     let refuse (message: string) : 'Never = raise (DesignException(message, Nullable()))
 
@@ -30,8 +29,7 @@ module internal Guard =
         Double.Parse(format "{0}e{1}" [ whole; exponent ], CultureInfo.InvariantCulture)
 
     let that (valid: bool) (name: string) (rule: string) : unit =
-        if not valid then
-            raise (ArgumentOutOfRangeException(name, "It must be " + rule + "."))
+        if not valid then raise (ArgumentOutOfRangeException(name, "It must be " + rule + "."))
 
     let isNumber (value: float) : bool = abs value <= 1e60
 

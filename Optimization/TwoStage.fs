@@ -50,8 +50,7 @@ type ClusteredPopulation
     let all, unitVariance = float clusters, within * clusterSize / (clusterSize - 1.0)
 
     /// Eq. 6, with S₁² = N̄²·between.
-    let variance (m: float) (n: float) =
-        between * (all - m) / (all * m) + unitVariance * (clusterSize - n) / (clusterSize * n * m)
+    let variance (m: float) (n: float) = between * (all - m) / (all * m) + unitVariance * (clusterSize - n) / (clusterSize * n * m)
 
     /// <summary>The numbers of clusters and units that give the mean its least variance, with at least two clusters.</summary>
     /// <param name="clusterCost">The cost of each sampled cluster.</param>

@@ -52,6 +52,6 @@ internal static class EstimateComparison
     [
         "estimate", "--survey", Workloads.Survey(scale), "--weight", "weight", "--strata", "stratum", "--cluster", "cluster",
         "--areas", Workloads.Areas(scale), "--area", "area", "--size", "size", "--formula", "y ~ x1 + x2 + x3 + x4",
-        "--method", "direct,fh,composite-two-step", "--out", Repository.PathOf("artifacts", "perf-result.csv"),
+        "--method", "direct,fh,composite-two-step", "--out", Timing.Scratch,
     ];
 }

@@ -13,6 +13,7 @@ internal static class Peers
         ["fh"] = EstimateComparison.FayHerriot,
         ["command"] = EstimateComparison.Command,
         ["growth"] = EstimateComparison.Growth,
+        ["design"] = DesignComparison.LargeInputs,
     };
 
     public static void Run(string[] topics)
@@ -27,7 +28,7 @@ internal static class Peers
         }
     }
 
-    private static string Show(double value, string unit) => double.IsNaN(value) ? "absent"
+    public static string Show(double value, string unit) => double.IsNaN(value) ? "absent"
         : unit != "s" || value >= 1 ? $"{Round(value)} {unit}"
         : value >= 1e-4 ? $"{Round(value * 1e3)} ms"
         : $"{Round(value * 1e6)} µs";

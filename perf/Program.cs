@@ -16,10 +16,14 @@ switch (args)
     case ["coverage"]:
         CoverageStudy.Run();
         return 0;
+    case ["strata", .. var frames]:
+        DesignComparison.Methods(frames);
+        return 0;
     case ["kernel-times"]:
         Console.WriteLine(string.Join(' ', KernelComparison.Times()));
         return 0;
     default:
-        Console.Error.WriteLine($"Give one of: peers [{string.Join('|', Peers.Topics.Keys)}]..., benchmarks [OPTIONS], coverage.");
+        Console.Error.WriteLine(
+            $"Give one of: peers [{string.Join('|', Peers.Topics.Keys)}]..., strata [FRAME]..., benchmarks [OPTIONS], coverage.");
         return 2;
 }

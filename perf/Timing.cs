@@ -13,6 +13,9 @@ internal static class Timing
         return Path.Combine(folder, "saefast");
     });
 
+    /// <summary>Where timed commands write their results.</summary>
+    public static string Scratch => Repository.PathOf("artifacts", "perf-result.csv");
+
     /// <summary>Repeats the work for two seconds to warm it up, and for two more to time it.</summary>
     public static double InProcess(Action work)
     {

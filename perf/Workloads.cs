@@ -36,6 +36,19 @@ internal static class Workloads
         });
     });
 
+    /// <summary>223,677 skewed sizes, as in Kozak's largest province, with a few thousand distinct values.</summary>
+    public static string Farms() => Cached(1, "farms.csv", "size", () => FarmSizes(223_677).Select(size => $"{size:F2}"));
+
+    public static string DistinctSizes() => Cached(1, "distinct.csv", "size", () => FarmSizes(2_000_000).Select(size => $"{size:R}"));
+
+    /// <summary>100,000 strata with sizes, costs, and three variables' means and standard deviations.</summary>
+    public static string Strata() => Cached(1, "strata.csv", "stratum,size,cost,m1,m2,m3,s1,s2,s3", () =>
+    {
+        var random = new Random(5);
+        return random.LogNormals(100_000, 400).Select((size, h) => $"{h},{4 + (int)size},{random.Next(10, 60)}," + string.Join(
+            ',', random.LogNormals(3, 7, 0.3).Concat(random.LogNormals(3, 7)).Select(value => $"{value:F3}")));
+    });
+
     /// <summary>Makes the data of the first areas from arrays, as a library user would.</summary>
     public static Func<AreaData> AreaData(int count)
     {
@@ -63,6 +76,8 @@ internal static class Workloads
 
         return path;
     }
+
+    private static double[] FarmSizes(int count) => new Random(4).LogNormals(count, Math.Exp(1.2), 0.85);
 
     private static double Line(double[] xs) => 50 + Slopes.Zip(xs, (slope, x) => slope * x).Sum();
 

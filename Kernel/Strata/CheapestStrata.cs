@@ -56,8 +56,13 @@ internal readonly unsafe struct CheapestStrata : IVectorLoop
         double[][] result = new double[cells.First.Length][];
         for (int step = 0; step < result.Length; step++)
         {
-            double[] table = result[pass.Boundary(step)] = new Span<double>(pass.tables + (step * pass.stride), cells.Lows.Length).ToArray();
-            table.AsSpan(0, downward ? table.Length : 0).Reverse();
+            Span<double> table = new(pass.tables + (step * pass.stride), cells.Lows.Length);
+            if (downward)
+            {
+                table.Reverse();
+            }
+
+            result[pass.Boundary(step)] = table.ToArray();
         }
 
         return result;

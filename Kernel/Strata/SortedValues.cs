@@ -58,9 +58,11 @@ internal sealed class SortedValues
     public double Scaled(int index) => values[index] * shrink;
 
     /// <summary>The cut that has exactly the values less than this one below it.</summary>
-    public int CutAt(double value) => Array.BinarySearch(values, 0, Count, value) is int found and >= 0
-        ? found
-        : ~Array.BinarySearch(values, 0, Count, value);
+    public int CutAt(double value)
+    {
+        int found = values.AsSpan(0, Count).BinarySearch(value);
+        return found >= 0 ? found : ~found;
+    }
 
     /// <summary>The number of units, which is negative if the cuts are reversed.</summary>
     public double Units(int from, int to) => below[to] - below[from];
@@ -69,7 +71,8 @@ internal sealed class SortedValues
 
     /// <summary>The run's mean less one of the values.</summary>
     public double MeanAbove(int from, int to, int index) =>
-        (running[to].Sum - running[from].Sum - (new DoubleDouble(Scaled(index)) * new DoubleDouble(Units(from, to)))).High / Units(from, to);
+        (running[to].Sum - running[from].Sum - (new DoubleDouble(Scaled(index)) * new DoubleDouble(Units(from, to)))).High
+        / Units(from, to);
 
     /// <summary>N²S², with S² on the divisor N.</summary>
     [MethodImpl(AggressiveOptimization)]

@@ -14,8 +14,7 @@ type internal Rule =
 
 module internal Rules =
     let objective (strata: Strata) (deviations: float array) (rule: Rule) : Objective =
-        let sized (power: float) =
-            strata.Sizes |> Array.map (fun size -> if size > 0.0 then size ** power else 0.0)
+        let sized (power: float) = strata.Sizes |> Array.map (fun size -> if size > 0.0 then size ** power else 0.0)
 
         let weighted power = Array.map2 (*) (sized power) deviations
 
@@ -47,8 +46,7 @@ module internal Rules =
             setting.Cancellation.ThrowIfCancellationRequested()
             twoSteps setting objectives share (GivenSize(float units))
 
-        let reaches units =
-            Path.variance spreads setting.Strata.Sizes (solve units).Whole <= limit * (1.0 + Tolerance.Rounding)
+        let reaches units = Path.variance spreads setting.Strata.Sizes (solve units).Whole <= limit * (1.0 + Tolerance.Rounding)
 
         solve (snd (Path.bisect (int64 (Path.sum setting.WholeLower) - 1L) (int64 (Path.sum setting.Strata.Upper)) reaches))
 
@@ -73,8 +71,7 @@ type AllocationRule private (rule: Rule) =
 
     /// <summary>The best direct estimates of the areas: it minimises ΣN^q·S²/n (Dehnel, Gołata and Klimanek 2004).</summary>
     /// <param name="priority">q, from 0, where all areas count alike, to 2, which is Neyman's rule.</param>
-    static member AreaDirect(priority: float) : AllocationRule =
-        AllocationRule(DirectInAreas(checkPower (nameof priority) priority))
+    static member AreaDirect(priority: float) : AllocationRule = AllocationRule(DirectInAreas(checkPower (nameof priority) priority))
 
     /// <summary>The best composite estimates of the areas: it minimises ΣN^q/(1 + nω).</summary>
     /// <param name="priority">q, from 0 to 2.</param>

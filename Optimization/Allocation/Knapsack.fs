@@ -73,21 +73,18 @@ let private merge (states: List<State>) (item: Item) (keep: State -> bool) (merg
     merged.Clear()
 
     while without < states.Count || within < states.Count do
-        let takes =
-            without = states.Count || (within < states.Count && states[within].Excess + weight < states[without].Excess)
+        let takes = without = states.Count || (within < states.Count && states[within].Excess + weight < states[without].Excess)
 
         let old = states[if takes then within else without]
 
-        let state =
-            if takes then { old with Excess = old.Excess + weight; Gain = old.Gain + profit } else old
+        let state = if takes then { old with Excess = old.Excess + weight; Gain = old.Gain + profit } else old
 
         if takes then within <- within + 1 else without <- without + 1
 
         if state.Gain > highest then
             highest <- state.Gain
 
-            if keep state then
-                merged.Add(if takes then { state with Taken = item :: state.Taken } else state)
+            if keep state then merged.Add(if takes then { state with Taken = item :: state.Taken } else state)
 
 /// The best allocation found, and the most profit that another could add to it. That is 0 if the search was finished.
 let solve (problem: Problem) (cancellation: CancellationToken) : float array * float =
@@ -119,8 +116,7 @@ let solve (problem: Problem) (cancellation: CancellationToken) : float array * f
             visits <- visits + int64 merged.Count
 
             for state in merged do
-                if state.Excess <= 0.0 && state.Gain > best.Gain then
-                    best <- state
+                if state.Excess <= 0.0 && state.Gain > best.Gain then best <- state
 
     let n = Array.copy problem.Start
 

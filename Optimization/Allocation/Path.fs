@@ -4,11 +4,7 @@ open System
 
 /// The allocations that minimise Σ weight²/(n + shift) within bounds, from the smallest sample to the largest.
 /// The terms are convex, so each allocation is the one before it plus the unit that gains most.
-type internal Path =
-    { Weights: float array
-      Shift: float
-      Lower: float array
-      Upper: float array }
+type internal Path = { Weights: float array; Shift: float; Lower: float array; Upper: float array }
 
 module internal Path =
     let sum (values: float array) : float =
@@ -32,7 +28,10 @@ module internal Path =
     /// The same over the doubles between two that are not negative, which are ordered as their bits are.
     let bisectReal (failing: float) (passing: float) (passes: float -> bool) : float * float =
         let low, high =
-            bisect (BitConverter.DoubleToInt64Bits failing) (BitConverter.DoubleToInt64Bits passing) (BitConverter.Int64BitsToDouble >> passes)
+            bisect
+                (BitConverter.DoubleToInt64Bits failing)
+                (BitConverter.DoubleToInt64Bits passing)
+                (BitConverter.Int64BitsToDouble >> passes)
 
         BitConverter.Int64BitsToDouble low, BitConverter.Int64BitsToDouble high
 
@@ -54,7 +53,10 @@ module internal Path =
         let scratch = Array.copy path.Lower
 
         let low, high =
-            if reached scratch then 0.0, 0.0 else bisectReal 0.0 Double.MaxValue (fun level -> reached (fill path whole level scratch))
+            if reached scratch then
+                0.0, 0.0
+            else
+                bisectReal 0.0 Double.MaxValue (fun level -> reached (fill path whole level scratch))
 
         fill path whole low scratch, fill path whole high (Array.copy scratch)
 
@@ -84,8 +86,7 @@ module internal Path =
     let ofSize (path: Path) (inWholeNumbers: bool) (units: float) : float array =
         let reached n = sum n >= units
 
-        let solve path =
-            if inWholeNumbers then snd (whole path reached) else real path reached
+        let solve path = if inWholeNumbers then snd (whole path reached) else real path reached
 
         match solve path with
         | n when reached n -> n
@@ -96,7 +97,6 @@ module internal Path =
         let mutable total = 0.0
 
         for h in 0 .. n.Length - 1 do
-            if spreads[h] > 0.0 then
-                total <- total + spreads[h] * (sizes[h] - n[h]) / (sizes[h] * n[h])
+            if spreads[h] > 0.0 then total <- total + spreads[h] * (sizes[h] - n[h]) / (sizes[h] * n[h])
 
         total

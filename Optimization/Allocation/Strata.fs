@@ -10,7 +10,10 @@ type StratumVariable
     /// <summary>Checks and copies the values.</summary>
     /// <param name="deviations">The standard deviations.</param>
     /// <param name="means">The means, which a coefficient of variation needs.</param>
-    (deviations: IReadOnlyList<float>, [<Optional; DefaultParameterValue(null: IReadOnlyList<float> | null)>] means: IReadOnlyList<float> | null) =
+    (
+        deviations: IReadOnlyList<float>,
+        [<Optional; DefaultParameterValue(null: IReadOnlyList<float> | null)>] means: IReadOnlyList<float> | null
+    ) =
     do System.ArgumentNullException.ThrowIfNull(deviations, nameof deviations)
     let count = deviations.Count
     let spread = Guard.copy (nameof deviations) "at least 0" Guard.isAmount count deviations

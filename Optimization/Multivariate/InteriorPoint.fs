@@ -34,8 +34,7 @@ let private move (moves: (float array * float array) list) : float =
 
 /// Strata whose sample is fixed bear on no limit. Their variance is taken off the room instead.
 let private withoutFixed (limits: Limits) : Limits =
-    let free (values: 'Value array array) =
-        values |> Array.mapi (fun h own -> if limits.Lower[h] < limits.Upper[h] then own else [||])
+    let free (values: 'Value array array) = values |> Array.mapi (fun h own -> if limits.Lower[h] < limits.Upper[h] then own else [||])
 
     { limits with Rows = free limits.Rows; Loads = free limits.Loads }
 
@@ -68,7 +67,8 @@ let private start (limits: Limits) (room: float array) : float array * float arr
 
     let spans =
         limits.Rows
-        |> Array.mapi (fun h rows -> if rows.Length = 0 then 1.0 else least (fun _ -> 2.0) (1.0 / limits.Lower[h] - 1.0 / limits.Upper[h]) h)
+        |> Array.mapi (fun h rows ->
+            if rows.Length = 0 then 1.0 else least (fun _ -> 2.0) (1.0 / limits.Lower[h] - 1.0 / limits.Upper[h]) h)
 
     spans, spans |> Array.mapi (fun h span -> least (fun row -> 0.5 / counts[row]) (span / 2.0) h)
 
@@ -88,10 +88,13 @@ let prices (all: Limits) (cancellation: CancellationToken) : float array =
         let target = barrier
 
         let weights =
-            costs |> Array.mapi (fun h cost -> 1.0 / (2.0 * cost / pown (inverse h) 3 + low.Duals[h] / u[h] + high.Duals[h] / high.Values[h]))
+            costs
+            |> Array.mapi (fun h cost -> 1.0 / (2.0 * cost / pown (inverse h) 3 + low.Duals[h] / u[h] + high.Duals[h] / high.Values[h]))
 
         let pulls =
-            costs |> Array.mapi (fun h cost -> cost / pown (inverse h) 2 - Limits.priced limits slack.Duals h + target / u[h] - target / high.Values[h])
+            costs
+            |> Array.mapi (fun h cost ->
+                cost / pown (inverse h) 2 - Limits.priced limits slack.Duals h + target / u[h] - target / high.Values[h])
 
         assemble limits weights matrix
         let priceChanges = Limits.sums limits (fun h -> weights[h] * pulls[h])
@@ -108,7 +111,10 @@ let prices (all: Limits) (cancellation: CancellationToken) : float array =
             priceChanges |> Array.mapi (fun row change -> (target - slack.Values[row] * (slack.Duals[row] + change)) / slack.Duals[row])
 
         let settled = rises |> Array.mapi (fun h rise -> abs rise / inverse h) |> Array.max < 0.05
-        let dual = move [ low.Duals, low.DualChanges(rises, target); high.Duals, high.DualChanges(falls, target); slack.Duals, priceChanges ]
+
+        let dual =
+            move [ low.Duals, low.DualChanges(rises, target); high.Duals, high.DualChanges(falls, target); slack.Duals, priceChanges ]
+
         let primal = move [ u, rises; high.Values, falls; slack.Values, slackChanges ]
         barrier <- if settled && min primal dual > 0.5 then barrier / 8.0 else barrier
         steps <- steps + 1

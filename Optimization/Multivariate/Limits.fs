@@ -41,14 +41,18 @@ module internal Limits =
 
         sum
 
-    /// The allocations that are cheapest at these prices lie on this path, at level 1.
-    let private roots (limits: Limits) (prices: float array) : float array =
-        limits.Costs.Steps |> Array.mapi (fun h cost -> priced limits prices h / cost)
+    /// Whether a stratum may have this whole sample. It needs a unit, since it bears on a limit.
+    let allows (limits: Limits) (stratum: int) (n: float) : bool = n >= max 1.0 limits.Lower[stratum] && n <= limits.Upper[stratum]
+
+    /// What a change from n adds to the cost plus priced variance, given each stratum's priced loads.
+    let regret (limits: Limits) (loads: float array) (stratum: int) (n: float) (change: float) : float =
+        change * (limits.Costs.Steps[stratum] - loads[stratum] / (n * (n + change)))
 
     /// The allocation with the least cost plus priced variance.
     let cheapestAt (limits: Limits) (prices: float array) (whole: bool) : float array =
-        roots limits prices
-        |> Array.mapi (fun h square ->
+        limits.Costs.Steps
+        |> Array.mapi (fun h cost ->
+            let square = priced limits prices h / cost
             let wanted = if whole then max 1.0 (round (sqrt (square + 0.25))) else sqrt square
             max limits.Lower[h] (min limits.Upper[h] wanted))
 
@@ -77,13 +81,15 @@ module internal Limits =
             let part (values: 'Value array) = members |> Array.map (Array.get values)
             let rows = part limits.Rows |> Array.concat |> Array.distinct |> Array.sort
 
-            { Count = rows.Length
-              Rows = part limits.Rows |> Array.map (Array.map (fun row -> System.Array.BinarySearch(rows, row)))
-              Loads = part limits.Loads
-              Sizes = part limits.Sizes
-              Costs = Costs.ofMoney (part limits.Costs.Steps)
-              Lower = part limits.Lower
-              Upper = part limits.Upper }
+            {
+                Count = rows.Length
+                Rows = part limits.Rows |> Array.map (Array.map (fun row -> System.Array.BinarySearch(rows, row)))
+                Loads = part limits.Loads
+                Sizes = part limits.Sizes
+                Costs = Costs.ofMoney (part limits.Costs.Steps)
+                Lower = part limits.Lower
+                Upper = part limits.Upper
+            }
 
         Array.init limits.Rows.Length id
         |> Array.filter (fun h -> limits.Rows[h].Length > 0)

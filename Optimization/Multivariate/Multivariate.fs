@@ -30,7 +30,10 @@ type CvLimit
         | null -> [| subject, Array.init count id |]
         | labels ->
             Guard.that (labels.Count = count) (nameof groups) "as long as the variable"
-            Array.init count id |> Array.groupBy (fun h -> labels[h]) |> Array.map (fun (label, own) -> subject + " in '" + label + "'", own)
+
+            Array.init count id
+            |> Array.groupBy (fun h -> labels[h])
+            |> Array.map (fun (label, own) -> subject + " in '" + label + "'", own)
 
     member internal _.Variable: StratumVariable = variable
     member internal _.Cv: float = cv
@@ -41,7 +44,7 @@ type CvLimit
 module internal Bethel =
     /// The steps of search that all independent sets of strata share.
     [<Literal>]
-    let private Effort = 60_000_000L
+    let private Effort = 4_000_000_000L
 
     /// A group's limits come together and wide limits last, which keeps the envelope of their matrix narrow.
     let limitsOf (strata: Strata) (wanted: CvLimit array) : Limits =
@@ -60,22 +63,24 @@ module internal Bethel =
             let members, spreads, limit = rows[row]
 
             for h in members do
-                if spreads[h] > 0.0 then
-                    entries[h].Add(struct (row, spreads[h] / limit))
+                if spreads[h] > 0.0 then entries[h].Add(struct (row, spreads[h] / limit))
 
-        { Count = rows.Length
-          Rows = entries |> Array.map (fun own -> own.ToArray() |> Array.map (fun (struct (row, _)) -> row))
-          Loads = entries |> Array.map (fun own -> own.ToArray() |> Array.map (fun (struct (_, load)) -> load))
-          Sizes = strata.Sizes
-          Costs = strata.Costs
-          Lower = strata.Lower
-          Upper = strata.Upper }
+        {
+            Count = rows.Length
+            Rows = entries |> Array.map (fun own -> own.ToArray() |> Array.map (fun (struct (row, _)) -> row))
+            Loads = entries |> Array.map (fun own -> own.ToArray() |> Array.map (fun (struct (_, load)) -> load))
+            Sizes = strata.Sizes
+            Costs = strata.Costs
+            Lower = strata.Lower
+            Upper = strata.Upper
+        }
 
+    /// The allocation at the prices. Within a millionth it must meet the limits, and cost no more than the bound.
     let private realOptimum (limits: Limits) (prices: float array) : float array =
         let n = Limits.cheapestAt limits prices false
-        let cost = Costs.total limits.Costs n
+        let cost, raised = Costs.total limits.Costs n, Array.map2 (fun n upper -> min upper (n * (1.0 + 1e-6))) n limits.Upper
 
-        if not (Array.max (Limits.used limits n) < 1.0 + 1e-6 && cost - Limits.pricedCost limits prices n < 1e-6 * cost) then
+        if not (Array.max (Limits.used limits raised) < 1.0 + 1e-9 && cost - Limits.pricedCost limits prices n < 1e-6 * cost) then
             Guard.refuse "The search for the allocation did not converge. Limits that are nearly out of reach can cause that."
 
         n
@@ -87,16 +92,14 @@ module internal Bethel =
         for members, part in parts do
             let prices = InteriorPoint.prices part cancellation
             let own = realOptimum part prices
-            let best, least = WholeUnits.solve part prices (max 20_000L (Effort / int64 parts.Length)) cancellation
+            let best, least = WholeUnits.solve part prices (max 1_000_000L (Effort / int64 parts.Length)) cancellation
             missed <- missed + (Costs.total part.Costs best - least) * part.Costs.Step
 
             for k in 0 .. members.Length - 1 do
                 real[members[k]] <- own[k]
                 whole[members[k]] <- best[k]
 
-        { Real = real
-          Whole = whole
-          Gap = if missed > 0.0 then missed / Costs.total limits.Costs whole else 0.0 }
+        { Real = real; Whole = whole; Gap = if missed > 0.0 then missed / Costs.total limits.Costs whole else 0.0 }
 
 /// <summary>Allocation for several variables and groups at once (Bethel and Chromy's problem).</summary>
 [<AbstractClass; Sealed>]
@@ -122,6 +125,7 @@ type Multivariate =
                 None
 
         match wanted, apart with
-        | [| only |], _ when only.Groups.Length = 1 -> AllocationRule.Neyman.Allocate(strata, Goal.Cv only.Cv, only.Variable, cancellationToken)
+        | [| only |], _ when only.Groups.Length = 1 ->
+            AllocationRule.Neyman.Allocate(strata, Goal.Cv only.Cv, only.Variable, cancellationToken)
         | _, Some shares when meetsAll shares.Real && meetsAll shares.Whole -> Allocation(strata, shares)
         | _ -> Allocation(strata, Bethel.solve all cancellationToken)

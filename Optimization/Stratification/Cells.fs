@@ -11,8 +11,7 @@ let all (problem: Problem) : CutCells =
     let zeros = Array.zeroCreate (problem.Strata - 1)
     CutCells([| 1 |], [| problem.Values.Count - 1 |], zeros, zeros)
 
-let cutCount (cells: CutCells) : int =
-    Array.fold2 (fun count low high -> count + high - low + 1) 0 cells.Lows cells.Highs
+let cutCount (cells: CutCells) : int = Array.fold2 (fun count low high -> count + high - low + 1) 0 cells.Lows cells.Highs
 
 let areSingle (cells: CutCells) : bool = cutCount cells = cells.Lows.Length
 
@@ -70,8 +69,7 @@ let within (tables: Tables) (ceiling: float) (boundary: int) : int array =
     let below, above, found = tables.Below[boundary], tables.Above[boundary], List<int>()
 
     for cell in 0 .. below.Length - 1 do
-        if below[cell] + above[cell] <= ceiling then
-            found.Add cell
+        if below[cell] + above[cell] <= ceiling then found.Add cell
 
     found.ToArray()
 

@@ -82,4 +82,7 @@ type Search(problem: Problem, price: float, cells: CutCells, tables: Cells.Table
         let below = Seq.fold step [| 0, [| { Units = 0.0; Variance = 0.0; Cuts = [ 0 ] } |] |] (seq { 0 .. problem.Strata - 2 })
         let designs = reach (problem.Strata - 1) below problem.Values.Count ceiling
 
-        if left > 0L then Finished(choose designs |> Option.map (fun design -> design.Cuts |> List.rev |> List.toArray)) else OutOfEffort
+        if left > 0L then
+            Finished(choose designs |> Option.map (fun design -> design.Cuts |> List.rev |> List.toArray))
+        else
+            OutOfEffort

@@ -25,7 +25,10 @@ type private Search(problem: Problem, work: Work) =
     let mutable spent = 0.0
 
     let mutable bound =
-        if problem.Target.IsFewestUnits then Path.sum (Problem.split problem (Problem.tightest problem)).Lower else 0.0
+        if problem.Target.IsFewestUnits then
+            Path.sum (Problem.split problem (Problem.tightest problem)).Lower
+        else
+            0.0
 
     let isProven () = bound >= pool.Value
 

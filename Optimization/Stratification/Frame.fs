@@ -28,7 +28,7 @@ type StratifyOptions() =
     /// <summary>Whether the top stratum must be taken whole.</summary>
     member val TakeAll: bool = false with get, set
 
-    /// <summary>The cumulative root rule's number of classes. Null takes 20 for each stratum, and no more than the distinct values.</summary>
+    /// <summary>The cumulative root rule's classes. Null takes 20 for each stratum, and no more than the distinct values.</summary>
     member val Classes: Nullable<int> = Nullable() with get, set
 
     /// <summary>The seed of the random search and of the simplex's starts.</summary>

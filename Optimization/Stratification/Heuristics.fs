@@ -13,7 +13,10 @@ let private startOf (problem: Problem) (start: int) (draws: Draws) : int array =
     let count = problem.Values.Count
 
     let draw _ =
-        if start % 2 = 0 then draws.Below count else count - int (float count ** sqrt (float (draws.Below 1_000_000) / 1e6))
+        if start % 2 = 0 then
+            draws.Below count
+        else
+            count - int (float count ** sqrt (float (draws.Below 1_000_000) / 1e6))
 
     match start with
     | 0 -> Classical.cumulativeRoot problem (Classical.defaultClasses problem)
@@ -62,8 +65,7 @@ let private descend (objective: float array -> float) (start: float array) (step
     let between (share: float) = Array.map2 (fun (a: float) b -> a + share * (b - a))
     let mutable rounds = 0
 
-    let isWide () =
-        points |> Array.exists (fun point -> Array.exists2 (fun (a: float) b -> abs (a - b) > 0.5) point points[0])
+    let isWide () = points |> Array.exists (fun point -> Array.exists2 (fun (a: float) b -> abs (a - b) > 0.5) point points[0])
 
     let set (k: int) (point: float array) (value: float) =
         points[k] <- point

@@ -9,33 +9,20 @@ type internal Target =
     | LeastVariance of units: float
 
 /// A frame to cut into strata. Cuts are indices into its distinct values, and a set of them runs from 0 to their number.
-type internal Problem =
-    { Values: SortedValues
-      Strata: int
-      TakeAll: bool
-      Target: Target }
+type internal Problem = { Values: SortedValues; Strata: int; TakeAll: bool; Target: Target }
 
 /// The strata between a set of cuts: N, N²S² and the least n of each.
-type internal Split =
-    { Cuts: int array
-      Sizes: float array
-      Spreads: float array
-      Lower: float array }
+type internal Split = { Cuts: int array; Sizes: float array; Spreads: float array; Lower: float array }
 
 /// A split with its best allocation in whole numbers.
-type internal Design =
-    { Split: Split
-      Sample: float array
-      Units: float
-      Variance: float }
+type internal Design = { Split: Split; Sample: float array; Units: float; Variance: float }
 
 module internal Problem =
     /// The first cut that leaves two units above this one, or the top.
     let private next (values: SortedValues) (cut: int) : int =
         min values.Count (if cut < values.Count && values.Units(cut, cut + 1) >= 2.0 then cut + 1 else cut + 2)
 
-    let private previous (values: SortedValues) (cut: int) : int =
-        if values.Units(cut - 1, cut) >= 2.0 then cut - 1 else cut - 2
+    let private previous (values: SortedValues) (cut: int) : int = if values.Units(cut - 1, cut) >= 2.0 then cut - 1 else cut - 2
 
     /// The most strata of two units or more that ties allow, counted up to a limit.
     let mostStrata (values: SortedValues) (limit: int) : int =
@@ -61,18 +48,19 @@ module internal Problem =
         cuts
 
     /// The cuts with the smallest top stratum, which need the fewest units of all.
-    let tightest (problem: Problem) : int array =
-        repair problem (Array.create (problem.Strata + 1) problem.Values.Count)
+    let tightest (problem: Problem) : int array = repair problem (Array.create (problem.Strata + 1) problem.Values.Count)
 
     let isTakenWhole (problem: Problem) (stratum: int) : bool = problem.TakeAll && stratum = problem.Strata - 1
 
     let split (problem: Problem) (cuts: int array) : Split =
         let sizes = Array.init problem.Strata (fun h -> problem.Values.Units(cuts[h], cuts[h + 1]))
 
-        { Cuts = cuts
-          Sizes = sizes
-          Spreads = Array.init problem.Strata (fun h -> problem.Values.Spread(cuts[h], cuts[h + 1]))
-          Lower = sizes |> Array.mapi (fun h size -> if isTakenWhole problem h then size else 2.0) }
+        {
+            Cuts = cuts
+            Sizes = sizes
+            Spreads = Array.init problem.Strata (fun h -> problem.Values.Spread(cuts[h], cuts[h + 1]))
+            Lower = sizes |> Array.mapi (fun h size -> if isTakenWhole problem h then size else 2.0)
+        }
 
     /// What a stratum costs at a price of variance. It is infinite if the stratum has fewer than two units.
     let cost (problem: Problem) (price: float) (stratum: int) (from: int) (upTo: int) : float =
@@ -82,21 +70,14 @@ module internal Problem =
     let allocate (problem: Problem) (split: Split) : Design =
         let variance = Path.variance split.Spreads split.Sizes
 
-        let path =
-            { Weights = Array.map sqrt split.Spreads
-              Shift = 0.0
-              Lower = split.Lower
-              Upper = split.Sizes }
+        let path = { Weights = Array.map sqrt split.Spreads; Shift = 0.0; Lower = split.Lower; Upper = split.Sizes }
 
         let sample =
             match problem.Target with
             | FewestUnits limit -> snd (Path.whole path (fun n -> variance n <= limit))
             | LeastVariance units -> Path.ofSize path true units
 
-        { Split = split
-          Sample = sample
-          Units = Path.sum sample
-          Variance = variance sample }
+        { Split = split; Sample = sample; Units = Path.sum sample; Variance = variance sample }
 
     /// Fewer units come first under both targets, since a design has more than a given number only if it is infeasible.
     let isBetter (design: Design) (rival: Design) : bool =

@@ -16,7 +16,7 @@ type internal RealObjective(problem: Problem) =
                 sizes[h] <- problem.Values.Units(cuts[h], cuts[h + 1])
                 roots[h] <- if Problem.isTakenWhole problem h then 0.0 else sqrt (problem.Values.Spread(cuts[h], cuts[h + 1]))
 
-        Array.blit cuts 0 known 0 cuts.Length
+        cuts.CopyTo(known, 0)
 
     /// At the present level n = units + level·free, and the variance is variance + free/level.
     let measure () : struct (float * float * float) =

@@ -3,7 +3,7 @@ using static SaeFast.Jobs.AllocateOption;
 
 namespace SaeFast.Jobs;
 
-/// <summary>The strata of an allocation. They are numbered in the order of their codes, so that ties fall alike in any order of rows.</summary>
+/// <summary>The strata of an allocation. They are numbered in the order of their codes, so the order of rows breaks no tie.</summary>
 internal sealed class StrataTable
 {
     private readonly AreaList list;
@@ -64,7 +64,8 @@ internal sealed class StrataTable
         {
             if (crossed.Levels.FirstRowOf(crossed.Codes[row]) is int first && first != row)
             {
-                throw source.Fault(row, null, Invariant($"The stratum is listed twice, first in row {source.Look(first).Number}. Keep one."));
+                throw source.Fault(
+                    row, null, Invariant($"The stratum is listed twice, first in row {source.Look(first).Number}. Keep one."));
             }
         }
 
