@@ -38,16 +38,22 @@ internal sealed class JobCommand : Command
             return parsed => parsed.GetValue(operand);
         }
 
-        bool isFlag = option.Kind == OptionKind.Flag;
+        if (option.Kind == OptionKind.Flag)
+        {
+            System.CommandLine.Option<bool> flag = new(option.ToString()) { Description = option.Help, Arity = ArgumentArity.Zero };
+            Add(flag);
+            return parsed => parsed.GetValue(flag) ? "true" : null;
+        }
+
         System.CommandLine.Option<string> declared = new(option.ToString())
         {
             Description = option.IsRequired ? $"{option.Help} Required." : option.Help,
             HelpName = option.Placeholder.Length > 24 ? "CHOICE" : option.Placeholder,
-            Arity = isFlag ? ArgumentArity.Zero : ArgumentArity.ExactlyOne,
+            Arity = ArgumentArity.ExactlyOne,
         };
         declared.Description += declared.HelpName == option.Placeholder ? "" : $" One of: {option.Placeholder.Replace("|", ", ")}.";
         Add(declared);
-        return parsed => parsed.GetResult(declared) is not { } result ? null : isFlag ? "true" : result.Tokens[0].Value;
+        return parsed => parsed.GetResult(declared)?.Tokens[0].Value;
     }
 
     private void Run(ParseResult parsed)

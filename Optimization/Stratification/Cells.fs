@@ -8,8 +8,14 @@ open SaeFast.Kernel
 type Tables = { Below: float array array; Above: float array array }
 
 let all (problem: Problem) : CutCells =
-    let zeros = Array.zeroCreate (problem.Strata - 1)
-    CutCells([| 1 |], [| problem.Values.Count - 1 |], zeros, zeros)
+    let lows, highs =
+        if problem.TopFirst > 1 then
+            [| 1; problem.TopFirst |], [| problem.TopFirst - 1; problem.TopLast |]
+        else
+            [| 1 |], [| problem.TopLast |]
+
+    let first = Array.init (problem.Strata - 1) (fun boundary -> if boundary = problem.Strata - 2 then lows.Length - 1 else 0)
+    CutCells(lows, highs, first, Array.create first.Length (lows.Length - 1))
 
 let cutCount (cells: CutCells) : int = Array.fold2 (fun count low high -> count + high - low + 1) 0 cells.Lows cells.Highs
 

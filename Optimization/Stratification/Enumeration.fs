@@ -15,11 +15,8 @@ type Outcome =
     | Finished of cuts: int array option
     | OutOfEffort
 
-[<Literal>]
-let private Effort = 60_000_000L
-
-type Search(problem: Problem, price: float, cells: CutCells, tables: Cells.Tables, cancellation: CancellationToken) =
-    let mutable left = Effort
+/// Its steps are counted off what is left of an allowance.
+type Search(problem: Problem, price: float, cells: CutCells, tables: Cells.Tables, left: int64 ref, cancellation: CancellationToken) =
     let costOf (partial: Partial) = partial.Units + price * partial.Variance
 
     /// Adds the stratum between two cuts to each partial design, with every sample size that keeps within a priced cost.
@@ -31,7 +28,7 @@ type Search(problem: Problem, price: float, cells: CutCells, tables: Cells.Table
         let offer (partial: Partial) (n: float) =
             let longer = { partial with Units = partial.Units + n; Variance = partial.Variance + spread * StratumCost.Factor(size, n) }
             let fits = n >= least && n <= size && costOf longer <= allowed
-            left <- left - 1L
+            left.Value <- left.Value - 1L
 
             if fits then
                 match found.TryGetValue longer.Units with
@@ -42,7 +39,7 @@ type Search(problem: Problem, price: float, cells: CutCells, tables: Cells.Table
 
         let mutable k = 0
 
-        while k < partials.Length && left > 0L && offer partials[k] centre do
+        while k < partials.Length && left.Value > 0L && offer partials[k] centre do
             let mutable up, down = centre + 1.0, centre - 1.0
 
             while offer partials[k] up do
@@ -58,8 +55,8 @@ type Search(problem: Problem, price: float, cells: CutCells, tables: Cells.Table
         cancellation.ThrowIfCancellationRequested()
         let found = Dictionary<float, Partial>()
 
-        if left > 0L then
-            left <- left - int64 sources.Length
+        if left.Value > 0L then
+            left.Value <- left.Value - int64 sources.Length
 
             for from, partials in sources do
                 if costOf partials[0] + Problem.cost problem price stratum from upTo <= allowed then
@@ -82,7 +79,7 @@ type Search(problem: Problem, price: float, cells: CutCells, tables: Cells.Table
         let below = Seq.fold step [| 0, [| { Units = 0.0; Variance = 0.0; Cuts = [ 0 ] } |] |] (seq { 0 .. problem.Strata - 2 })
         let designs = reach (problem.Strata - 1) below problem.Values.Count ceiling
 
-        if left > 0L then
+        if left.Value > 0L then
             Finished(choose designs |> Option.map (fun design -> design.Cuts |> List.rev |> List.toArray))
         else
             OutOfEffort

@@ -20,9 +20,18 @@ let private FewCuts = 20_000
 [<Literal>]
 let private MostPrices = 40
 
-type private Search(problem: Problem, work: Work) =
-    let pool = Pool problem
-    let mutable spent = 0.0
+[<Literal>]
+let private MostParts = 24
+
+[<Literal>]
+let private MostSteps = 60_000_000L
+
+/// What all parts of a search have spent on passes, and have left for enumeration.
+type private Effort = { mutable Spent: float; Steps: int64 ref }
+
+type private Search(problem: Problem, known: Design, effort: Effort, work: Work) =
+    let pool = Pool(problem, known)
+    let first = Cells.refine problem.Values (FirstCells + 8 * problem.Strata) (Cells.all problem)
 
     let mutable bound =
         if problem.Target.IsFewestUnits then
@@ -48,7 +57,7 @@ type private Search(problem: Problem, work: Work) =
 
     /// Tries ever higher ceilings, since a better design found under a low one lowers the last.
     let enumerate (price: float) (cells: CutCells) (tables: Cells.Tables) =
-        let search, least = Enumeration.Search(problem, price, cells, tables, work.Cancellation), Cells.least tables
+        let search, least = Enumeration.Search(problem, price, cells, tables, effort.Steps, work.Cancellation), Cells.least tables
         let mutable rise = max ((pool.Ceiling price - least) / 64.0) (4.0 * Tolerance.Proof * least)
 
         while rise > 0.0 && not (isProven ()) do
@@ -67,14 +76,14 @@ type private Search(problem: Problem, work: Work) =
 
         [ (if cuts <= 4 * count then cuts else 5 * count / 2); 3 * count / 2 ]
         |> Seq.map (fun wanted -> Cells.refine problem.Values wanted cells)
-        |> Seq.tryFind (fun finer -> cuts <= FewCuts || spent + Cells.effort finer <= MostEffort)
+        |> Seq.tryFind (fun finer -> cuts <= FewCuts || effort.Spent + Cells.effort finer <= MostEffort)
 
     /// Bounds the designs in the cells, and returns those to look at next.
     let round (cells: CutCells) (mayReprice: bool) : CutCells option =
         let price, areSingle, singles = pool.Price, Cells.areSingle cells, Cells.middles cells
         let passes = Array.create (if areSingle then 2 else 3) [||]
         work.Quiet.Run(passes.Length, fun k -> passes[k] <- pass (if k = 2 then singles else cells) price (k = 1))
-        spent <- spent + Cells.effort cells
+        effort.Spent <- effort.Spent + Cells.effort cells
         let tables: Cells.Tables = { Below = passes[0]; Above = passes[1] }
         let learnt = learn price singles passes[if areSingle then 0 else 2]
         bound <- max bound (pool.Bound(price, Cells.least tables))
@@ -89,19 +98,53 @@ type private Search(problem: Problem, work: Work) =
             enumerate price cells tables
             None
 
-    member _.Run() : Design * float =
-        let first = Cells.refine problem.Values (FirstCells + 8 * problem.Strata) (Cells.all problem)
+    /// Finds a good design and its price, among the middles of the first cells.
+    member _.Survey() : Pool =
         let start = Problem.repair problem (Classical.cumulativeRoot problem (Classical.defaultClasses problem))
         pool.Add(start, pool.Price) |> ignore
         settlePrice (Cells.middles first)
+        pool
+
+    /// The better of a rival and this part's best design, and a bound on the part.
+    member _.Prove(rival: Design) : Design * float =
+        pool.Offer rival
         let mutable cells, rounds = Some first, 0
 
         while cells.IsSome && not (isProven ()) do
             cells <- round cells.Value (rounds < MostPrices)
             rounds <- rounds + 1
-            work.Progress |> Option.ofObj |> Option.iter _.Report(min 0.99 (spent / MostEffort))
+            work.Progress |> Option.ofObj |> Option.iter _.Report(min 0.99 (effort.Spent / MostEffort))
 
         pool.Best, min bound pool.Value
 
 /// The best design found, and a bound on n or on the variance. The design is optimal if it reaches the bound.
-let solve (problem: Problem) (work: Work) : Design * float = Search(problem, work).Run()
+let solve (problem: Problem) (work: Work) : Design * float =
+    let effort, parts = { Spent = 0.0; Steps = ref MostSteps }, System.Collections.Generic.Stack [ problem ]
+    let mutable best = Problem.allocate problem (Problem.split problem (Problem.tightest problem))
+    let leaves = ResizeArray<Search>()
+
+    let isFeasible (part: Problem) =
+        match part.Target with
+        | LeastVariance units -> Path.sum (Problem.split part (Problem.tightest part)).Lower <= units
+        | FewestUnits _ -> true
+
+    // Where one price cannot suit all sizes of the top stratum, each range of sizes gets its own.
+    while parts.Count > 0 do
+        let part = parts.Pop()
+        let search = Search(part, best, effort, work)
+        let pool = search.Survey()
+        best <- pool.Best
+
+        match pool.Rift with
+        | Some cut when problem.TakeAll && leaves.Count + parts.Count < MostParts ->
+            [ { part with TopLast = cut }; { part with TopFirst = cut + 1 } ] |> List.filter isFeasible |> List.iter parts.Push
+        | _ -> leaves.Add search
+
+    let mutable bound = infinity
+
+    for search in leaves do
+        let design, own = search.Prove best
+        best <- design
+        bound <- min bound own
+
+    best, min bound (Problem.value problem best)

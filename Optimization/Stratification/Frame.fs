@@ -57,7 +57,14 @@ module internal Stratifier =
             | GivenSize units -> LeastVariance units
             | GivenBudget _ -> raise (ArgumentException("A stratification takes a sample size or a CV, not a budget.", nameof goal))
 
-        { Values = values; Strata = strata; TakeAll = takeAll; Target = target }
+        {
+            Values = values
+            Strata = strata
+            TakeAll = takeAll
+            Target = target
+            TopFirst = 1
+            TopLast = values.Count - 1
+        }
 
     /// Refuses a given sample size that these cuts cannot keep to.
     let requireRoom (problem: Problem) (cuts: int array) (which: string) : unit =
@@ -80,8 +87,7 @@ module internal Stratifier =
         match options.Method with
         | method when problem.Strata = 1 ->
             let design = Problem.allocate problem (Problem.split problem (Problem.tightest problem))
-            let value = if problem.Target.IsFewestUnits then design.Units else design.Variance
-            Stratification(problem, design, (if method = StratifyMethod.Exact then Some value else None), [])
+            Stratification(problem, design, (if method = StratifyMethod.Exact then Some(Problem.value problem design) else None), [])
         | StratifyMethod.RandomSearch -> Stratification(problem, Heuristics.randomSearch problem options.Seed work, None, [])
         | StratifyMethod.Simplex -> Stratification(problem, Heuristics.simplex problem options.Seed work, None, [])
         | StratifyMethod.CumulativeRootFrequency ->
@@ -110,9 +116,6 @@ type Frame
 
         if Guard.isZero (sorted.Sum(0, sorted.Count)) (sorted.Sum(zero, sorted.Count) - sorted.Sum(0, zero)) then
             Guard.refuse "The frame's total is zero, so it has no CV."
-
-    /// <summary>The number of distinct values.</summary>
-    member _.DistinctCount: int = sorted.Count
 
     /// <summary>Cuts the frame into strata of at least two units, without splitting ties, and allocates at least two to each.</summary>
     /// <param name="strata">The number of strata, from 1 to 200.</param>

@@ -3,9 +3,10 @@ namespace SaeFast.Optimization
 open SaeFast.Kernel
 
 /// The splits met so far: the best design among them, and the price of variance at which they give the highest bound.
-type internal Pool(problem: Problem) =
-    let splits = ResizeArray [ Problem.split problem (Problem.tightest problem) ]
-    let mutable best = Problem.allocate problem splits[0]
+/// The design that it starts with may have its top stratum outside the problem's range.
+type internal Pool(problem: Problem, known: Design) =
+    let splits = ResizeArray<Split>()
+    let mutable best = known
 
     /// The units and the variance of a split's cheapest allocation at a price.
     let priced (price: float) (split: Split) : struct (float * float) =
@@ -20,14 +21,9 @@ type internal Pool(problem: Problem) =
 
     let costOf (price: float) (struct (units: float, variance: float)) = units + price * variance
 
-    let cheapest (price: float) : struct (float * float) =
-        let mutable least = priced price splits[0]
+    let cheapestSplit (price: float) : Split = splits |> Seq.minBy (priced price >> costOf price)
 
-        for split in splits do
-            let rival = priced price split
-            if costOf price rival < costOf price least then least <- rival
-
-        least
+    let cheapest (price: float) : struct (float * float) = priced price (cheapestSplit price)
 
     /// The price at which the cheapest design begins to pass a test of its units and its variance.
     let threshold (test: float -> float -> bool) : float =
@@ -42,7 +38,9 @@ type internal Pool(problem: Problem) =
         let cuts = Array.copy start
 
         let around (h: int) (cut: int) =
-            if cut <= cuts[h - 1] || cut >= cuts[h + 1] then
+            let isOutside = h = problem.Strata - 1 && (cut < problem.TopFirst || cut > problem.TopLast)
+
+            if isOutside || cut <= cuts[h - 1] || cut >= cuts[h + 1] then
                 infinity
             else
                 Problem.cost problem price (h - 1) cuts[h - 1] cut + Problem.cost problem price h cut cuts[h + 1]
@@ -64,13 +62,18 @@ type internal Pool(problem: Problem) =
 
         cuts
 
+    let offer (design: Design) = if Problem.isBetter design best then best <- design
+
     let add (cuts: int array) =
         if not (splits.Exists(fun split -> System.Linq.Enumerable.SequenceEqual(split.Cuts, cuts))) then
             let design = Problem.allocate problem (Problem.split problem cuts)
             splits.Add design.Split
-            if Problem.isBetter design best then best <- design
+            offer design
+
+    do add (Problem.tightest problem)
 
     member _.Best: Design = best
+    member _.Offer(design: Design) : unit = offer design
 
     member _.Price: float =
         match problem.Target with
@@ -89,10 +92,24 @@ type internal Pool(problem: Problem) =
 
     /// The priced cost that a design cannot exceed if it is better than the best.
     member _.Ceiling(price: float) : float =
-        match problem.Target with
-        | FewestUnits limit -> best.Units - 1.0 + price * limit
-        | LeastVariance units -> units + price * best.Variance
-        * (1.0 + Tolerance.Proof)
+        let cost =
+            match problem.Target with
+            | FewestUnits limit -> best.Units - 1.0 + price * limit
+            | LeastVariance units -> units + price * best.Variance
+
+        cost * (1.0 + Tolerance.Proof)
+
+    /// A cut between two top strata that are equally cheap at the price, if the bound falls short by two units or more.
+    /// The size of a stratum that is taken whole can jump there, and no one price suits both sides.
+    member this.Rift: int option =
+        let price = this.Price
+        let top (factor: float) = (cheapestSplit (factor * price)).Cuts[problem.Strata - 1]
+        let one, other = top 0.999, top 1.001
+
+        if one <> other && this.Ceiling price - costOf price (cheapest price) >= 2.0 then
+            Some((one + other - 1) / 2)
+        else
+            None
 
     /// The bound on n or on the variance, given that no better design has a priced cost below this.
     member _.Bound(price: float, cost: float) : float =
@@ -103,4 +120,4 @@ type internal Pool(problem: Problem) =
         | LeastVariance units -> min best.Variance ((safe - units) / price)
 
     /// The best design's n or variance.
-    member _.Value: float = if problem.Target.IsFewestUnits then best.Units else best.Variance
+    member _.Value: float = Problem.value problem best

@@ -9,7 +9,16 @@ type internal Target =
     | LeastVariance of units: float
 
 /// A frame to cut into strata. Cuts are indices into its distinct values, and a set of them runs from 0 to their number.
-type internal Problem = { Values: SortedValues; Strata: int; TakeAll: bool; Target: Target }
+type internal Problem =
+    {
+        Values: SortedValues
+        Strata: int
+        TakeAll: bool
+        Target: Target
+        /// The range of cuts in which the top stratum may begin. At least one of them leaves every stratum two units.
+        TopFirst: int
+        TopLast: int
+    }
 
 /// The strata between a set of cuts: N, N²S² and the least n of each.
 type internal Split = { Cuts: int array; Sizes: float array; Spreads: float array; Lower: float array }
@@ -41,6 +50,9 @@ module internal Problem =
 
         for h in 1 .. problem.Strata - 1 do
             cuts[h] <- max cuts[h] (next problem.Values cuts[h - 1])
+
+        if problem.Strata > 1 then
+            cuts[problem.Strata - 1] <- max problem.TopFirst (min problem.TopLast cuts[problem.Strata - 1])
 
         for h in problem.Strata - 1 .. -1 .. 1 do
             cuts[h] <- min cuts[h] (previous problem.Values cuts[h + 1])
@@ -78,6 +90,9 @@ module internal Problem =
             | LeastVariance units -> Path.ofSize path true units
 
         { Split = split; Sample = sample; Units = Path.sum sample; Variance = variance sample }
+
+    /// A design's n or its variance, whichever is to be least.
+    let value (problem: Problem) (design: Design) : float = if problem.Target.IsFewestUnits then design.Units else design.Variance
 
     /// Fewer units come first under both targets, since a design has more than a given number only if it is infeasible.
     let isBetter (design: Design) (rival: Design) : bool =

@@ -1,3 +1,5 @@
+using SaeFast.Optimization;
+
 namespace SaeFast.Tests;
 
 /// <summary>The manual's C# examples, line for line.</summary>
@@ -33,5 +35,19 @@ public class SnippetTests
         var mixed = result.Weights.Select((w, i) => synthetic[i] + (w > 0 ? w * (direct[i] - synthetic[i]) : 0));
         Near.Relative([.. mixed], result.Estimates, 1e-12);
         Assert.Equal(40, result.Weights.Count(w => w > 0));
+    }
+
+    [Fact]
+    public void FromAFrameToAnAllocation()
+    {
+        var sizes = Sheet.Schools("population.csv").Numbers("ell");
+
+        Stratification design = new Frame(sizes).Stratify(6, Goal.Cv(0.01), new StratifyOptions { TakeAll = true });
+        var strata = new Strata([.. design.Strata.Select(stratum => stratum.Size)]);
+        var variable = new StratumVariable([.. design.Strata.Select(stratum => stratum.StandardDeviation)]);
+        Allocation allocation = AllocationRule.Neyman.Allocate(strata, Goal.SampleSize(500), variable);
+
+        Assert.True(design.IsProven && design.SampleSize < 500);
+        Assert.InRange(allocation.Expect(variable).StandardError / sizes.Average(), 0.005, design.Cv);
     }
 }

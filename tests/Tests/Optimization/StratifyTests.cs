@@ -158,11 +158,11 @@ public class StratifyTests
     private static Stratification Stratify(double[] units, int strata, Goal goal, bool takeAll, StratifyMethod method = default) =>
         new Frame(units).Stratify(strata, goal, new() { TakeAll = takeAll, Method = method }, null, TestContext.Current.CancellationToken);
 
-    /// <summary>Skewed values, or ones with ties, zeros, a giant, a large offset or both signs.</summary>
+    /// <summary>Skewed values, or ones with ties, zeros, a giant, a large offset, both signs or far-apart clumps.</summary>
     private static double[] SmallFrame(Random random)
     {
         var units = random.LogNormals(random.Next(6, 45), 5, 0.2 + (2 * random.NextDouble()));
-        return random.Next(7) switch
+        return random.Next(8) switch
         {
             0 => [.. units.Select(Math.Ceiling)],
             1 => [.. units.Select(x => Math.Floor(x / 5)), 1],
@@ -170,6 +170,7 @@ public class StratifyTests
             3 => [.. units.Select(x => 1e9 + Math.Round(x))],
             4 => [.. units.Select(x => x - 4)],
             5 => [.. units.Select((_, k) => k + 1.0)],
+            6 => [.. units.Select(x => Math.Pow(100, random.Next(3)) * (1 + (0.01 * x)))],
             _ => units,
         };
     }
