@@ -119,7 +119,8 @@ type private Search(problem: Problem, known: Design, effort: Effort, work: Work)
 
 /// The best design found, and a bound on n or on the variance. The design is optimal if it reaches the bound.
 let solve (problem: Problem) (work: Work) : Design * float =
-    let effort, parts = { Spent = 0.0; Steps = ref MostSteps }, System.Collections.Generic.Stack [ problem ]
+    let effort = { Spent = 0.0; Steps = ref MostSteps }
+    let mutable parts = [ problem ]
     let mutable best = Problem.allocate problem (Problem.split problem (Problem.tightest problem))
     let leaves = ResizeArray<Search>()
 
@@ -129,15 +130,16 @@ let solve (problem: Problem) (work: Work) : Design * float =
         | FewestUnits _ -> true
 
     // Where one price cannot suit all sizes of the top stratum, each range of sizes gets its own.
-    while parts.Count > 0 do
-        let part = parts.Pop()
+    while not parts.IsEmpty do
+        let part = parts.Head
+        parts <- parts.Tail
         let search = Search(part, best, effort, work)
         let pool = search.Survey()
         best <- pool.Best
 
         match pool.Rift with
-        | Some cut when problem.TakeAll && leaves.Count + parts.Count < MostParts ->
-            [ { part with TopLast = cut }; { part with TopFirst = cut + 1 } ] |> List.filter isFeasible |> List.iter parts.Push
+        | Some cut when problem.TakeAll && leaves.Count + parts.Length < MostParts ->
+            parts <- List.filter isFeasible [ { part with TopLast = cut }; { part with TopFirst = cut + 1 } ] @ parts
         | _ -> leaves.Add search
 
     let mutable bound = infinity
