@@ -13,8 +13,14 @@ internal static class CompositeMse
             : 0;
 
         // An unsampled area has the synthetic estimate, so it has that estimator's MSE. Only the model gives it a bias of its own.
-        double unsampled = bias == SquaredBias.Model || fit.SampledCount == run.Mse.Length ? 0 : Common(
-            fit, fit.Values, Terms(run, LinearComposition.Synthetic, fit.Values, new double[run.Mse.Length], run.Work.Quiet, out _), bias);
+        double unsampled = 0;
+        if (bias != SquaredBias.Model && fit.SampledCount < run.Mse.Length)
+        {
+            (double[] values, double[] weights) = (new double[run.Mse.Length], new double[run.Mse.Length]);
+            composition.Unsampled.Evaluate(fit, values, weights, run.Work.Quiet);
+            unsampled = Common(fit, values, Terms(run, composition.Unsampled, values, weights, run.Work.Quiet, out _), bias);
+        }
+
         for (int i = 0; i < run.Mse.Length; i++)
         {
             run.Mse[i] = terms.Variances[i] + bias switch

@@ -28,6 +28,12 @@ internal abstract class Composition
     /// <summary>The terms of the MSE, given the weights that <see cref="Evaluate"/> wrote.</summary>
     public abstract ErrorTerms Errors(SyntheticFit fit, double[] weights, Work work);
 
+    /// <summary>The rule that gives an unsampled area's estimate.</summary>
+    public virtual Composition Unsampled => LinearComposition.Synthetic;
+
+    public virtual ImmutableArray<Coefficient> Coefficients(SyntheticFit fit, Covariates covariates) =>
+        Coefficient.Of(fit.Regression, covariates);
+
     /// <summary>Runs the regression and this rule again on every design replicate.</summary>
     public ReplicateSpread Resample(SyntheticFit fit, DesignReplicates replicates, double[] estimates, Work work)
     {

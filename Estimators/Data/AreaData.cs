@@ -60,6 +60,13 @@ public sealed class AreaData
     private AreaData(Areas areas, AreaSamples samples, Smoothing smoothing, Target target)
         : this(areas, samples.Direct, smoothing, target) => Samples = samples;
 
+    /// <summary>The sampled units' own covariates, which unit-level estimators need.</summary>
+    public UnitCovariates? Units
+    {
+        get;
+        init => field = Guard.That(value?.Fits(this) != false, value, "covariates of the survey's units and of these areas");
+    }
+
     internal Areas Areas { get; }
 
     internal DirectEstimates Direct { get; }
@@ -76,6 +83,10 @@ public sealed class AreaData
 
     internal AreaSamples RequireSamples(string purpose) =>
         Samples ?? throw new EstimationException(Problem.NeedsSurvey, $"{purpose} needs the sampled units, not only direct estimates.");
+
+    internal UnitCovariates RequireUnits(string purpose) => RequireSamples(purpose) is not null && Units is not null
+        ? Units
+        : throw new EstimationException(Problem.NeedsSurvey, $"{purpose} needs the sampled units' covariates.");
 
     internal DesignReplicates Replicates(EstimateOptions options, Work work)
     {

@@ -47,9 +47,9 @@ public sealed class Covariates
 
     internal static Covariates InterceptOnly(int areaCount) => new([Intercept], [Ones(areaCount)]);
 
-    private static double[] Ones(int count)
+    internal static double[] Ones(int count)
     {
-        double[] ones = new double[count];
+        double[] ones = GC.AllocateUninitializedArray<double>(count);
         Array.Fill(ones, 1);
         return ones;
     }

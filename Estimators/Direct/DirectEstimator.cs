@@ -10,7 +10,6 @@ public abstract class DirectEstimator : Estimator
     /// <summary>Fills in what direct estimators share, once the estimates and their variances are in place.</summary>
     private protected static AreaEstimates Finish(Estimation run)
     {
-        DirectEstimates direct = run.Data.Direct;
         for (int i = 0; i < run.Estimates.Length; i++)
         {
             bool sampled = !double.IsNaN(run.Estimates[i]);
@@ -20,6 +19,14 @@ public abstract class DirectEstimator : Estimator
                 : double.NaN;
         }
 
+        FlagDesignErrors(run);
+        return new AreaEstimates(run);
+    }
+
+    /// <summary>Gives design variances their degrees of freedom, and flags those that are zero.</summary>
+    internal static void FlagDesignErrors(Estimation run)
+    {
+        DirectEstimates direct = run.Data.Direct;
         if (run.Data.Samples is not null)
         {
             run.DegreesOfFreedom = Array.ConvertAll(direct.PsuCounts!, m => Math.Max(1, m - 1));
@@ -31,6 +38,5 @@ public abstract class DirectEstimator : Estimator
             AreaNotes.ZeroVariance,
             Problem.ZeroDirectVariance,
             "the direct variance is zero, which gives no CV or interval.");
-        return new AreaEstimates(run);
     }
 }

@@ -24,4 +24,7 @@ public enum AreaNotes
 
     /// <summary>The estimate of a proportion is outside [0, 1].</summary>
     OutOfRange = 32,
+
+    /// <summary>The area's sample cannot give what the estimator needs of it, such as its own slope or ratio.</summary>
+    NotEstimable = 64,
 }

@@ -21,14 +21,14 @@ internal sealed class AreaSamples
         ArgumentNullException.ThrowIfNull(survey);
         ArgumentNullException.ThrowIfNull(areas);
         ArgumentOutOfRangeException.ThrowIfGreaterThanOrEqual(survey.LargestArea, areas.Count, nameof(survey));
-        Design = survey.Design;
+        (Survey, Design) = (survey, survey.Design);
         (double[] means, int[] sampleSizes) = Means(survey, areas.Count);
 
         // Equal weights add up to the population where its size is known.
         hasWeights = Design.Weights is not null || areas.Sizes is not null;
-        double equalWeight = areas.Sizes is null ? 1 : areas.Sizes.Sum() / Math.Max(1, sampleSizes.Sum());
+        EqualWeight = areas.Sizes is null ? 1 : areas.Sizes.Sum() / Math.Max(1, sampleSizes.Sum());
         firstCell = CountCells(survey, areas.Count);
-        Cells = FillCells(survey, means, equalWeight);
+        Cells = FillCells(survey, means, EqualWeight);
 
         Direct = new DirectEstimates(areas.Count, sampleSizes, survey.IsBinary);
         for (int i = 0; i < areas.Count; i++)
@@ -54,7 +54,12 @@ internal sealed class AreaSamples
         }
     }
 
+    public Survey Survey { get; }
+
     public SurveyDesign Design { get; }
+
+    /// <summary>Every unit's weight, if the design gives none.</summary>
+    public double EqualWeight { get; }
 
     public DirectEstimates Direct { get; }
 

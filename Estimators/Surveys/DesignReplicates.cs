@@ -15,7 +15,7 @@ internal sealed record ReplicateSpread(double[] Variances, double[] DifferenceVa
 internal sealed class DesignReplicates
 {
     /// <summary>The most replicates times areas. Each takes 24 bytes.</summary>
-    public const long MostValues = 200_000_000;
+    private const long MostValues = 200_000_000;
 
     private const int Parts = 16;
 
@@ -53,11 +53,7 @@ internal sealed class DesignReplicates
     {
         full = data.Direct;
         int areas = data.Areas.Count, psus = samples.Design.Psus.PsuCount;
-        if ((long)options.Replicates * areas > MostValues)
-        {
-            throw new EstimationException(Problem.TooManyReplicates, Invariant($"Replicates times areas can be at most {MostValues:N0}."));
-        }
-
+        RequireRoom(options.Replicates, areas);
         Resampling resampling = Resampling.Of(options.Bootstrap, samples.Design, data.Areas);
         ReplicateSums sums = new(samples);
         replicates = new Replicate[options.Replicates];
@@ -76,6 +72,15 @@ internal sealed class DesignReplicates
     public bool KeepsVariances => givenScale is not null;
 
     public Replicate this[int r] => replicates[r];
+
+    public static void RequireRoom(long replicates, int areas)
+    {
+        if (replicates * areas > MostValues)
+        {
+            throw new EstimationException(
+                Problem.TooManyReplicates, Invariant($"Replicates times areas can be at most {MostValues:N0}."));
+        }
+    }
 
     /// <summary>
     /// What an area's sum of squared deviations is multiplied by, given how many replicates failed and how many it is in.

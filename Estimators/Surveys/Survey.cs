@@ -16,6 +16,7 @@ public sealed class Survey
         ArgumentNullException.ThrowIfNull(design);
         Design = design;
         int[] unitAreas = UnitAreas = Guard.Copy(areas, design.UnitCount);
+        AllAreas = unitAreas;
         double[] values = Answers = Guard.Copy(answers, design.UnitCount);
         double[]? weights = design.Weights;
         int largestArea = NoArea;
@@ -32,6 +33,7 @@ public sealed class Survey
             largestArea = Math.Max(largestArea, unitAreas[k]);
             if (double.IsNaN(answer) || (weights is not null && weights[k] == 0))
             {
+                AllAreas = AllAreas == unitAreas ? [.. unitAreas] : AllAreas;
                 unitAreas[k] = NoArea;
             }
 
@@ -41,7 +43,13 @@ public sealed class Survey
         (LargestArea, IsBinary) = (largestArea, binary);
     }
 
+    /// <summary>What a joint model's parameters call this variable.</summary>
+    public string? Name { get; init; }
+
     internal SurveyDesign Design { get; }
+
+    /// <summary>Each unit's area, whether it counts there or not.</summary>
+    internal int[] AllAreas { get; }
 
     /// <summary>The area that each unit counts in, which is none for a unit with no answer or no weight.</summary>
     internal int[] UnitAreas { get; }

@@ -10,6 +10,7 @@ internal enum StreamPurpose
     DesignBootstrap = 2,
     ParametricBootstrap = 3,
     BoundarySearch = 4,
+    ModelDraws = 5,
 }
 
 /// <summary>
@@ -50,6 +51,31 @@ internal struct RandomStream
     /// <summary>A whole number in [0, bound). The chances differ from 1/bound by less than 2⁻⁶⁴.</summary>
     [MethodImpl(AggressiveInlining)]
     public long NextBelow(long bound) => (long)Math.BigMul(NextBits(), (ulong)bound, out _);
+
+    /// <summary>A number inside (0, 1).</summary>
+    [MethodImpl(AggressiveInlining)]
+    public double NextUniform() => ((long)(NextBits() >> 12) + 0.5) / (1L << 52);
+
+    /// <summary>One standard normal draw. <see cref="NormalDraws"/> is faster for many.</summary>
+    public double NextNormal() => Math.Sqrt(-2 * Math.Log(NextUniform())) * double.CosPi(2 * NextUniform());
+
+    /// <summary>A gamma draw of scale 1, by Marsaglia and Tsang's (2000) method. A shape of 0 gives 0.</summary>
+    public double NextGamma(double shape)
+    {
+        if (shape < 1)
+        {
+            return NextGamma(shape + 1) * Math.Pow(NextUniform(), 1 / shape);
+        }
+
+        for (double d = shape - (1.0 / 3); ;)
+        {
+            double z = NextNormal(), v = Math.Pow(1 + (z / Math.Sqrt(9 * d)), 3);
+            if (v > 0 && Math.Log(NextUniform()) < (0.5 * z * z) + (d * (1 - v + Math.Log(v))))
+            {
+                return d * v;
+            }
+        }
+    }
 
     /// <summary>Draws cells with replacement, each as likely as any other, and adds 1 to a cell each time it is drawn.</summary>
     [MethodImpl(Simd.Hot)]

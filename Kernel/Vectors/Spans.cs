@@ -6,26 +6,55 @@ namespace SaeFast.Kernel;
 internal static class Spans
 {
     /// <summary>Σab.</summary>
-    public static double Dot(ReadOnlySpan<double> a, ReadOnlySpan<double> b) => Sum(new DotStep(a, b), a.Length);
+    public static double Dot(ReadOnlySpan<double> a, ReadOnlySpan<double> b) => Elementwise.Sum(new DotStep(a, b), a.Length);
 
     /// <summary>Σabc.</summary>
     public static double Dot(ReadOnlySpan<double> a, ReadOnlySpan<double> b, ReadOnlySpan<double> c) =>
-        Sum(new TripleStep(a, b, c), a.Length);
+        Elementwise.Sum(new TripleStep(a, b, c), a.Length);
 
     /// <summary>destination = scale·x + y. The destination may be either input.</summary>
     public static void MultiplyAdd(ReadOnlySpan<double> x, double scale, ReadOnlySpan<double> y, Span<double> destination) =>
-        Sum(new MultiplyAddStep(x, scale, y, destination), x.Length);
+        Elementwise.Sum(new MultiplyAddStep(x, scale, y, destination), x.Length);
+
+    /// <summary>Σx.</summary>
+    public static double Sum(ReadOnlySpan<double> x) => Elementwise.Sum(new SumStep(x), x.Length);
+
+    /// <summary>destination = scale·x.</summary>
+    public static void Scale(ReadOnlySpan<double> x, double scale, Span<double> destination) =>
+        Elementwise.Sum(new ScaleStep(x, scale, destination), x.Length);
 
     /// <summary>destination = a·b. Returns its sum.</summary>
     public static double Multiply(ReadOnlySpan<double> a, ReadOnlySpan<double> b, Span<double> destination) =>
-        Sum(new MultiplyStep(a, b, destination), a.Length);
+        Elementwise.Sum(new MultiplyStep(a, b, destination), a.Length);
 
     /// <summary>destination = 1/(x + shift), which is 0 where x is infinite. Returns its sum.</summary>
     public static double Reciprocal(ReadOnlySpan<double> x, double shift, Span<double> destination) =>
-        Sum(new ReciprocalStep(x, shift, destination), x.Length);
+        Elementwise.Sum(new ReciprocalStep(x, shift, destination), x.Length);
 
     /// <summary>Σ log x over the positive x.</summary>
-    public static double SumOfLogs(ReadOnlySpan<double> x) => Sum(new LogStep(x), x.Length);
+    public static double SumOfLogs(ReadOnlySpan<double> x) => Elementwise.Sum(new LogStep(x), x.Length);
+
+    private readonly ref struct SumStep(ReadOnlySpan<double> x) : IElementStep
+    {
+        private readonly ref double x0 = ref Start(x, x.Length);
+
+        [MethodImpl(AggressiveInlining)]
+        public V At<V>(nint i)
+            where V : unmanaged, ILanes<V> => V.Load(in x0, i);
+    }
+
+    private readonly ref struct ScaleStep(ReadOnlySpan<double> x, double scale, Span<double> to) : IElementStep
+    {
+        private readonly ref double x0 = ref Start(x, x.Length), to0 = ref Start(to, x.Length);
+
+        [MethodImpl(AggressiveInlining)]
+        public V At<V>(nint i)
+            where V : unmanaged, ILanes<V>
+        {
+            V.Store(V.Load(in x0, i) * scale, ref to0, i);
+            return default;
+        }
+    }
 
     private readonly ref struct DotStep(ReadOnlySpan<double> a, ReadOnlySpan<double> b) : IElementStep
     {

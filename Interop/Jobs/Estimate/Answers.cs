@@ -18,7 +18,7 @@ internal static class Answers
             : text.Levels.Sorted().Select(level => ($"{name}={text.Levels[level]}", (Func<double[]>)(() => Indicator(text, level.Equals))));
     }
 
-    private static bool? Truth(string text) => text.ToUpperInvariant() switch
+    public static bool? Truth(string text) => text.ToUpperInvariant() switch
     {
         "YES" or "TRUE" => true,
         "NO" or "FALSE" => false,

@@ -28,9 +28,22 @@ internal sealed class AreaTable
 
     public bool HasColumnsOf(Term term) => term.Variables.SelectMany(variable => variable.Value.Columns).All(Source.Has);
 
+    /// <summary>The values of the latest batch, which in an area file is the only one.</summary>
+    public Dictionary<BoundVariable, Column> Values { get; } = [];
+
+    /// <summary>Is called with each batch's area codes, when <see cref="Values"/> holds its values.</summary>
+    public Action<TextColumn>? OnBatch { get; set; }
+
+    /// <summary>Has a variable evaluated while the table is read.</summary>
+    public BoundVariable Bind(Variable variable) =>
+        variables[variable] = variables.GetValueOrDefault(variable) ?? new BoundVariable(variable, Selection);
+
     /// <summary>Has the term's area means computed while the table is read.</summary>
-    public void Supply(Term term) => Totals[term] = new TermTotals([.. term.Variables.Select(
-        variable => variables[variable] = variables.GetValueOrDefault(variable) ?? new BoundVariable(variable, Selection))]);
+    public void Supply(Term term) => Totals.TryAdd(term, new TermTotals([.. term.Variables.Select(Bind)]));
+
+    /// <summary>The area mean of a supplied term, over the rows in which its factors have these levels.</summary>
+    public double[] Means(Term term, Func<Variable, string> level, AreaList areas) =>
+        Means(Totals[term].Of(Totals[term].Factors.Select(factor => level(factor.Variable))), areas);
 
     /// <summary>Reads the table in batches, so that memory does not grow with it.</summary>
     public void ReadAsRegister(JobRun run) => Read(BatchRows, _ => { }, run);
@@ -69,18 +82,18 @@ internal sealed class AreaTable
             rowCounts[code]++;
         }
 
-        Dictionary<BoundVariable, Column> values = [];
         foreach (BoundVariable variable in variables.Values)
         {
             variable.RequireComplete();
-            values[variable] = variable.Evaluate();
+            Values[variable] = variable.Evaluate();
         }
 
         foreach (TermTotals totals in Totals.Values)
         {
-            totals.Add(areas, [.. totals.Variables.Select(variable => values[variable])]);
+            totals.Add(areas, [.. totals.Variables.Select(variable => Values[variable])]);
         }
 
+        OnBatch?.Invoke(areas);
         return areas;
     }
 

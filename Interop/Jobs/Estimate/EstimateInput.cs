@@ -3,32 +3,49 @@ using static SaeFast.Jobs.EstimateOption;
 namespace SaeFast.Jobs;
 
 /// <summary>The tables of one estimate run, read and joined by area code.</summary>
-internal sealed class EstimateInput
+internal sealed class EstimateInput : IDisposable
 {
+    private readonly JobRun run;
     private readonly Arguments given;
     private readonly AreaFile? areaFile;
     private readonly AreaTable? register;
     private readonly SurveyTable? survey;
-    private readonly ModelColumns? model;
+    private ModelColumns? model;
+    private UnitInput? units;
 
-    /// <summary>Finds every column in every table before it reads any of them.</summary>
-    public EstimateInput(JobRun run, bool needsCovariates)
+    public EstimateInput(JobRun run)
     {
-        given = run.Arguments;
-        (string[] area, Formula formula) = (given.Get(Area), given.Get(EstimateOption.Formula));
-        survey = run.Open(EstimateOption.Survey, area[0]) is TableSource units ? new SurveyTable(units, run) : null;
+        (this.run, given) = (run, run.Arguments);
+        string[] area = given.Get(Area);
+        survey = run.Open(EstimateOption.Survey, area[0]) is TableSource sample ? new SurveyTable(sample, run) : null;
         areaFile = run.Open(EstimateOption.Areas, area[0]) is TableSource rows ? new AreaFile(rows, given) : null;
         register = run.Open(Population, area[0]) is TableSource all ? new AreaTable(all, area) : null;
+    }
+
+    public AreaList List { get; private set; } = null!;
+
+    public int? UnitCount => survey?.UnitCount;
+
+    /// <summary>Finds every column that the methods need in every table, and only then reads the tables.</summary>
+    public void Read(Needs needs)
+    {
+        Formula formula = given.Get(EstimateOption.Formula);
         AreaTable[] tables = [.. new[] { register, areaFile?.Table }.OfType<AreaTable>()];
-        foreach (Term term in needsCovariates ? formula.Terms : [])
+        foreach (Term term in needs.HasFlag(Needs.AreaCovariates) ? formula.Terms : [])
         {
             AreaTable table = tables.FirstOrDefault(table => table.HasColumnsOf(term)) ?? tables.LastOrDefault()
                 ?? throw new InputException($"A model needs the area means of {term}. Give --areas or --population.");
             table.Supply(term);
         }
 
-        areaFile?.Table.ReadAsAreaFile(run);
+        if (needs.HasFlag(Needs.Units))
+        {
+            units = new UnitInput(run, needs, survey!, areaFile?.Table, register);
+        }
+
         survey?.Read();
+        units?.AfterSurvey();
+        areaFile?.Table.ReadAsAreaFile(run);
         register?.ReadAsRegister(run);
         List = tables is [.., AreaTable listing]
             ? new AreaList(listing.Codes, listing.Source, keepsOrder: areaFile is not null, run.Warn)
@@ -38,25 +55,29 @@ internal sealed class EstimateInput
             _ = List.Join(register.Codes, register.Source);
         }
 
-        model = needsCovariates ? new ModelColumns(formula, List, tables) : null;
+        model = needs.HasFlag(Needs.AreaCovariates) ? new ModelColumns(formula, List, tables) : null;
     }
 
-    public AreaList List { get; }
-
-    public int? UnitCount => survey?.UnitCount;
-
-    /// <summary>Each variable's name, and a way to make its data, which are large and so made one at a time.</summary>
-    public List<(string Name, Func<AreaData> Data)> Variables()
+    /// <summary>What the methods are made from; each variable's name; and a way to make its data, which are large.</summary>
+    public (MethodInput Methods, List<(string Name, Func<AreaData> Data)> Variables) Prepare()
     {
         string[] names = [.. Enumerable.Range(0, List.Count).Select(area => List.CodeOf(area).Replace($"{Crossing.Separator}", " / "))];
         Areas areas = new(model?.Build() ?? Covariates.InterceptOnly(List.Count), areaFile?.Sizes(List) ?? register?.Counts(List), names);
         Smoothing smoothing = given.Find(Smooth) ?? (survey is null ? Smoothing.None : Smoothing.Pooled);
         Target target = given.Get(EstimateOption.Target);
-        return survey is null
-            ? [(areaFile!.EstimateName, () => new AreaData(areas, areaFile.Direct(List), smoothing, target))]
-            : survey.Variables(List).ConvertAll(
-                variable => (variable.Name, (Func<AreaData>)(() => new AreaData(areas, variable.Survey(), smoothing, target))));
+        if (survey is null)
+        {
+            return (new(run, null), [(areaFile!.EstimateName, () => new AreaData(areas, areaFile.Direct(List), smoothing, target))]);
+        }
+
+        int[] unitAreas = survey.AreaCodes.Recode(List.Join(survey.AreaCodes.Levels, survey.Source));
+        List<(string Name, Func<Survey> Survey)> variables = survey.Variables(unitAreas);
+        UnitCovariates? covariates = units?.Join(List, areas, unitAreas, variables);
+        return (new(run, units), variables.ConvertAll(variable =>
+            (variable.Name, (Func<AreaData>)(() => new AreaData(areas, variable.Survey(), smoothing, target) { Units = covariates }))));
     }
+
+    public void Dispose() => units?.Dispose();
 
     /// <summary>An estimator's refusal in the user's terms: the cell at fault if there is one, and the option that helps.</summary>
     /// <param name="error">The refusal.</param>
@@ -65,6 +86,11 @@ internal sealed class EstimateInput
     public InputException Explain(EstimationException error, string context, AreaData? data)
     {
         string message = Remedies.Explain(error.Problem, error.Message);
+        if (error.Unit is int unit && units is not null)
+        {
+            return survey!.Source.Fault(unit, units.ColumnAtFault(error), message);
+        }
+
         if (error.Problem == Problem.Collinear && model?.UnsampledLevel(area => !double.IsNaN(data!.Direct.Values[area])) is { } unsampled)
         {
             return unsampled;

@@ -11,7 +11,9 @@ internal sealed class EstimateJob() : Job("estimate", "Estimate every area, samp
         Method[] methods = [.. given.Get(EstimateOption.Method).Select(Method.Find).Distinct()];
         CheckData(given);
         CheckMethods(given, methods);
-        EstimateInput input = new(run, methods.Any(method => method.UsesCovariates));
+        UnitOption.Check(given, methods);
+        using EstimateInput input = new(run);
+        input.Read(methods.Aggregate(Needs.Nothing, (needs, method) => needs | method.NeedsOf(given)));
         List<MethodResult> results = Estimate(run, input, methods);
         Warn(run, results);
         summary["units"] = input.UnitCount;
@@ -36,16 +38,17 @@ internal sealed class EstimateJob() : Job("estimate", "Estimate every area, samp
         (string context, AreaData? data) = ("", null);
         try
         {
-            List<(string Name, Func<AreaData> Data)> variables = input.Variables();
+            (MethodInput source, List<(string Name, Func<AreaData> Data)> variables) = input.Prepare();
+            Estimator[] estimators = Array.ConvertAll(methods, method => method.Create(source));
             foreach ((string variable, Func<AreaData> make) in variables)
             {
                 context = $"{variable}: ";
                 data = make();
-                foreach (Method method in methods)
+                foreach ((Method method, Estimator estimator) in methods.Zip(estimators))
                 {
                     context = $"{method.Name} of {variable}: ";
                     IProgress<double>? progress = run.Part(results.Count, variables.Count * methods.Length);
-                    AreaEstimates estimates = method.Create(given).Estimate(data, options, progress, run.Work.Cancellation);
+                    AreaEstimates estimates = estimator.Estimate(data, options, progress, run.Work.Cancellation);
                     results.Add(new MethodResult(variable, method.Name, data.Direct, estimates));
                 }
             }
@@ -119,7 +122,7 @@ internal sealed class EstimateJob() : Job("estimate", "Estimate every area, samp
             given.Forbid("needs --ranks simulate.", Draws);
         }
 
-        if (given.Find(Mse) != MseMethod.Bootstrap)
+        if (given.Find(Mse) != MseMethod.Bootstrap && (given.Has(Mse) || !methods.Any(method => method.ResamplesByDefault(given))))
         {
             given.Forbid("needs --mse bootstrap.", Replicates, Bootstrap);
         }

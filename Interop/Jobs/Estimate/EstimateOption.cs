@@ -78,12 +78,12 @@ internal static class EstimateOption
 
     public static readonly Option<SquaredBias> Bias = Option.Choice<SquaredBias>(
         "bias",
-        "The squared bias in a synthetic or composite estimator's MSE.",
+        "The squared bias in a synthetic or composite estimator's MSE. Default: model, but common for a unit-level method.",
         ("model", SquaredBias.Model),
         ("balanced", SquaredBias.Balanced),
         ("common", SquaredBias.Common),
         ("common-simple", SquaredBias.CommonSimple),
-        ("per-area", SquaredBias.PerArea)).Or("model");
+        ("per-area", SquaredBias.PerArea));
 
     public static readonly Option<double> Delta = Option.Positive("delta", "The constant of composite-ssd. Without it the data choose.");
 
@@ -97,7 +97,7 @@ internal static class EstimateOption
 
     public static readonly Option<MseMethod> Mse = Option.Choice<MseMethod>(
         "mse",
-        "How the errors are found. Default: analytic.",
+        "How the errors are found. Default: analytic where the method has a formula, else bootstrap.",
         ("analytic", MseMethod.Analytic),
         ("bootstrap", MseMethod.Bootstrap),
         ("none", MseMethod.None));
@@ -120,7 +120,7 @@ internal static class EstimateOption
     public static readonly Option[] OfDirectEstimates = [Se, Variance, SampleSize, Proportion];
 
     /// <summary>Those that only some methods take.</summary>
-    public static readonly Option[] OfMethods = [Smooth, Fit, Bias, Delta, Theta, SimulateRanks, Draws, Bootstrap];
+    public static readonly Option[] OfMethods = [Smooth, Fit, Bias, Delta, Theta, SimulateRanks, Draws, Bootstrap, .. UnitOption.All];
 
     public static readonly Option[] All =
     [

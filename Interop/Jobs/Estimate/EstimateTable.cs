@@ -23,6 +23,7 @@ internal static class EstimateTable
         (AreaNotes.NoVariance, "no-variance"),
         (AreaNotes.NegativeMse, "negative-mse"),
         (AreaNotes.OutOfRange, "out-of-range"),
+        (AreaNotes.NotEstimable, "not-estimable"),
     ];
 
     public static bool HasColumn(string name) => name is "variable" or "method" or "note" || Numbers.Any(column => column.Name == name);

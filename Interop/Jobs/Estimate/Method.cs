@@ -2,13 +2,60 @@ using static SaeFast.Jobs.EstimateOption;
 
 namespace SaeFast.Jobs;
 
+/// <summary>What has to be read for a method, beyond the design and the answers.</summary>
+[Flags]
+internal enum Needs
+{
+    Nothing = 0,
+
+    /// <summary>The formula's terms in each area, for an area-level regression.</summary>
+    AreaCovariates = 1,
+
+    /// <summary>The survey's units, and what the unit-level options name.</summary>
+    Units = 2,
+
+    /// <summary>The formula's terms in each sampled unit.</summary>
+    UnitCovariates = 4 | Units,
+
+    /// <summary>Their population means.</summary>
+    UnitMeans = 8 | UnitCovariates,
+
+    /// <summary>The formula as a unit-level model, and every unit of the population if it is not linear.</summary>
+    UnitModel = 16 | UnitMeans,
+
+    /// <summary>The covariate's totals in each stratum of each area.</summary>
+    StratumTotals = 32 | UnitMeans,
+}
+
+/// <summary>What a method's estimator is made from.</summary>
+internal sealed class MethodInput(JobRun run, UnitInput? units)
+{
+    public Arguments Given => run.Arguments;
+
+    public UnitInput Units => units!;
+
+    /// <summary>The squared bias of a unit-level method.</summary>
+    public SquaredBias UnitBias
+    {
+        get
+        {
+            if (Given.Find(Bias) is SquaredBias.Model or SquaredBias.Balanced or SquaredBias.CommonSimple)
+            {
+                run.Warn("Unit-level methods have only --bias common and --bias per-area, so they take common.");
+            }
+
+            return Given.Find(Bias) == SquaredBias.PerArea ? SquaredBias.PerArea : SquaredBias.Common;
+        }
+    }
+}
+
 /// <summary>An entry in the catalogue of estimators, which is where every front end finds them.</summary>
 /// <param name="Name">Its name in --method.</param>
 /// <param name="Description">What it is.</param>
-/// <param name="Needs">What data it needs.</param>
+/// <param name="Data">What data it needs.</param>
 /// <param name="Options">Those of <see cref="OfMethods"/> that it takes.</param>
 /// <param name="Create">Makes the estimator.</param>
-internal sealed record Method(string Name, string Description, string Needs, Option[] Options, Func<Arguments, Estimator> Create)
+internal sealed record Method(string Name, string Description, string Data, Option[] Options, Func<MethodInput, Estimator> Create)
 {
     private const string Either = "--survey, or direct estimates in --areas";
 
@@ -16,34 +63,45 @@ internal sealed record Method(string Name, string Description, string Needs, Opt
 
     public static IReadOnlyList<Method> All { get; } =
     [
-        new("direct", "The weighted mean of the area's own sample", Either, [Bootstrap], _ => new Hajek()) { UsesCovariates = false },
+        new("direct", "The weighted mean of the area's own sample", Either, [Bootstrap], _ => new Hajek())
+        {
+            NeedsOf = _ => Needs.Nothing,
+        },
         new("ht", "The Horvitz-Thompson estimate", "--survey; sizes for a mean", [Bootstrap], _ => new HorvitzThompson())
         {
-            UsesCovariates = false,
+            NeedsOf = _ => Needs.Nothing,
         },
-        new("synthetic", "The regression on area covariates", Either, Composite, given => new Synthetic { Bias = given.Get(Bias) }),
+        new("synthetic", "The regression on area covariates", Either, [.. Composite, UnitOption.Family],
+            input => input.Given.Get(UnitOption.Family) == Family.Gaussian
+                ? new Synthetic { Bias = input.Given.Get(Bias) }
+                : new LogisticSynthetic { Bias = input.Given.Get(Bias) }),
         new("composite-area", "Direct and synthetic, each area estimating its own weight", Either, Composite,
-            given => new AreaWeightComposite { Bias = given.Get(Bias) }),
+            input => new AreaWeightComposite { Bias = input.Given.Get(Bias) }),
         new("composite-common", "Direct and synthetic, with one weight for all areas", Either, Composite,
-            given => new CommonWeightComposite { Bias = given.Get(Bias) }),
+            input => new CommonWeightComposite { Bias = input.Given.Get(Bias) }),
         new("composite-ssd", "Direct and synthetic, weighted by the area's share of the sample", $"{Either}; sizes", [.. Composite, Delta],
-            given => new SampleSizeComposite { Bias = given.Get(Bias), Delta = given.Find(Delta) }),
+            input => new SampleSizeComposite { Bias = input.Given.Get(Bias), Delta = input.Given.Find(Delta) }),
         new("composite-two-step", "Direct and synthetic, weighted in two steps", Either, Composite,
-            given => new TwoStepComposite { Bias = given.Get(Bias) }),
+            input => new TwoStepComposite { Bias = input.Given.Get(Bias) }),
         new("composite-rank", "Borrows from areas with similar synthetic estimates", Either, [.. Composite, Theta, SimulateRanks, Draws],
-            given => new RankComposite
+            input => new RankComposite
             {
-                Bias = given.Get(Bias),
-                Theta = given.Find(Theta),
-                Draws = given.Get(SimulateRanks) ? given.Get(Draws) : null,
+                Bias = input.Given.Get(Bias),
+                Theta = input.Given.Find(Theta),
+                Draws = input.Given.Get(SimulateRanks) ? input.Given.Get(Draws) : null,
             }),
-        new("fh", "The Fay-Herriot area-level model", Either, [Smooth, Fit], given => new FayHerriot { VarianceFit = given.Get(Fit) })
+        new("fh", "The Fay-Herriot area-level model", Either, [Smooth, Fit],
+            input => new FayHerriot { VarianceFit = input.Given.Get(Fit) })
         {
             TreatsResponsesApart = false,
         },
+        .. UnitMethods.All,
     ];
 
-    public bool UsesCovariates { get; private init; } = true;
+    public Func<Arguments, Needs> NeedsOf { get; init; } = _ => Needs.AreaCovariates;
+
+    /// <summary>Whether its errors come from a bootstrap unless --mse says otherwise.</summary>
+    public Func<Arguments, bool> ResamplesByDefault { get; init; } = _ => false;
 
     /// <summary>Whether cbind() on a formula's left side means no more than each response in turn, and not a joint model.</summary>
     public bool TreatsResponsesApart { get; private init; } = true;
@@ -57,7 +115,7 @@ internal sealed record Method(string Name, string Description, string Needs, Opt
     [
         TextColumn.Of("method", All.Select(method => method.Name)),
         TextColumn.Of("description", All.Select(method => method.Description)),
-        TextColumn.Of("needs", All.Select(method => method.Needs)),
+        TextColumn.Of("needs", All.Select(method => method.Data)),
         TextColumn.Of("options", All.Select(method => string.Join(", ", method.Options.Select(option => option.Name)))),
     ]);
 }

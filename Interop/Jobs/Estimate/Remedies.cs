@@ -31,6 +31,12 @@ internal static class Remedies
         Problem.ZeroAreaVariance => "--fit adjusted keeps it above zero.",
         Problem.NegativeMse => "It cannot be with --mse bootstrap for fh, or with --bias model for a composite.",
         Problem.OnePsuBootstrap => "--mse analytic allows for it.",
+        Problem.NeedsRegister => "Give --population.",
+        Problem.BadUnitCovariate => "Correct it, or remove the unit's answer.",
+        Problem.BadFamily => "Check --family and the formula's left side.",
+        Problem.TooFewUnits => "Choose a simpler model.",
+        Problem.Separation => "Merge sparse categories, or take terms out of --formula.",
+        Problem.InformativeWeights => "Add the design's variables to --formula, or use greg.",
         _ => null,
     };
 }

@@ -18,7 +18,13 @@ internal sealed class SurveyTable
         Arguments given = run.Arguments;
         (this.run, selection) = (run, new Selection(source));
         areaColumns = new AreaColumns(selection, given.Get(Area));
-        responses = [.. given.Get(EstimateOption.Formula).Responses.Select(response => new BoundVariable(response, selection))];
+        IReadOnlyList<Variable> left = given.Get(EstimateOption.Formula).Responses;
+        if (given.Get(UnitOption.Family) == Family.Multinomial && left is [{ Value: Expression.Reference } only])
+        {
+            left = [only with { IsFactor = true }];
+        }
+
+        responses = [.. left.Select(response => new BoundVariable(response, selection))];
         (weight, cluster) = (selection.Numbers(given, Weight), selection.Text(given, Cluster));
         replicates = given.Has(ReplicateWeights) ? FindReplicates(given.Get(ReplicateWeights)) : [];
         if (replicates.Length == 0)
@@ -30,6 +36,8 @@ internal sealed class SurveyTable
             run.Warn("The replicate weights carry the design, so --strata, --fpc and --single-psu are not used.");
         }
     }
+
+    public Selection Selection => selection;
 
     public TableSource Source => selection.Source;
 
@@ -49,9 +57,8 @@ internal sealed class SurveyTable
     }
 
     /// <summary>Each variable's name and survey. A response of categories gives one variable for each.</summary>
-    public List<(string Name, Func<Survey> Survey)> Variables(AreaList areas)
+    public List<(string Name, Func<Survey> Survey)> Variables(int[] unitAreas)
     {
-        int[] unitAreas = AreaCodes.Recode(areas.Join(AreaCodes.Levels, Source));
         SurveyDesign design = Design();
         WarnOfUnitsLeftOut(unitAreas.AsSpan().Count(TextColumn.Missing), "no area code");
         WarnOfUnitsLeftOut(weight is null ? 0 : weight.Numbers.AsSpan().Count(0.0), "weight 0");
@@ -63,7 +70,7 @@ internal sealed class SurveyTable
             WarnOfUnitsLeftOut(CountMissing(answers), $"no answer in {Phrases.Quote(response.Variable.Label)}");
             foreach ((string name, Func<double[]> values) in Answers.Split(response, answers))
             {
-                variables.Add((name, () => Located(() => new Survey(design, unitAreas, values()), response.Field)));
+                variables.Add((name, () => Located(() => new Survey(design, unitAreas, values()) { Name = name }, response.Field)));
             }
         }
 

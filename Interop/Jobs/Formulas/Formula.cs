@@ -6,17 +6,45 @@ namespace SaeFast.Jobs;
 /// <param name="Terms">The other terms, those of fewer variables first.</param>
 internal sealed record Formula(IReadOnlyList<Variable> Responses, bool HasIntercept, IReadOnlyList<Term> Terms)
 {
+    /// <summary>The terms of (… | group), as a formula with no responses, and the columns that name the group.</summary>
+    public (Formula Effects, string[] Group)? Random { get; init; }
+
+    /// <summary>A term's columns under R's treatment contrasts. The first factor's levels change fastest.</summary>
+    /// <param name="term">The term's index.</param>
+    /// <param name="levels">A factor's levels in order, or null for a number.</param>
+    /// <param name="place">Where a variable is from, for a message.</param>
+    public IEnumerable<ColumnPart[]> Columns(int term, Func<Variable, string[]?> levels, Func<Variable, string> place)
+    {
+        IEnumerable<ColumnPart[]> columns = [[]];
+        foreach (Variable variable in Terms[term].Variables)
+        {
+            (string?[]? own, IEnumerable<ColumnPart[]> before) = (levels(variable), columns);
+            bool drops = own is not null && DropsFirstLevel(term, variable, main => levels(main) is not null);
+            columns = drops && own is [string only]
+                ? throw new InputException($"{place(variable)} is {Phrases.Quote(only)} in every row. Take it out of --formula.")
+                : (own ?? [null]).Skip(drops ? 1 : 0).SelectMany(level => before.Select(ColumnPart[] (start) => [.. start, new(variable, level)]));
+        }
+
+        return columns;
+    }
+
     /// <summary>Whether a factor in a term drops its first level, because the rest of the model already spans that column.</summary>
     /// <param name="term">The term's index.</param>
     /// <param name="factor">One of its variables.</param>
     /// <param name="isFactor">Tells which variables are factors.</param>
-    public bool DropsFirstLevel(int term, Variable factor, Func<Variable, bool> isFactor)
+    private bool DropsFirstLevel(int term, Variable factor, Func<Variable, bool> isFactor)
     {
         Variable[] rest = [.. Terms[term].Variables.Where(variable => variable != factor)];
         return rest.Length == 0
             ? HasIntercept || Terms.Take(term).Any(earlier => isFactor(earlier.Variables[0]))
             : Terms.Take(term).Any(earlier => rest.All(earlier.Variables.Contains));
     }
+}
+
+/// <summary>One factor of a model's column: a number, or whether a factor has a level.</summary>
+internal sealed record ColumnPart(Variable Variable, string? Level)
+{
+    public string Name => Variable.Label + Level;
 }
 
 /// <summary>The product of one or more distinct variables.</summary>

@@ -8,6 +8,7 @@ internal sealed class FormulaParser
     private readonly FormulaScanner scanner;
     private bool intercept = true;
     private int operations;
+    private (Formula Effects, string[] Group)? random;
 
     private FormulaParser(string text) => scanner = new FormulaScanner(text);
 
@@ -31,27 +32,22 @@ internal sealed class FormulaParser
         }
 
         scanner.Expect("~");
-        List<Term> terms = Sum(outermost: true);
+        List<Term> terms = Sum();
         return !scanner.AtEnd ? throw scanner.Unexpected("an operator")
             : responses.Distinct().Count() < responses.Count ? throw scanner.Fault("It names a response twice.")
-            : terms.Count == 0 && !intercept ? throw scanner.Fault("Its right side has no terms.")
-            : new Formula(responses, intercept, [.. terms.OrderBy(term => term.Variables.Count)]);
+            : terms.Count == 0 && !intercept && random is null ? throw scanner.Fault("Its right side has no terms.")
+            : new Formula(responses, intercept, Sorted(terms)) { Random = random };
     }
 
-    private List<Term> Sum(bool outermost)
+    private List<Term> Sum()
     {
         List<Term> terms = [];
         for (string? sign = scanner.Take("+", "-") ?? "+"; sign is not null; sign = scanner.Take("+", "-"))
         {
             double? number = scanner.TakeNumber();
-            if (!outermost && scanner.Take("|") is not null)
-            {
-                throw RandomEffects();
-            }
-
             if (number is null)
             {
-                terms = Limited(sign == "+" ? terms.Union(Product()) : terms.Except(Product()));
+                terms = Limited(sign == "+" ? terms.Union(Product()) : terms.Except(Plain(Product())));
             }
             else if (number is not (0 or 1))
             {
@@ -63,7 +59,7 @@ internal sealed class FormulaParser
             }
         }
 
-        return scanner.Take("|") is null ? terms : throw RandomEffects();
+        return terms;
     }
 
     private List<Term> Product()
@@ -71,7 +67,7 @@ internal sealed class FormulaParser
         List<Term> terms = Interaction();
         while (scanner.Take("*") is not null)
         {
-            terms = Crossed(terms, Interaction());
+            terms = Crossed(Plain(terms), Plain(Interaction()));
         }
 
         return terms;
@@ -82,7 +78,7 @@ internal sealed class FormulaParser
         List<Term> terms = Power();
         while (scanner.Take(":") is not null)
         {
-            terms = Limited(Products(terms, Power()));
+            terms = Limited(Products(Plain(terms), Plain(Power())));
         }
 
         return terms;
@@ -91,12 +87,7 @@ internal sealed class FormulaParser
     private List<Term> Power()
     {
         bool grouped = scanner.Take("(") is not null;
-        List<Term> terms = grouped ? scanner.Nested(() => Sum(outermost: false)) : [new Term([Variable()])];
-        if (grouped)
-        {
-            scanner.Expect(")");
-        }
-
+        List<Term> terms = grouped ? scanner.Nested(Bracketed) : [new Term([Variable()])];
         if (scanner.Take("^") is null)
         {
             return terms;
@@ -111,6 +102,40 @@ internal sealed class FormulaParser
 
         return Enumerable.Repeat(terms, (int)order).Aggregate(Crossed);
     }
+
+    /// <summary>What follows an opening bracket: terms, or random effects, which are kept apart and give no terms here.</summary>
+    private List<Term> Bracketed()
+    {
+        (bool outer, intercept) = (intercept, true);
+        List<Term> terms = Sum();
+        if (scanner.Take("|") is null)
+        {
+            scanner.Expect(")");
+            intercept &= outer;
+            return terms;
+        }
+
+        if (random is not null || scanner.Take("|") is not null || (terms.Count == 0 && !intercept))
+        {
+            throw scanner.Fault("Random effects go in one term, such as (1 + x | area), and are correlated.");
+        }
+
+        List<string> group = [];
+        do
+        {
+            group.Add(scanner.TakeName() ?? throw scanner.Unexpected("the area column's name"));
+        }
+        while (scanner.Take(":") is not null);
+
+        scanner.Expect(")");
+        (random, intercept) = ((new Formula([], intercept, Sorted(terms)), [.. group]), outer);
+        return [];
+    }
+
+    private List<Term> Plain(List<Term> terms) =>
+        terms.Count > 0 ? terms : throw scanner.Fault("A term such as (1 | area) can only be added to the others.");
+
+    private static Term[] Sorted(List<Term> terms) => [.. terms.OrderBy(term => term.Variables.Count)];
 
     private Variable Variable()
     {
@@ -186,6 +211,4 @@ internal sealed class FormulaParser
     private List<Term> Limited(IEnumerable<Term> terms) => terms.Take(MostTerms + 1).ToList() is { Count: <= MostTerms } list
         ? list
         : throw scanner.Fault(Invariant($"It has more than the limit of {MostTerms} terms."));
-
-    private InputException RandomEffects() => scanner.Fault("No method takes a term such as (1 | area). fh has its area effects already.");
 }

@@ -13,12 +13,12 @@ internal sealed class ModelColumns(Formula formula, AreaList areas, IReadOnlyLis
         for (int t = 0; t < formula.Terms.Count; t++)
         {
             (AreaTable table, TermTotals totals) = Source(formula.Terms[t]);
-            foreach (string[] levels in Combinations(t, totals.Factors))
+            BoundVariable Bound(Variable variable) => totals.Variables.FirstOrDefault(bound => bound.Variable == variable)
+                ?? Source(new Term([variable])).Totals.Variables[0];
+            foreach (ColumnPart[] parts in formula.Columns(t, variable => SortedLevels(Bound(variable)), v => Bound(v).Field.Place))
             {
-                IEnumerable<string> parts = totals.Variables.Select(
-                    bound => bound.Variable.Label + (bound.IsFactor ? levels[Array.IndexOf(totals.Factors, bound)] : ""));
-                names.Add(names.Count < BoundVariable.MostLevels ? string.Join(':', parts) : throw TooMany());
-                columns.Add(table.Means(totals.Of(levels), areas));
+                names.Add(names.Count < BoundVariable.MostLevels ? string.Join(':', parts.Select(part => part.Name)) : throw TooMany());
+                columns.Add(table.Means(formula.Terms[t], variable => parts.First(part => part.Variable == variable).Level!, areas));
             }
         }
 
@@ -50,24 +50,6 @@ internal sealed class ModelColumns(Formula formula, AreaList areas, IReadOnlyLis
     private (AreaTable Table, TermTotals Totals) Source(Term term) =>
         tables.Where(table => table.Totals.ContainsKey(term)).Select(table => (table, table.Totals[term])).First();
 
-    /// <summary>The levels of each of a term's columns. The first factor's change fastest.</summary>
-    private IEnumerable<string[]> Combinations(int term, BoundVariable[] factors)
-    {
-        IEnumerable<string[]> combinations = [[]];
-        foreach (BoundVariable factor in factors)
-        {
-            Levels levels = factor.Field.Text.Levels;
-            bool drops = formula.DropsFirstLevel(term, factor.Variable, main => Source(new Term([main])).Totals.Factors.Length > 0);
-            if (drops && levels.Count == 1)
-            {
-                throw new InputException($"{factor.Field.Place} is {Phrases.Quote(levels[0])} in every row. Take it out of --formula.");
-            }
-
-            IEnumerable<string[]> before = combinations;
-            combinations =
-                levels.Sorted().Skip(drops ? 1 : 0).SelectMany(code => before.Select(start => (string[])[.. start, levels[code]]));
-        }
-
-        return combinations;
-    }
+    private static string[]? SortedLevels(BoundVariable variable) =>
+        variable.IsFactor ? [.. variable.Field.Text.Levels.Sorted().Select(code => variable.Field.Text.Levels[code])] : null;
 }

@@ -49,7 +49,9 @@ public class FormulaTests : CommandTests
     [InlineData("y ~ lg(x)", "'log'")]
     [InlineData("y ~ `x", "not closed")]
     [InlineData("y ~ 0", "no terms")]
-    [InlineData("y ~ x + (1 | area)", "(1 | area)")]
+    [InlineData("y ~ x * (1 | area)", "only be added")]
+    [InlineData("y ~ (1 | area) + (0 + x | area)", "one term")]
+    [InlineData("y ~ (1 + x || area)", "correlated")]
     [InlineData("y ~ a*b*c*d*e*f*g*h*i*j", "limit of 500 terms")]
     public void AFaultIsExplained(string formula, string words) =>
         Assert.Contains(words, Assert.Throws<InputException>(() => FormulaParser.Parse(formula)).Message);

@@ -1,0 +1,134 @@
+namespace SaeFast.Estimators;
+
+/// <summary>Some rows of a register of the population's units.</summary>
+public sealed class RegisterPart
+{
+    /// <summary>Copies the rows.</summary>
+    /// <param name="areas">The index of each unit's area.</param>
+    /// <param name="columns">The units' covariates, in the order of their names, with no missing value.</param>
+    public RegisterPart(IReadOnlyList<int> areas, IReadOnlyList<IReadOnlyList<double>> columns)
+    {
+        ArgumentNullException.ThrowIfNull(areas);
+        ArgumentNullException.ThrowIfNull(columns);
+        (Areas, Columns) = ([.. areas], [.. columns.Select(column => Guard.Copy(column, areas.Count))]);
+        Guard.That(Columns.All(column => Array.TrueForAll(column, Guard.IsNumber)), columns, "numbers", nameof(columns));
+    }
+
+    private RegisterPart() => (Areas, Columns) = ([], []);
+
+    internal int[] Areas { get; private init; }
+
+    internal double[][] Columns { get; private init; }
+
+    internal static RegisterPart Wrap(int[] areas, double[][] columns) => new() { Areas = areas, Columns = columns };
+}
+
+/// <summary>The covariates of the sampled units, and what is known of them in the population. They hold no intercept.</summary>
+/// <remarks>Estimators that get the same instance share their model fits.</remarks>
+public sealed class UnitCovariates
+{
+    private readonly double[][] sample;
+    private readonly Dictionary<(string Model, Survey Survey), UnitFit> fits = [];
+    private double[][]? areaMeans;
+
+    /// <summary>Copies the columns.</summary>
+    /// <param name="names">A distinct name for each covariate.</param>
+    /// <param name="sample">Each covariate in the survey's units. It may be NaN in a unit that has no answer.</param>
+    /// <param name="areaMeans">Each covariate's population mean in the areas, which is all that a linear model needs.</param>
+    /// <param name="register">All units of the population. It is enumerated whenever a non-linear model predicts them.</param>
+    public UnitCovariates(
+        IReadOnlyList<string> names,
+        IReadOnlyList<IReadOnlyList<double>> sample,
+        IReadOnlyList<IReadOnlyList<double>>? areaMeans = null,
+        IEnumerable<RegisterPart>? register = null)
+        : this(Copy(sample), areaMeans is null ? null : Copy(areaMeans), [.. names], register)
+    {
+    }
+
+    /// <summary>Takes the arrays as they are.</summary>
+    internal UnitCovariates(double[][] sample, double[][]? areaMeans, string[] names, IEnumerable<RegisterPart>? register)
+    {
+        (Names, this.sample, this.areaMeans, Register) = (names, sample, areaMeans, register);
+        Guard.That(names.Append(UnitModel.Intercept).Distinct().Count() == names.Length + 1, names, "distinct", nameof(names));
+        Guard.That(sample.Length == names.Length && (areaMeans ?? sample).Length == names.Length, names, "one a column", nameof(names));
+        for (int j = 0; j < areaMeans?.Length; j++)
+        {
+            if (Array.FindIndex(areaMeans[j], value => !Guard.IsNumber(value)) is int area and >= 0)
+            {
+                string message = $"The area mean of {names[j]} {Guard.FaultOf(areaMeans[j][area])}.";
+                throw new EstimationException(Problem.BadCovariate, message) { Area = area, Column = j };
+            }
+        }
+    }
+
+    internal string[] Names { get; }
+
+    internal IEnumerable<RegisterPart>? Register { get; }
+
+    /// <summary>The columns as they were given.</summary>
+    internal IReadOnlyList<double[]> Raw => sample;
+
+    internal bool Fits(AreaData data) => data.Samples is AreaSamples samples
+        && sample.All(column => column.Length == samples.Design.UnitCount)
+        && (areaMeans ?? []).All(column => column.Length == data.Areas.Count);
+
+    /// <summary>A covariate in the sample. It must be there wherever the weight is positive, and is 0 where else it is not.</summary>
+    internal double[] Sample(int column, double[] weights)
+    {
+        double[] values = sample[column];
+        EstimationException Fault(int unit) =>
+            new(Problem.BadUnitCovariate, $"The covariate {Names[column]} {Guard.FaultOf(values[unit])}.") { Unit = unit, Column = column };
+        return Spans.Dot(values, values) <= Guard.Largest
+            ? values
+            : [.. values.Select((value, unit) => Guard.IsNumber(value) ? value : weights[unit] == 0 ? 0 : throw Fault(unit))];
+    }
+
+    internal IEnumerable<RegisterPart> Parts(int areaCount) => (Register ?? throw new EstimationException(
+        Problem.NeedsRegister, "A logistic or multinomial model predicts every unit, so it needs a register.")).Select(part => Guard.That(
+            part.Columns.Length == Names.Length && !part.Areas.AsSpan().ContainsAnyExceptInRange(0, areaCount - 1),
+            part, "rows of these covariates in these areas", nameof(Register)));
+
+    /// <summary>The given area means, or else those of the register.</summary>
+    internal double[][] AreaMeans(int areaCount)
+    {
+        if (areaMeans is null && Names.Length > 0)
+        {
+            _ = Register ?? throw new EstimationException(Problem.NeedsRegister, "The estimator needs the covariates' area means.");
+            (double[] counts, double[][] sums) = (new double[areaCount], Array.ConvertAll(Names, _ => new double[areaCount]));
+            foreach (RegisterPart part in Parts(areaCount))
+            {
+                double[] ones = Covariates.Ones(part.Areas.Length);
+                Grouped.AddProducts(part.Areas, ones, ones, counts);
+                for (int j = 0; j < sums.Length; j++)
+                {
+                    Grouped.AddProducts(part.Areas, ones, part.Columns[j], sums[j]);
+                }
+            }
+
+            areaMeans = Array.IndexOf(counts, 0) is int empty and >= 0
+                ? throw new EstimationException(Problem.BadSize, "The register has no unit in one of the areas.") { Area = empty }
+                : Array.ConvertAll(sums, column => column.Zip(counts, (sum, count) => sum / count).ToArray());
+        }
+
+        return areaMeans ?? [];
+    }
+
+    /// <summary>Fits a model, or returns its fit. Only those of the latest variable are kept.</summary>
+    internal UnitFit Fit(AreaData data, UnitModel model, Work work)
+    {
+        (string Model, Survey Survey) key = (model.Signature, model.Outcomes.Count > 0 ? model.Outcomes[0] : data.Samples!.Survey);
+        lock (fits)
+        {
+            if (!fits.TryGetValue(key, out UnitFit? fit) || !fit.Serves(data, model))
+            {
+                fits.Keys.Where(other => other.Survey != key.Survey).ToList().ForEach(other => fits.Remove(other));
+                fit = fits[key] = new UnitFit(data, model, work);
+            }
+
+            return fit;
+        }
+    }
+
+    private static double[][] Copy(IReadOnlyList<IReadOnlyList<double>> columns) =>
+        [.. columns.Select(column => Guard.Copy(column, column.Count))];
+}

@@ -1,0 +1,103 @@
+namespace SaeFast.Estimators;
+
+/// <summary>Ŷ, the population mean of the predictions, plus some share of the area's weighted residuals (Lehtonen et al. 2003).</summary>
+public abstract class CorrectedSynthetic : ModelEstimator
+{
+    private protected CorrectedSynthetic()
+    {
+    }
+
+    /// <summary>What is added to Ŷ in a sampled area, given the sums of the sample or of a replicate. Null if nothing is.</summary>
+    private protected abstract Func<ModelSums, int, double>? Correction(Estimation run, UnitFit fit, int outcome);
+
+    /// <summary>Writes the errors, given a way to run the design bootstrap.</summary>
+    private protected virtual void Errors(Estimation run, UnitFit fit, int outcome, Func<ResampledMse> resample)
+    {
+        if (Resamples(run))
+        {
+            resample().AddBias(Bias, fit.Sample.Model.IsMixed ? area => fit.AreaVariance(outcome, area) : null);
+        }
+    }
+
+    private protected sealed override void Compute(Estimation run, UnitFit fit, int outcome)
+    {
+        (CountedUnits units, double[] direct) = (fit.Sample.Outcomes[outcome], run.Data.Direct.Values);
+        Func<ModelSums, int, double>? correction = Correction(run, fit, outcome);
+        Redraw Combine(ModelSums sums) => correction is null ? new(sums.Synthetic, sums.Direct) : new(
+            [.. sums.Synthetic.Select((mean, i) => double.IsNaN(direct[i]) ? mean : mean + correction(sums, i))], sums.Direct, sums.Synthetic);
+        Combine(ModelSums.Of(units, units.Weights, fit.Residuals(outcome), fit.Synthetic[outcome])).Estimates.CopyTo(run.Estimates, 0);
+        Errors(run, fit, outcome, () =>
+        {
+            ModelReplicates replicates = fit.Shared("design", run.Options, () => new ModelReplicates(fit, run.Data, run.Options, run.Work));
+            return new ResampledMse(run, replicates.Design, r => replicates.Of(r, outcome) is ModelSums sums ? Combine(sums) : null);
+        });
+    }
+}
+
+/// <summary>Ŷ alone (eq. 3.1). Under a mixed model it holds the predicted area effects.</summary>
+public sealed class UnitSynthetic : CorrectedSynthetic
+{
+    private protected override Func<ModelSums, int, double>? Correction(Estimation run, UnitFit fit, int outcome) => null;
+}
+
+/// <summary>The generalised regression estimator Ŷ + Σwe/N (eq. 3.2), which is nearly unbiased whatever the model.</summary>
+public sealed class Greg : CorrectedSynthetic
+{
+    private protected override Func<ModelSums, int, double> Correction(Estimation run, UnitFit fit, int outcome)
+    {
+        double[] sizes = run.Data.Areas.RequireSizes("The GREG estimator");
+        return (sums, area) => sums.Residuals[area] / sizes[area];
+    }
+
+    private protected override void Errors(Estimation run, UnitFit fit, int outcome, Func<ResampledMse> resample)
+    {
+        if (run.MseMethod != MseMethod.None)
+        {
+            double[] sizes = run.Data.Areas.Sizes!, variances = run.MseMethod == MseMethod.Bootstrap
+                ? resample().Variances
+                : [.. fit.Sample.Outcomes[outcome].With([.. fit.Residuals(outcome)], run.Data.Areas).TotalVariances()
+                    .Zip(sizes, (variance, size) => variance / (size * size))];
+            SetDesignVariances(run, area => variances[area]);
+        }
+    }
+}
+
+/// <summary>Eurarea's form of the GREG estimator, Ŷ + Σwe/N̂, which needs no sizes and does not vary with the area's sample size.</summary>
+public sealed class HajekGreg : CorrectedSynthetic
+{
+    private protected override Func<ModelSums, int, double> Correction(Estimation run, UnitFit fit, int outcome) =>
+        (sums, area) => sums.Residuals[area] / sums.WeightSums[area];
+
+    private protected override void Errors(Estimation run, UnitFit fit, int outcome, Func<ResampledMse> resample)
+    {
+        if (run.Options.Mse == MseMethod.Analytic)
+        {
+            double[] variances = fit.Sample.Outcomes[outcome].With([.. fit.Residuals(outcome)], run.Data.Areas).Direct.Variances;
+            SetDesignVariances(run, area => variances[area]);
+        }
+        else
+        {
+            base.Errors(run, fit, outcome, resample);
+        }
+    }
+}
+
+/// <summary>Ŷ + γ·Σwe/N on a mixed model, with γ = σ²ᵤ/(σ²ᵤ + σ²ₑ/n) (eq. 3.3).</summary>
+public sealed class UnitComposite : CorrectedSynthetic
+{
+    private protected override bool NeedsRandomEffects => true;
+
+    private protected override Func<ModelSums, int, double> Correction(Estimation run, UnitFit fit, int outcome)
+    {
+        // Categories share one weight, so that their shares still add up to 1.
+        int[] together = fit.Sample.FirstPredicted == 0 ? [outcome] : [.. Enumerable.Range(0, fit.Sample.Outcomes.Length)];
+        double[] sizes = run.Data.Areas.RequireSizes("The unit-level composite");
+        for (int i = 0; i < sizes.Length; i++)
+        {
+            double between = run.Data.Direct.SampleSizes![i] * together.Sum(k => fit.AreaVariance(k, i));
+            run.Weights[i] = between > 0 ? between / (between + together.Sum(k => fit.UnitVariance(k, i))) : 0;
+        }
+
+        return (sums, area) => run.Weights[area] * sums.Residuals[area] / sizes[area];
+    }
+}

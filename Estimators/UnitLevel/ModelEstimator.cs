@@ -1,0 +1,25 @@
+namespace SaeFast.Estimators;
+
+/// <summary>An estimator that is built on the predictions ŷ of a unit-level model, and on its residuals e.</summary>
+public abstract class ModelEstimator : UnitEstimator
+{
+    private protected ModelEstimator()
+    {
+    }
+
+    /// <summary>The model. The default is linear in all covariates, with no area effects.</summary>
+    public UnitModel Model { get; init => field = value ?? throw new ArgumentNullException(nameof(value)); } = new();
+
+    /// <summary>Whether a model without random effects gets a random intercept.</summary>
+    private protected virtual bool NeedsRandomEffects => false;
+
+    private protected sealed override AreaEstimates Compute(Estimation run)
+    {
+        UnitFit fit = run.Data.RequireUnits("A unit-level model").Fit(run.Data, NeedsRandomEffects ? Model.AsMixed() : Model, run.Work);
+        fit.Report.Value.CopyTo(run);
+        Compute(run, fit, fit.OutcomeOf(run.Data));
+        return new AreaEstimates(run);
+    }
+
+    private protected abstract void Compute(Estimation run, UnitFit fit, int outcome);
+}

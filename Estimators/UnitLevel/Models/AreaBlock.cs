@@ -1,0 +1,130 @@
+using static SaeFast.Kernel.TinyMatrix;
+
+namespace SaeFast.Estimators;
+
+/// <summary>The algebra of one area's own coefficients u = Λb, given their information H = Z′WZ. Here b is standard normal.</summary>
+internal sealed class AreaBlock(int size)
+{
+    // Random effects whose standard deviation, beside the noise of one unit, is under this have reached the boundary.
+    private const double LeastRoot = 1e-4;
+
+    private readonly double[] factor = new double[size * size], half = new double[size * size], floors = new double[size];
+    private readonly double[] work = new double[size * size];
+
+    public double[] Information { get; } = new double[size * size];
+
+    /// <summary>P = Λ(I + Λ′HΛ)⁻¹Λ′, the covariance of u given the sample. For fixed effects it is a generalised inverse of H.</summary>
+    public double[] Covariance { get; } = new double[size * size];
+
+    public static int ParameterCount(int size) => size * (size + 1) / 2;
+
+    /// <summary>Fills a lower triangle from its entries, row by row.</summary>
+    public static void Unpack(ReadOnlySpan<double> entries, int size, Span<double> root)
+    {
+        for (int i = 0; i < size; i++)
+        {
+            entries.Slice(ParameterCount(i), i + 1).CopyTo(root[(i * size)..]);
+        }
+    }
+
+    public static void Pack(ReadOnlySpan<double> root, int size, Span<double> entries)
+    {
+        for (int i = 0; i < size; i++)
+        {
+            root.Slice(i * size, i + 1).CopyTo(entries[ParameterCount(i)..]);
+        }
+    }
+
+    /// <summary>Sets to zero the diagonal entries that have all but vanished, and says whether there are any.</summary>
+    public static bool Snap(double[] root, int size)
+    {
+        int[] vanished = [.. Enumerable.Range(0, size).Select(k => (k * size) + k).Where(at => Math.Abs(root[at]) < LeastRoot)];
+        Array.ForEach(vanished, at => root[at] = 0);
+        return vanished.Length > 0;
+    }
+
+    /// <summary>Takes one area's values out of whole columns of areas.</summary>
+    public static void Gather(double[] columns, int area, int areaCount, Span<double> values)
+    {
+        for (int k = 0; k < values.Length; k++)
+        {
+            values[k] = columns[(k * areaCount) + area];
+        }
+    }
+
+    public static void Scatter(ReadOnlySpan<double> values, int area, int areaCount, double[] columns)
+    {
+        for (int k = 0; k < values.Length; k++)
+        {
+            columns[(k * areaCount) + area] = values[k];
+        }
+    }
+
+    /// <summary>Finds P for random effects, and returns log |I + Λ′HΛ|.</summary>
+    public double Shrink(double[] root)
+    {
+        Product(Information, root, size, work);
+        CrossProduct(root, work, size, factor);
+        double determinant = 1;
+        for (int i = 0; i < size; i++)
+        {
+            (factor[(i * size) + i], floors[i]) = (factor[(i * size) + i] + 1, 0);
+            for (int j = 0; j < size; j++)
+            {
+                half[(i * size) + j] = root[(j * size) + i];
+            }
+        }
+
+        Finish();
+        for (int i = 0; i < size; i++)
+        {
+            determinant *= factor[(i * size) + i];
+        }
+
+        return 2 * Math.Log(determinant);
+    }
+
+    /// <summary>Finds P for fixed effects, and says whether the area's sample determines them all.</summary>
+    public bool Invert()
+    {
+        Information.CopyTo(factor, 0);
+        Array.Clear(half);
+        for (int i = 0; i < size; i++)
+        {
+            (half[(i * size) + i], floors[i]) = (1, 1e-10 * Information[(i * size) + i]);
+        }
+
+        return Finish() == size;
+    }
+
+    /// <summary>After <see cref="Shrink"/>: replaces v by (I + Λ′HΛ)⁻¹v.</summary>
+    public void Solve(Span<double> v)
+    {
+        SolveLower(factor, size, v);
+        for (int i = size - 1; i >= 0; i--)
+        {
+            for (int k = i + 1; k < size; k++)
+            {
+                v[i] -= factor[(k * size) + i] * v[k];
+            }
+
+            v[i] /= factor[(i * size) + i];
+        }
+    }
+
+    /// <summary>Writes (I − HP)·matrix, which is what the area's effects leave of it.</summary>
+    public void Leave(ReadOnlySpan<double> matrix, Span<double> left)
+    {
+        Product(Information, Covariance, size, work);
+        matrix.CopyTo(left);
+        AddProduct(work, matrix, size, -1, left);
+    }
+
+    private int Finish()
+    {
+        int rank = Factor(factor, floors);
+        SolveLower(factor, size, half);
+        CrossProduct(half, half, size, Covariance);
+        return rank;
+    }
+}

@@ -1,0 +1,205 @@
+using static SaeFast.Kernel.TinyMatrix;
+
+namespace SaeFast.Estimators;
+
+/// <summary>
+/// Linear models with no, fixed or random area effects. One pass over the units gives the cross-products, in all and in each area,
+/// and the search over the variances uses only those.
+/// </summary>
+internal sealed class LinearSolver : ModelSolver
+{
+    private readonly Work work;
+    private readonly int p, q, areas;
+    private readonly bool restricted;
+    private readonly AreaBlock block;
+    private readonly GlsSystem system;
+
+    // [X y]′W[X y]; Z′WZ and Z′W[X y] in each area; and the first less what the area effects explain.
+    private readonly double[] total, information, crossed, reduced;
+    private readonly double[] own, shrunk;
+    private double[] root = [], weighted = [], shifted = [];
+    private double unitCount;
+
+    public LinearSolver(UnitSample sample, Work work)
+        : base(sample)
+    {
+        (this.work, p, q, areas) = (work, sample.Common.Count, sample.Local.Count, sample.AreaCount);
+        (restricted, block, system) = (sample.Model is { IsMixed: true, MaximumLikelihood: false }, new AreaBlock(q), new GlsSystem(p));
+        (total, reduced) = (new double[(p + 1) * (p + 1)], new double[(p + 1) * (p + 1)]);
+        (information, crossed) = (new double[q * q * areas], new double[q * (p + 1) * areas]);
+        (own, shrunk) = (new double[q * (p + 1)], new double[q * (p + 1)]);
+    }
+
+    /// <summary>The last fit's moments, if the model is the nested-error one.</summary>
+    public NestedError? Nested { get; private set; }
+
+    private double Freedom => unitCount - (restricted ? p : 0);
+
+    public override Solution? Solve(double[][] answers, double[][] weights, Solution? start, bool keepsVariances)
+    {
+        double[] offset = new double[p];
+        Accumulate(answers[0], weights[0]);
+
+        // Answers that are far larger than their residuals would leave the cross-products few digits, so a first fit is taken off.
+        if (system.TrySolve(total) && system.Squares < 1e-4 * total[^1])
+        {
+            (offset, shifted) = ([.. system.Beta], shifted.Length > 0 ? shifted : new double[Sample.Rows.Count]);
+            double size = total[^1];
+            Sample.CommonPart(offset, Sample.Rows, shifted);
+            Spans.MultiplyAdd(shifted, -1, answers[0], shifted);
+            Accumulate(shifted, weights[0]);
+            if (Sample.Model.IsMixed && !keepsVariances && system.TrySolve(total) && system.Squares <= 1e-28 * size)
+            {
+                return null;
+            }
+        }
+
+        root = keepsVariances ? start!.Root : Diagonal(q, 0.5);
+        Convergence convergence = Sample.Model.IsMixed && !keepsVariances ? Search(start) : new Convergence(true, 1, false);
+        double deviance = Profile(out int absorbed);
+        if (double.IsNaN(deviance))
+        {
+            return null;
+        }
+
+        (double[] local, bool[]? undetermined) = LocalEffects();
+        Spans.MultiplyAdd(system.Beta, 1, offset, offset);
+        double variance = Math.Max(0, system.Squares) / (Sample.Model.IsMixed ? Freedom : unitCount - p - absorbed);
+        double constant = (Freedom * (1 + Math.Log(Math.Tau / Freedom))) - (restricted ? Sample.Common.LogScale : 0);
+        return new(new Effects(offset, local), root, variance, [.. system.Inverse], -(deviance + constant) / 2, convergence)
+        {
+            Undetermined = undetermined,
+        };
+    }
+
+    public override void Absorption(int area, Span<double> matrix)
+    {
+        _ = Load(area, out _);
+        for (int m = 0; m < q; m++)
+        {
+            shrunk.AsSpan(m * (p + 1), p).CopyTo(matrix[(m * p)..]);
+        }
+    }
+
+    private void Accumulate(double[] y, double[] weights)
+    {
+        ModelRows rows = Sample.Rows;
+        CrossProducts.Bordered(rows.X, p, y, weights, total);
+        unitCount = Spans.Sum(weights);
+        Array.Clear(information);
+        Array.Clear(crossed);
+
+        // Blocks of rows stay in the cache while each of their columns is summed.
+        weighted = weighted.Length > 0 ? weighted : new double[Math.Min(rows.Count, 4096)];
+        for (int start = 0; q > 0 && start < rows.Count; start += weighted.Length)
+        {
+            ReadOnlySpan<int> groups = rows.Areas.AsSpan(start, Math.Min(weighted.Length, rows.Count - start));
+            for (int m = 0; m < q; m++)
+            {
+                Spans.Multiply(rows.Local(m).Slice(start, groups.Length), weights.AsSpan(start), weighted);
+                for (int l = 0; l < q; l++)
+                {
+                    Grouped.AddProducts(groups, weighted, rows.Local(l)[start..], information.AsSpan(((m * q) + l) * areas, areas));
+                }
+
+                for (int j = 0; j <= p; j++)
+                {
+                    ReadOnlySpan<double> column = j < p ? rows.Common(j) : y;
+                    Grouped.AddProducts(groups, weighted, column[start..], crossed.AsSpan(((m * (p + 1)) + j) * areas, areas));
+                }
+            }
+        }
+    }
+
+    private Convergence Search(Solution? start)
+    {
+        if (Sample.Model.IsNestedError)
+        {
+            double[] means = [.. crossed.Select((sum, at) => information[at % areas] > 0 ? sum / information[at % areas] : 0)];
+            CrossProducts.Weighted(means, p + 1, information, reduced);
+            Spans.MultiplyAdd(reduced, -1, total, reduced);
+            Nested = new NestedError([.. information], means, [.. reduced], restricted);
+            (double ratio, Convergence convergence) = Nested.Search();
+            root = [Math.Sqrt(ratio)];
+            return convergence;
+        }
+
+        // A variance at zero has no slope in Λ, so a start there is moved off it.
+        double[] point = new double[AreaBlock.ParameterCount(q)];
+        AreaBlock.Pack(start is { Convergence.OnBoundary: false } ? start.Root : root, q, point);
+        (bool converged, int evaluations) = QuasiNewton.Minimise(Evaluate, point, Diagonal(point.Length, 0.5 / areas));
+        return new Convergence(converged, evaluations, AreaBlock.Snap(root, q));
+    }
+
+    /// <summary>The profiled negative log-likelihood and its gradient in Λ.</summary>
+    private double Evaluate(double[] point, double[] gradient)
+    {
+        work.Cancellation.ThrowIfCancellationRequested();
+        AreaBlock.Unpack(point, q, root);
+        double deviance = Profile(out _);
+        double[] sensitivity = system.Sensitivity(restricted, Freedom), slope = new double[q * q], square = new double[q * q];
+        double[] left = new double[own.Length];
+        for (int area = 0; area < areas; area++)
+        {
+            _ = Load(area, out _);
+            block.Leave(block.Information, square);
+            block.Leave(own, left);
+            Product(left, sensitivity, p + 1, shrunk);
+            for (int at = 0; at < slope.Length; at++)
+            {
+                slope[at] += square[at] - Spans.Dot(shrunk.AsSpan(at / q * (p + 1), p + 1), left.AsSpan(at % q * (p + 1)));
+            }
+        }
+
+        Product(slope, root, q, square);
+        AreaBlock.Pack(square, q, gradient);
+        return deviance / 2;
+    }
+
+    /// <summary>Solves for β at the present Λ, and returns the deviance less a constant. It is NaN if β is undetermined.</summary>
+    private double Profile(out int absorbed)
+    {
+        double logDeterminant = absorbed = 0;
+        total.CopyTo(reduced, 0);
+        for (int area = 0; q > 0 && area < areas; area++)
+        {
+            logDeterminant += Load(area, out bool determined);
+            absorbed += determined ? q : 0;
+            AddCrossProduct(own, shrunk, q, -1, reduced);
+        }
+
+        bool regular = system.TrySolve(reduced);
+        for (int j = 0; !Sample.Model.IsMixed && j < p; j++)
+        {
+            regular &= system.Inverse[(j * p) + j] * total[(j * (p + 1)) + j] < 1e11;
+        }
+
+        return !regular ? double.NaN
+            : logDeterminant + (restricted ? system.LogDeterminant : 0) + (Freedom * Math.Log(Math.Max(0, system.Squares)));
+    }
+
+    /// <summary>Sets up an area's block with B = Z′W[X y] and PB, and returns its log determinant.</summary>
+    private double Load(int area, out bool determined)
+    {
+        AreaBlock.Gather(information, area, areas, block.Information);
+        AreaBlock.Gather(crossed, area, areas, own);
+        determined = Sample.Model.IsMixed || block.Invert();
+        double logDeterminant = Sample.Model.IsMixed ? block.Shrink(root) : 0;
+        Product(block.Covariance, own, q, shrunk);
+        return logDeterminant;
+    }
+
+    private (double[] Local, bool[]? Undetermined) LocalEffects()
+    {
+        (double[] local, double[] effects, bool[] undetermined) = (new double[q * areas], new double[q], new bool[areas]);
+        for (int area = 0; q > 0 && area < areas; area++)
+        {
+            _ = Load(area, out bool determined);
+            Product(shrunk, system.Contrast, p + 1, effects);
+            AreaBlock.Scatter(effects, area, areas, local);
+            undetermined[area] = !determined;
+        }
+
+        return (local, Sample.Model.AreaEffects.Count > 0 ? undetermined : null);
+    }
+}

@@ -1,0 +1,124 @@
+namespace SaeFast.Estimators;
+
+/// <summary>Logistic and multinomial models with no, fixed or random area effects, and binary outcomes with correlated ones.</summary>
+internal sealed class LogisticSolver(UnitSample sample, Work work) : ModelSolver(sample)
+{
+    private const int MostSteps = 100;
+
+    // Fixed area effects are random ones of this standard deviation, which keeps them finite where an area's answers all agree.
+    private const double Vague = 1e4;
+
+    private readonly LogisticLikelihood likelihood = new(sample);
+    private readonly int commons = sample.Predictors * sample.Common.Count, locals = sample.Predictors * sample.Local.Count;
+
+    public override Solution? Solve(double[][] answers, double[][] weights, Solution? start, bool keepsVariances)
+    {
+        bool searches = Sample.Model.IsMixed && !keepsVariances;
+        (likelihood.Answers, likelihood.Weights) = (answers[Sample.FirstPredicted..], weights[Sample.FirstPredicted..]);
+        likelihood.Root = keepsVariances ? start!.Root : TinyMatrix.Diagonal(locals, Sample.Model.IsMixed ? 0.5 : Vague);
+        likelihood.Reset();
+        double[] beta = start is { IsSeparated: false } ? [.. start.Effects.Common] : new double[commons];
+        Solution? solution = Newton(beta, searches ? 1e-3 : 1e-9);
+        return solution is null ? null : searches ? Search(solution) : solution with { Undetermined = Undetermined(weights) };
+    }
+
+    public override void Absorption(int area, Span<double> matrix) => likelihood.Absorption(area, new double[matrix.Length], matrix);
+
+    /// <summary>Maximises over β at the present Λ. Under separation the gains vanish while the steps do not.</summary>
+    private Solution? Newton(double[] beta, double tolerance)
+    {
+        double[] gradient = new double[commons], step = new double[commons], trial = new double[commons];
+        double[]? inverse = null;
+        double value = likelihood.AtModes(beta), length = 1, gain = 1;
+        int steps = 0;
+        for (; steps < MostSteps && length > tolerance && gain > 1e-11; steps++)
+        {
+            work.Cancellation.ThrowIfCancellationRequested();
+            if (InverseInformation() is not double[] next || (steps == 0 && next.Any(entry => entry > 1e6)))
+            {
+                break;
+            }
+
+            likelihood.Score(gradient);
+            SmallMatrix.Multiply(inverse = next, gradient, step);
+            (length, gain) = (Math.Sqrt(Spans.Dot(step, step)), Spans.Dot(step, gradient));
+            double reached = double.NaN;
+            for (double share = 1; share > 1e-6 && !(reached >= value - (1e-10 * (1 + Math.Abs(value)))); share /= 2)
+            {
+                Spans.MultiplyAdd(step, share, beta, trial);
+                reached = likelihood.AtModes(trial);
+            }
+
+            trial.CopyTo(beta, 0);
+            value = reached;
+        }
+
+        bool separated = length > 0.01 && gain < 1e-4, converged = !separated && (length <= tolerance || gain <= 1e-11);
+        return inverse is null || double.IsNaN(value) ? null : new Solution(
+            new Effects(beta, [.. likelihood.Local]), likelihood.Root, 1, inverse, value, new Convergence(converged, steps, separated))
+        {
+            IsSeparated = separated,
+        };
+    }
+
+    private double[]? InverseInformation() =>
+        likelihood.Information() is double[] matrix && SmallMatrix.TryInvert(matrix, new double[commons], out _) ? matrix : null;
+
+    /// <summary>Maximises Laplace's approximation over β and Λ together.</summary>
+    private Solution? Search(Solution first)
+    {
+        int size = commons + AreaBlock.ParameterCount(locals);
+        double[] point = new double[size], inverse = TinyMatrix.Diagonal(size, 1.0 / Sample.AreaCount);
+        first.Effects.Common.CopyTo(point, 0);
+        AreaBlock.Pack(likelihood.Root, locals, point.AsSpan(commons));
+        for (int j = 0; j < commons; j++)
+        {
+            first.InverseInformation.AsSpan(j * commons, commons).CopyTo(inverse.AsSpan(j * size));
+        }
+
+        (bool converged, int evaluations) = QuasiNewton.Minimise(Evaluate, point, inverse);
+        bool onBoundary = AreaBlock.Snap(likelihood.Root, locals);
+        double[] beta = point[..commons];
+        double value = likelihood.AtModes(beta);
+        double[] covariance = InverseInformation() ?? first.InverseInformation;
+        value += likelihood.Laplace(point.AsSpan(0, commons), point.AsSpan(commons));
+        Convergence convergence = new(converged && !first.IsSeparated, evaluations, onBoundary);
+        return double.IsNaN(value) ? null : new(new Effects(beta, [.. likelihood.Local]), likelihood.Root, 1, covariance, value, convergence)
+        {
+            IsSeparated = first.IsSeparated,
+        };
+    }
+
+    private double Evaluate(double[] point, double[] gradient)
+    {
+        work.Cancellation.ThrowIfCancellationRequested();
+        AreaBlock.Unpack(point.AsSpan(commons), locals, likelihood.Root);
+        double value = likelihood.AtModes(point.AsSpan(0, commons));
+        value += likelihood.Laplace(gradient.AsSpan(0, commons), gradient.AsSpan(commons));
+        Spans.Scale(gradient, -1, gradient);
+        return -value;
+    }
+
+    /// <summary>The areas in which Z′Z is singular.</summary>
+    private bool[]? Undetermined(double[][] weights)
+    {
+        if (Sample.Model.AreaEffects.Count == 0)
+        {
+            return null;
+        }
+
+        (ModelRows rows, int q, int areas) = (Sample.Rows, Sample.Local.Count, Sample.AreaCount);
+        (double[] information, double[] product, AreaBlock block) = (new double[q * q * areas], new double[rows.Count], new AreaBlock(q));
+        for (int at = 0; at < q * q; at++)
+        {
+            Spans.Multiply(weights[0], rows.Local(at / q), product);
+            Grouped.Dot(rows.Areas, product, rows.Local(at % q), information.AsSpan(at * areas, areas));
+        }
+
+        return [.. Enumerable.Range(0, areas).Select(area =>
+        {
+            AreaBlock.Gather(information, area, areas, block.Information);
+            return !block.Invert();
+        })];
+    }
+}

@@ -1,0 +1,161 @@
+namespace SaeFast.Estimators;
+
+/// <summary>A model fitted to the whole sample, with its predictions. All estimators on that model share it.</summary>
+internal sealed class UnitFit
+{
+    private readonly Areas areas;
+    private readonly Lock gate = new();
+    private readonly Lazy<ModelRows> areaRows;
+    private readonly Lazy<double[]> residuals;
+    private (string Kind, EstimateOptions Options, object Value)[] kept = [];
+
+    public UnitFit(AreaData data, UnitModel model, Work work)
+    {
+        (areas, Sample) = (data.Areas, new UnitSample(data, model));
+        areaRows = new(() => Sample.RowsOf([.. Enumerable.Range(0, areas.Count)], Sample.Covariates.AreaMeans(areas.Count)));
+        if (model.IsMixed && (data.Direct.SampledCount < 2 || (Sample.IsLinear && data.Direct.SampleSizes!.Max() < 2)))
+        {
+            throw new EstimationException(
+                Problem.TooFewUnits, "A mixed model needs two sampled areas, and a linear one an area with two sampled units.");
+        }
+
+        _ = Sample.IsLinear ? null : Sample.Covariates.Parts(areas.Count);
+        Solver = ModelSolver.Of(Sample, work);
+        Solution = Solver.Solve(Answers, Sample.FittingWeights(), null, keepsVariances: false) ?? throw Failure(model);
+        Synthetic = PopulationMeans([Solution], work.Quiet)[0]!;
+        residuals = new(() => ResidualsOf(Solution.Effects, Answers, new double[Sample.Outcomes.Length * Sample.Rows.Count]));
+        Report = new(() => new UnitFitReport(this, areas));
+    }
+
+    public UnitSample Sample { get; }
+
+    /// <summary>The workspace of the fit, as the fit left it.</summary>
+    public ModelSolver Solver { get; }
+
+    public Solution Solution { get; }
+
+    /// <summary>Ŷ of each outcome in each area.</summary>
+    public double[][] Synthetic { get; }
+
+    public Lazy<UnitFitReport> Report { get; }
+
+    public double[][] Answers => Array.ConvertAll(Sample.Outcomes, outcome => outcome.Answers);
+
+    /// <summary>The areas' covariate means, as one row for each.</summary>
+    public ModelRows AreaRows => areaRows.Value;
+
+    public bool Serves(AreaData data, UnitModel model) =>
+        data.Areas == areas && model.Outcomes.SequenceEqual(Sample.Model.Outcomes) && OutcomeOf(data) >= 0;
+
+    public int OutcomeOf(AreaData data) => Array.FindIndex(Sample.Outcomes, outcome => outcome.Survey == data.Samples!.Survey);
+
+    /// <summary>e = y − ŷ of one outcome.</summary>
+    public ReadOnlySpan<double> Residuals(int outcome) => residuals.Value.AsSpan(outcome * Sample.Rows.Count, Sample.Rows.Count);
+
+    /// <summary>Writes and returns the residuals under any effects, as one whole column for each outcome.</summary>
+    public double[] ResidualsOf(Effects effects, double[][] answers, double[] room)
+    {
+        Sample.Predict(effects, Sample.Rows, room);
+        for (int k = 0; k < answers.Length; k++)
+        {
+            Span<double> column = room.AsSpan(k * Sample.Rows.Count, Sample.Rows.Count);
+            Spans.MultiplyAdd(column, -1, answers[k], column);
+        }
+
+        return room;
+    }
+
+    /// <summary>Computes something once for all the estimators and outcomes that ask for it under the same resampling options.</summary>
+    public T Shared<T>(string kind, EstimateOptions options, Func<T> compute)
+        where T : class
+    {
+        options = new EstimateOptions { Replicates = options.Replicates, Bootstrap = options.Bootstrap, Seed = options.Seed };
+        lock (gate)
+        {
+            if (!kept.Any(entry => entry.Kind == kind && entry.Options == options))
+            {
+                kept = [.. kept.Where(entry => entry.Kind != kind), (kind, options, compute())];
+            }
+
+            return (T)kept.First(entry => entry.Kind == kind).Value;
+        }
+    }
+
+    /// <summary>Ŷ of each outcome in each area, under each of several fits. A register is read once for them all.</summary>
+    public double[][]?[] PopulationMeans(IReadOnlyList<Solution?> fits, Work work)
+    {
+        int outcomes = Sample.Outcomes.Length;
+        double[][]?[] means = [.. fits.Select(fit => fit is null ? null : Array.ConvertAll(Sample.Outcomes, _ => new double[areas.Count]))];
+        double[] counts = new double[areas.Count], ones = [];
+        ModelRows? rows = null;
+        double[][] rooms = new double[Math.Min(work.Threads, fits.Count)][];
+        foreach (RegisterPart? part in Sample.IsLinear ? [null] : Sample.Covariates.Parts(areas.Count).Cast<RegisterPart?>())
+        {
+            rows = part is null ? AreaRows : Sample.RowsOf(part.Areas, part.Columns, rows);
+            ones = ones.Length < rows.Count ? Covariates.Ones(rows.Count) : ones;
+            Grouped.AddProducts(rows.Areas, ones, ones, counts);
+            work.Quiet.Run(rooms.Length, thread =>
+            {
+                double[] room = rooms[thread] = rooms[thread]?.Length >= outcomes * rows.Count ? rooms[thread] : new double[outcomes * rows.Count];
+                for (int r = thread; r < fits.Count; r += rooms.Length)
+                {
+                    AddPredictions(fits[r], rows, room, ones, means[r]);
+                }
+            });
+        }
+
+        for (int r = 0; r < fits.Count; r++)
+        {
+            foreach (double[] column in means[r] ?? [])
+            {
+                for (int i = 0; i < column.Length; i++)
+                {
+                    column[i] = fits[r]!.Undetermined?[i] == true ? double.NaN : column[i] / counts[i];
+                }
+            }
+        }
+
+        return means;
+    }
+
+    /// <summary>The variance that the random effects give an area's mean of an outcome, to first order.</summary>
+    public double AreaVariance(int outcome, int area)
+    {
+        (int q, int size, int first) = (Sample.Local.Count, Sample.Predictors * Sample.Local.Count, Sample.FirstPredicted);
+        Span<double> slopes = stackalloc double[size], image = stackalloc double[size];
+        for (int m = 0; m < size; m++)
+        {
+            int other = first + (m / q);
+            double link = Sample.IsLinear ? 1
+                : other == outcome || first == 1 ? Synthetic[outcome][area] * ((other == outcome ? 1 : 0) - Synthetic[other][area])
+                : 0;
+            slopes[m] = link * AreaRows.Local(m % q)[area];
+        }
+
+        TinyMatrix.CrossProduct(Solution.Root, slopes, size, image);
+        return Solution.UnitVariance * Spans.Dot(image, image);
+    }
+
+    /// <summary>The variance of one unit's answer about its prediction.</summary>
+    public double UnitVariance(int outcome, int area) =>
+        Sample.IsLinear ? Solution.UnitVariance : Synthetic[outcome][area] * (1 - Synthetic[outcome][area]);
+
+    private static EstimationException Failure(UnitModel model) => new(Problem.BadModel, model switch
+    {
+        { AreaEffects.Count: > 0 } => "The areas' own effects explain a covariate, such as one that is constant within every area.",
+        { IsMixed: true, Family: Family.Gaussian } => "The covariates and the areas explain the answers exactly, so no variance is left.",
+        _ => "The model cannot be fitted: the units that have an answer do not determine its coefficients.",
+    });
+
+    private void AddPredictions(Solution? fit, ModelRows rows, double[] room, double[] ones, double[][]? sums)
+    {
+        if (fit is not null)
+        {
+            Sample.Predict(fit.Effects, rows, room);
+            for (int k = 0; k < sums!.Length; k++)
+            {
+                Grouped.AddProducts(rows.Areas, room.AsSpan(k * rows.Count), ones, sums[k]);
+            }
+        }
+    }
+}

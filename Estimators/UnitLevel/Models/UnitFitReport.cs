@@ -1,0 +1,158 @@
+namespace SaeFast.Estimators;
+
+/// <summary>A fit's account of itself, on the covariates' own scale: coefficients, variances, likelihood and warnings.</summary>
+internal sealed class UnitFitReport
+{
+    public const string SeparationWarning = "The logistic fit shows separation: the covariates predict some answers perfectly. "
+        + "Its coefficients and their errors mean nothing, and its probabilities there are 0 or 1.";
+
+    private readonly UnitFit fit;
+    private readonly UnitSample sample;
+    private readonly Solution solution;
+    private readonly ImmutableArray<Coefficient> coefficients;
+    private readonly Dictionary<string, double> parameters = [];
+    private readonly List<Finding> findings = [];
+
+    public UnitFitReport(UnitFit fit, Areas areas)
+    {
+        (this.fit, sample, solution) = (fit, fit.Sample, fit.Solution);
+        string[] names = Names(sample.Common);
+        double[] back = sample.Common.ToOriginal(sample.Predictors), estimates = new double[names.Length];
+        double[] covariance = sample.Model.IsMixed
+            ? [.. solution.InverseInformation.Select(entry => entry * solution.UnitVariance)]
+            : Sandwich(solution.InverseInformation, ScoreCovariance());
+        TinyMatrix.Product(back, solution.Effects.Common, names.Length, estimates);
+        covariance = Sandwich(back, covariance);
+        coefficients = [.. names.Select((name, j) => new Coefficient(name, estimates[j], Math.Sqrt(covariance[(j * names.Length) + j])))];
+        AddVariances();
+        parameters["log_likelihood"] = solution.LogLikelihood;
+        AddWarnings(areas);
+    }
+
+    public void CopyTo(Estimation run)
+    {
+        (run.Coefficients, run.Convergence) = (coefficients, solution.Convergence);
+        run.Findings.AddRange(findings);
+        foreach ((string name, double value) in parameters)
+        {
+            run.Parameters[name] = value;
+        }
+
+        if (solution.Undetermined is bool[] undetermined)
+        {
+            run.Flag(i => undetermined[i], AreaNotes.NotEstimable, Problem.NoEstimate,
+                "the sample is too small for the area's own coefficients, so there is no estimate. Random effects have no such limit.");
+        }
+    }
+
+    /// <summary>bread·filling·bread′.</summary>
+    private static double[] Sandwich(double[] bread, double[] filling)
+    {
+        int size = (int)Math.Round(Math.Sqrt(bread.Length));
+        double[] half = new double[bread.Length];
+        TinyMatrix.Product(bread, filling, size, half);
+        return [.. half.Select((_, at) => Spans.Dot(half.AsSpan(at / size * size, size), bread.AsSpan(at % size * size)))];
+    }
+
+    /// <summary>The columns' names, with each outcome's in front if there are several.</summary>
+    private string[] Names(ColumnBasis basis) => [.. sample.Outcomes.Index().Skip(sample.FirstPredicted).SelectMany(outcome =>
+        basis.Names.Select(name => sample.Outcomes.Length == 1 ? name : $"{outcome.Item.Survey.Name ?? $"y{outcome.Index + 1}"}:{name}"))];
+
+    /// <summary>The design covariance of the sums of the units' scores for β, less what the areas' own effects absorb (Binder 1983).</summary>
+    private double[] ScoreCovariance()
+    {
+        (ModelRows rows, int p, int q, int areas) = (sample.Rows, sample.Common.Count, sample.Local.Count, sample.AreaCount);
+        (int commons, int locals, double[][] weights) = (sample.Predictors * p, sample.Predictors * q, sample.FittingWeights());
+        double[] absorbed = new double[locals * commons * areas], matrix = new double[locals * commons];
+        for (int area = 0; matrix.Length > 0 && area < areas; area++)
+        {
+            fit.Solver.Absorption(area, matrix);
+            AreaBlock.Scatter(matrix, area, areas, absorbed);
+        }
+
+        double[] scores = new double[rows.Count], product = new double[rows.Count];
+        return DesignCovariance.OfSums(sample.Outcomes[0].Survey.Design, commons, j =>
+        {
+            Array.Clear(scores);
+            for (int m = 0; m < locals; m++)
+            {
+                Spans.Multiply(rows.Local(m % q), fit.Residuals(sample.FirstPredicted + (m / q)), product);
+                Grouped.MultiplyAdd(rows.Areas, absorbed.AsSpan(((m * commons) + j) * areas, areas), product, scores);
+            }
+
+            Spans.Multiply(rows.Common(j % p), fit.Residuals(sample.FirstPredicted + (j / p)), product);
+            Spans.MultiplyAdd(scores, -1, product, scores);
+            Spans.Multiply(scores, weights[sample.FirstPredicted + (j / p)], scores);
+            return scores;
+        });
+    }
+
+    private void AddVariances()
+    {
+        string[] names = sample.Model.IsMixed ? Names(sample.Local) : [];
+        double[] covariance = names.Length == 0 ? [] : Sandwich(
+            sample.Local.ToOriginal(sample.Predictors), Sandwich(solution.Root, TinyMatrix.Diagonal(names.Length, solution.UnitVariance)));
+        for (int i = 0; i < names.Length; i++)
+        {
+            for (int j = 0; j <= i; j++)
+            {
+                string name = names is [UnitModel.Intercept] ? "area_variance"
+                    : i == j ? $"variance[{names[i]}]"
+                    : $"covariance[{names[j]}, {names[i]}]";
+                parameters[name] = covariance[(i * names.Length) + j];
+            }
+        }
+
+        if (sample.IsLinear)
+        {
+            parameters["unit_variance"] = solution.UnitVariance;
+        }
+    }
+
+    private void AddWarnings(Areas areas)
+    {
+        if (solution.IsSeparated)
+        {
+            findings.Add(new(Problem.Separation, SeparationWarning));
+        }
+        else if (!solution.Convergence.Converged)
+        {
+            findings.Add(new(Problem.NotConverged, "The model's fit did not converge. The results are those of its last step."));
+        }
+
+        if (sample.Model.IsMixed && solution.Convergence.OnBoundary)
+        {
+            findings.Add(new(Problem.SingularEffects, solution.Root switch
+            {
+                [0] => "The area variance is estimated at zero, on its boundary. No area gets an effect, and the errors may be too small.",
+                [_] => "The variance within areas is estimated at almost zero, on its boundary.",
+                _ => "The random effects' covariance is on its boundary: a variance is estimated at zero, or a correlation at 1 or -1.",
+            }));
+        }
+
+        double[][] columns = sample.IsLinear ? [] : [.. solution.Effects.Local.Chunk(areas.Count)];
+        bool IsExtreme(int i) => solution.Undetermined?[i] == false && columns.Any(column => Math.Abs(column[i]) > 12);
+        if (Enumerable.Range(0, areas.Count).Where(IsExtreme).ToList() is [_, ..] list)
+        {
+            findings.Add(new(Problem.Separation, $"In {areas.Describe(list)} the fit shows separation: the area's own effects "
+                + "predict its answers perfectly, so its probabilities are 0 or 1."));
+        }
+
+        if (sample.Model.IsMixed && sample.Outcomes.Index().Any(outcome => WeightsMatter(outcome.Item, fit.Residuals(outcome.Index))))
+        {
+            findings.Add(new(Problem.InformativeWeights, "A mixed model is unweighted, but its residuals are related to the weights. "
+                + "Estimates that rest on the model alone may be biased."));
+        }
+    }
+
+    /// <summary>Whether Σ(w − w̄)e is over 4 standard errors from 0 (after DuMouchel and Duncan 1983), with the areas as clusters.</summary>
+    private static bool WeightsMatter(CountedUnits units, ReadOnlySpan<double> residuals)
+    {
+        double mean = Spans.Sum(units.Weights) / units.CountedCount;
+        double[] centred = new double[units.Count];
+        Spans.MultiplyAdd(units.Presence, -mean, units.Weights, centred);
+        double[] sums = units.Sums(centred, residuals);
+        double total = Spans.Sum(sums), noise = Spans.Dot(sums, sums) - (total * total / sums.Length);
+        return Spans.Dot(centred, centred) > 1e-6 * mean * mean * units.CountedCount && sums.Length >= 10 && total * total > 16 * noise;
+    }
+}

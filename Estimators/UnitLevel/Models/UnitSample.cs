@@ -1,0 +1,140 @@
+namespace SaeFast.Estimators;
+
+/// <summary>A model's coefficients in its bases.</summary>
+/// <param name="Common">β of each predictor in turn.</param>
+/// <param name="Local">The areas' own coefficients: one whole column of areas for each predictor and each local column in it.</param>
+internal sealed record Effects(double[] Common, double[] Local);
+
+/// <summary>Units in a model's bases: X for the common coefficients and Z for the areas' own, one whole column after another.</summary>
+internal sealed record ModelRows(int[] Areas, double[] X, double[] Z)
+{
+    public int Count => Areas.Length;
+
+    public ReadOnlySpan<double> Common(int column) => X.AsSpan(column * Count, Count);
+
+    public ReadOnlySpan<double> Local(int column) => Z.AsSpan(column * Count, Count);
+}
+
+/// <summary>The sample as one model sees it. Each of its predictors is η = x′β + z′u, where u belongs to the unit's area.</summary>
+internal sealed class UnitSample
+{
+    public UnitSample(AreaData data, UnitModel model)
+    {
+        (Model, Covariates, AreaCount) = (model, data.RequireUnits("A unit-level model"), data.Areas.Count);
+        Outcomes = [.. OutcomesOf(data.Samples!.Survey, model).Select(survey => new CountedUnits(survey, data))];
+        double[] presence = Outcomes.Length == 1
+            ? Outcomes[0].Presence
+            : [.. Outcomes[0].Presence.Select((_, unit) => Outcomes.Max(outcome => outcome.Presence[unit]))];
+        string[] common = [.. (model.CommonEffects ?? [UnitModel.Intercept, .. Covariates.Names]).Except(model.AreaEffects)];
+        string[] local = [.. model.RandomEffects.Union(model.AreaEffects)];
+        if (model.IsMixed ? model.AreaEffects.Count > 0 : common.Length + local.Length == 0)
+        {
+            throw new EstimationException(
+                Problem.BadModel, model.IsMixed ? "A mixed model cannot have fixed area effects as well." : "The model has no terms.");
+        }
+
+        if (Outcomes.Min(outcome => outcome.CountedCount) is int units && units <= common.Length)
+        {
+            throw new EstimationException(
+                Problem.TooFewUnits, Invariant($"A model needs more sampled units than coefficients, but has {units} and {common.Length}."));
+        }
+
+        double[][] sample = [.. Covariates.Names.Select(
+            (name, j) => common.Contains(name) || local.Contains(name) ? Covariates.Sample(j, presence) : [])];
+        (Common, Local) = (new ColumnBasis(common, Covariates, sample, presence), new ColumnBasis(local, Covariates, sample, presence));
+        Rows = RowsOf(Outcomes[0].Areas, sample);
+    }
+
+    public UnitModel Model { get; }
+
+    public UnitCovariates Covariates { get; }
+
+    public int AreaCount { get; }
+
+    public CountedUnits[] Outcomes { get; }
+
+    public ColumnBasis Common { get; }
+
+    public ColumnBasis Local { get; }
+
+    public ModelRows Rows { get; }
+
+    public bool IsLinear => Model.Family == Family.Gaussian;
+
+    /// <summary>The first outcome that has a predictor. A multinomial model's base category has none.</summary>
+    public int FirstPredicted => Model.Family == Family.Multinomial ? 1 : 0;
+
+    public int Predictors => Outcomes.Length - FirstPredicted;
+
+    /// <summary>The number of predictors that share one softmax.</summary>
+    public int BlockSize => Model.Family == Family.Multinomial ? Predictors : 1;
+
+    public ModelRows RowsOf(int[] areas, double[][] covariates, ModelRows? room = null) =>
+        new(areas, Common.Apply(covariates, areas.Length, room?.X), Local.Apply(covariates, areas.Length, room?.Z));
+
+    /// <summary>The weights of a fit, with mean 1: the survey's, or none in a mixed model.</summary>
+    public double[][] FittingWeights() => Array.ConvertAll(Outcomes, outcome =>
+    {
+        double[] weights = Model.IsMixed ? outcome.Presence : new double[outcome.Count];
+        Spans.Scale(Model.IsMixed ? [] : outcome.Weights, outcome.CountedCount / Spans.Dot(outcome.Weights, outcome.Presence), weights);
+        return weights;
+    });
+
+    /// <summary>Writes x′β for each predictor.</summary>
+    public void CommonPart(ReadOnlySpan<double> beta, ModelRows rows, Span<double> predictors)
+    {
+        predictors.Clear();
+        for (int j = 0; j < beta.Length; j++)
+        {
+            Span<double> column = predictors.Slice(j / Common.Count * rows.Count, rows.Count);
+            Spans.MultiplyAdd(rows.Common(j % Common.Count), beta[j], column, column);
+        }
+    }
+
+    /// <summary>Adds z′u to each predictor.</summary>
+    public void AddLocalPart(ReadOnlySpan<double> local, ModelRows rows, Span<double> predictors)
+    {
+        for (int m = 0; m < Predictors * Local.Count; m++)
+        {
+            Grouped.MultiplyAdd(
+                rows.Areas, local.Slice(m * AreaCount, AreaCount), rows.Local(m % Local.Count), predictors[(m / Local.Count * rows.Count)..]);
+        }
+    }
+
+    /// <summary>Writes ŷ, as one whole column for each outcome.</summary>
+    public void Predict(Effects effects, ModelRows rows, Span<double> means)
+    {
+        int n = rows.Count;
+        Span<double> predictors = means.Slice(FirstPredicted * n, Predictors * n);
+        CommonPart(effects.Common, rows, predictors);
+        AddLocalPart(effects.Local, rows, predictors);
+        for (int k = 0; !IsLinear && k < Predictors; k += BlockSize)
+        {
+            Softmax.Apply(predictors.Slice(k * n, BlockSize * n), n);
+        }
+
+        Span<double> remainder = means[..(FirstPredicted * n)];
+        remainder.Fill(1);
+        for (int k = 0; k < FirstPredicted * Predictors; k++)
+        {
+            Spans.MultiplyAdd(predictors.Slice(k * n, n), -1, remainder, remainder);
+        }
+    }
+
+    private static IReadOnlyList<Survey> OutcomesOf(Survey survey, UnitModel model)
+    {
+        IReadOnlyList<Survey> all = model.Outcomes.Count > 0 ? model.Outcomes : [survey];
+        bool IsOneCategory(int unit) => survey.UnitAreas[unit] == Survey.NoArea
+            ? all.All(other => other.UnitAreas[unit] == Survey.NoArea)
+            : all.Sum(other => other.Answers[unit]) == 1;
+        string? fault = !all.Contains(survey) ? "The variable to estimate must be one of the model's outcomes."
+            : all.Any(other => other.Design != survey.Design || !other.AllAreas.AsSpan().SequenceEqual(survey.AllAreas))
+                ? "A model's outcomes must have one design and the same areas."
+            : model.Family == Family.Gaussian ? (all.Count > 1 ? "A linear model has one outcome." : null)
+            : all.Any(other => !other.IsBinary) ? "A logistic model needs answers of 0 and 1."
+            : model.Family == Family.Multinomial && (all.Count < 2 || !Enumerable.Range(0, survey.Answers.Length).All(IsOneCategory))
+                ? "A multinomial model needs two or more categories, and each answer in exactly one."
+            : null;
+        return fault is null ? all : throw new EstimationException(Problem.BadFamily, fault);
+    }
+}

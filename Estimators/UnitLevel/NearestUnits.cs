@@ -1,0 +1,78 @@
+namespace SaeFast.Estimators;
+
+/// <summary>
+/// Jurkiewicz and Najman's (2004) modified synthetic estimator. Each of an area's units brings in its nearest sampled units of other
+/// areas, which take its weight, and the estimate is the weighted mean of own and borrowed units.
+/// </summary>
+public sealed class NearestUnits : UnitEstimator
+{
+    /// <summary>How many units each brings in, from 1 to 1,000. The default is 2.</summary>
+    public int Count { get; init => field = Guard.That(value is >= 1 and <= 1000, value, "from 1 to 1,000"); } = 2;
+
+    private protected override AreaEstimates Compute(Estimation run)
+    {
+        UnitCovariates covariates = run.Data.RequireUnits("The nearest-units estimator");
+        CountedUnits units = new(run.Data.Samples!.Survey, run.Data);
+        Neighbourhoods links = new(units, covariates, Count, run.Work.Stage(0, run.MseMethod == MseMethod.None ? 1 : 0.2));
+        (Redraw full, double[] own) = links.NewEstimator()(units.Presence);
+        full.Estimates.CopyTo(run.Estimates, 0);
+        own.CopyTo(run.Weights, 0);
+        if (Resamples(run))
+        {
+            UnitReplicates replicates = new(run.Data, [units], run.Options);
+            (Redraw Draw, double[] _)[] draws = replicates.Run(links.NewEstimator, run.Work.Stage(0.2, 1));
+            new ResampledMse(run, replicates, r => draws[r].Draw).AddBias(Bias);
+        }
+
+        return new AreaEstimates(run);
+    }
+}
+
+/// <summary>
+/// The same estimator with given weights between areas (their eq. 3). A donor area's units count with their survey weights times its
+/// weight, and the area's own with their survey weights. It needs no covariates, and serves unsampled areas.
+/// </summary>
+public sealed class SimilarAreas : UnitEstimator
+{
+    private readonly (int Area, int Donor, double Weight)[] links;
+
+    /// <summary>Takes the indices of each area and of another that it borrows from, with a weight of 0 or more.</summary>
+    public SimilarAreas(IEnumerable<(int Area, int Donor, double Weight)> links)
+    {
+        this.links = [.. links.Order()];
+        bool valid = this.links.All(link => link is { Area: >= 0, Donor: >= 0, Weight: >= 0 and <= Guard.Largest } && link.Area != link.Donor);
+        Guard.That(valid, links, "pairs of distinct areas with weights of 0 or more", nameof(links));
+    }
+
+    private protected override AreaEstimates Compute(Estimation run)
+    {
+        CountedUnits units = new(run.Data.RequireSamples("Borrowing from similar areas").Survey, run.Data);
+        Guard.That(links.All(link => Math.Max(link.Area, link.Donor) < units.AreaCount), links, "among these areas", nameof(links));
+        (Redraw full, double[] own) = Pool(units, units.Weights);
+        full.Estimates.CopyTo(run.Estimates, 0);
+        own.CopyTo(run.Weights, 0);
+        if (Resamples(run))
+        {
+            Resample(run, units, weights => Pool(units, weights).Draw).AddBias(Bias);
+        }
+
+        return new AreaEstimates(run);
+    }
+
+    private (Redraw Draw, double[] OwnShares) Pool(CountedUnits units, double[] unitWeights)
+    {
+        (double[] weights, double[] sums) = (units.Sums(unitWeights, units.Presence), units.Sums(unitWeights, units.Answers));
+        (double[] lentWeights, double[] lentSums) = (new double[weights.Length], new double[weights.Length]);
+        foreach ((int area, int donor, double weight) in links)
+        {
+            lentWeights[area] += weight * weights[donor];
+            lentSums[area] += weight * sums[donor];
+        }
+
+        double[] Each(Func<int, double> value) => [.. weights.Select((_, i) => value(i))];
+        double[] estimates = Each(i => (sums[i] + lentSums[i]) / (weights[i] + lentWeights[i]));
+        return (
+            new Redraw(estimates, Each(i => sums[i] / weights[i]), Each(i => lentSums[i] / lentWeights[i])),
+            Each(i => weights[i] / (weights[i] + lentWeights[i])));
+    }
+}

@@ -1,0 +1,68 @@
+namespace SaeFast.Estimators;
+
+/// <summary>The area's own ratio estimator, X̄·Σwy/Σwx, for one covariate.</summary>
+public sealed class Ratio : UnitEstimator
+{
+    private protected override AreaEstimates Compute(Estimation run)
+    {
+        UnitCovariates covariates = RequireOneCovariate(run.Data);
+        CountedUnits units = new(run.Data.Samples!.Survey, run.Data);
+        double[] x = covariates.Sample(0, units.Weights), means = covariates.AreaMeans(units.AreaCount)[0];
+        double[] Ratios(double[] weights) =>
+            [.. units.Sums(weights, units.Answers).Zip(units.Sums(weights, x), (top, bottom) => bottom == 0 ? double.NaN : top / bottom)];
+        double[] ratios = Ratios(units.Weights), totals = units.Sums(units.Weights, x);
+        for (int i = 0; i < ratios.Length; i++)
+        {
+            (run.Estimates[i], run.Weights[i]) = (means[i] * ratios[i], double.IsNaN(ratios[i]) ? double.NaN : 1);
+        }
+
+        FlagGaps(run, "the covariate sums to zero in the sample, so there is no ratio.");
+        if (run.MseMethod == MseMethod.None)
+        {
+            return new AreaEstimates(run);
+        }
+
+        // Replicate weights give a ratio's variance directly, as they do a mean's.
+        bool resamples = run.MseMethod == MseMethod.Bootstrap || units.Survey.Design.ReplicateWeights is not null;
+        double[] variances = resamples
+            ? Resample(run, units, weights => new([.. Ratios(weights).Zip(means, (ratio, mean) => ratio * mean)], ratios)).Variances
+            : units.With([.. x.Select((value, k) => units.Answers[k] - (ratios[units.Areas[k]] * value))], run.Data.Areas).TotalVariances();
+        SetDesignVariances(run, i => variances[i] * (resamples ? 1 : Math.Pow(means[i] / totals[i], 2)));
+        return new AreaEstimates(run);
+    }
+}
+
+/// <summary>X̄·β̂ for one covariate, with β̂ = Σ(wxy/xᵖ)/Σ(wx²/xᵖ) over the whole sample (Ghangurde 2016).</summary>
+public sealed class RatioSynthetic : UnitEstimator
+{
+    /// <summary>p, the power of x in a unit's variance: 0, 1 or 2. The default, 1, gives the ratio of the totals.</summary>
+    public int VariancePower { get; init => field = Guard.That(value is 0 or 1 or 2, value, "0, 1 or 2"); } = 1;
+
+    private protected override AreaEstimates Compute(Estimation run)
+    {
+        UnitCovariates covariates = RequireOneCovariate(run.Data);
+        CountedUnits units = new(run.Data.Samples!.Survey, run.Data);
+        double[] x = covariates.Sample(0, units.Weights), means = covariates.AreaMeans(units.AreaCount)[0];
+        double[] multipliers = [.. x.Select((value, unit) => units.Weights[unit] == 0 ? 0
+            : VariancePower < 2 || value != 0 ? Math.Pow(value, 1 - VariancePower)
+            : throw new EstimationException(Problem.BadUnitCovariate, "With a variance power of 2 the covariate cannot be 0.")
+            { Unit = unit, Column = 0 })];
+        double Slope(double[] weights) => Spans.Dot(weights, multipliers, units.Answers) / Spans.Dot(weights, multipliers, x);
+        double slope = run.Parameters["ratio"] = Slope(units.Weights);
+        if (!double.IsFinite(slope))
+        {
+            throw new EstimationException(Problem.BadModel, "The covariate sums to zero in the sample, so there is no ratio.");
+        }
+
+        Spans.Scale(means, slope, run.Estimates);
+        Array.Clear(run.Weights);
+        if (Resamples(run))
+        {
+            Resample(run, units, weights => Slope(weights) is double own && double.IsFinite(own)
+                ? new(Array.ConvertAll(means, mean => mean * own), units.Hajek(weights).Means)
+                : null).AddBias(Bias);
+        }
+
+        return new AreaEstimates(run);
+    }
+}

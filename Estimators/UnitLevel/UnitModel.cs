@@ -1,0 +1,61 @@
+namespace SaeFast.Estimators;
+
+/// <summary>The form of a unit-level model.</summary>
+public enum Family
+{
+    /// <summary>Linear.</summary>
+    Gaussian,
+
+    /// <summary>Logistic, for answers of 0 and 1.</summary>
+    Binomial,
+
+    /// <summary>Multinomial logistic, for the categories in <see cref="UnitModel.Outcomes"/>.</summary>
+    Multinomial,
+}
+
+/// <summary>A model for a unit's answer given its covariates, which are named as in <see cref="UnitCovariates"/>.</summary>
+/// <remarks>A model without random effects is fitted with the survey's weights. One with them is unweighted.</remarks>
+public sealed class UnitModel
+{
+    /// <summary>The name of the column of ones.</summary>
+    public const string Intercept = Covariates.Intercept;
+
+    /// <summary>The model's form.</summary>
+    public Family Family { get; init => field = Guard.Defined(value); }
+
+    /// <summary>The columns with one coefficient for all areas. Null, the default, takes the intercept and every covariate.</summary>
+    public IReadOnlyList<string>? CommonEffects { get; init => field = value is null ? null : [.. value]; }
+
+    /// <summary>The columns with a fixed coefficient of its own in each area. They are left out of the common ones.</summary>
+    public IReadOnlyList<string> AreaEffects { get; init => field = [.. value]; } = [];
+
+    /// <summary>The columns whose coefficients vary between areas at random, with an unstructured covariance.</summary>
+    public IReadOnlyList<string> RandomEffects { get; init => field = [.. value]; } = [];
+
+    /// <summary>Whether a linear mixed model is fitted by maximum likelihood, and not by REML.</summary>
+    public bool MaximumLikelihood { get; init; }
+
+    /// <summary>
+    /// The variables that are modelled together, of which the one to be estimated must be one. They are the indicators of a multinomial
+    /// model's categories, with the base first, or binary outcomes with correlated random effects.
+    /// </summary>
+    public IReadOnlyList<Survey> Outcomes { get; init => field = [.. value]; } = [];
+
+    internal bool IsMixed => RandomEffects.Count > 0;
+
+    internal bool IsNestedError => Family == Family.Gaussian && RandomEffects is [Intercept];
+
+    internal string Signature =>
+        string.Join('\n', [$"{Family} {MaximumLikelihood}", .. CommonEffects ?? ["\0"], "\t", .. AreaEffects, "\t", .. RandomEffects]);
+
+    /// <summary>This model if it has random effects, and else with a random intercept.</summary>
+    internal UnitModel AsMixed() => IsMixed ? this : new()
+    {
+        Family = Family,
+        CommonEffects = CommonEffects,
+        AreaEffects = AreaEffects,
+        RandomEffects = [Intercept],
+        MaximumLikelihood = MaximumLikelihood,
+        Outcomes = Outcomes,
+    };
+}

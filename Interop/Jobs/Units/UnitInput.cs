@@ -1,0 +1,133 @@
+using static SaeFast.Jobs.UnitOption;
+
+namespace SaeFast.Jobs;
+
+/// <summary>What the unit-level methods of one run take from its tables.</summary>
+internal sealed class UnitInput : IDisposable
+{
+    private readonly JobRun run;
+    private readonly Needs needs;
+    private readonly AreaTable? register;
+    private readonly UnitFormula formula;
+    private readonly UnitVariables variables;
+    private readonly RegisterSpool? spool;
+    private readonly Grouping? groups, strata;
+    private readonly Selection.Field? responded, followedUp, secondPhase;
+    private OrderedDictionary<string, ColumnPart[]> columns = [];
+    private AreaList list = null!;
+    private Areas areas = null!;
+    private int unitCount;
+
+    /// <summary>Asks the tables for their columns, before they are read.</summary>
+    public UnitInput(JobRun run, Needs needs, SurveyTable survey, AreaTable? areaFile, AreaTable? register)
+    {
+        (this.run, this.needs, this.register) = (run, needs, register);
+        Arguments given = run.Arguments;
+        formula = new UnitFormula(given.Get(EstimateOption.Formula), given.Get(EstimateOption.Area));
+        Term[] terms = needs.HasFlag(Needs.UnitCovariates) ? [.. formula.Terms] : [];
+        variables = new UnitVariables(terms, needs.HasFlag(Needs.UnitMeans), survey, areaFile, register);
+        if (needs.HasFlag(Needs.UnitModel) && given.Get(UnitOption.Family) != Estimators.Family.Gaussian)
+        {
+            spool = new RegisterSpool(variables.OfRegister);
+            register!.OnBatch = codes => spool.Add(codes, register.Values);
+        }
+
+        Grouping? GroupsBy(Option<string> option) => given.Has(option) ? new Grouping(given, option, terms, survey, register!) : null;
+        (groups, strata) = (GroupsBy(UnitOption.Groups), needs.HasFlag(Needs.StratumTotals) ? GroupsBy(EstimateOption.Strata) : null);
+        (responded, followedUp) = (survey.Selection.Text(given, Responded), survey.Selection.Text(given, FollowedUp));
+        secondPhase = survey.Selection.Text(given, SecondPhase);
+    }
+
+    public UnitModel Model { get; private set; } = null!;
+
+    public void AfterSurvey() => variables.AfterSurvey(run.Warn);
+
+    /// <summary>Joins the tables. Variables that are modelled together are made now, and the list then gives those very ones.</summary>
+    public UnitCovariates Join(AreaList list, Areas areas, int[] unitAreas, List<(string Name, Func<Survey> Survey)> answers)
+    {
+        (this.list, this.areas, unitCount) = (list, areas, unitAreas.Length);
+        Arguments given = run.Arguments;
+        Family family = given.Get(UnitOption.Family);
+        bool joint = needs.HasFlag(Needs.UnitModel) && (family == Estimators.Family.Multinomial
+            || (family == Estimators.Family.Binomial && given.Get(EstimateOption.Formula).Responses.Count > 1));
+        Survey[] outcomes = joint ? [.. answers.Select(answer => answer.Survey())] : [];
+        foreach ((int k, Survey outcome) in outcomes.Index())
+        {
+            answers[k] = (answers[k].Name, () => outcome);
+        }
+
+        variables.Join(list, unitAreas);
+        if (needs.HasFlag(Needs.UnitCovariates))
+        {
+            (columns, Model) = formula.Expand(variables.Levels, variables.Place, (common, own, random) => new UnitModel
+            {
+                Family = family,
+                CommonEffects = common,
+                AreaEffects = own,
+                RandomEffects = random,
+                MaximumLikelihood = given.Get(EstimateOption.Fit) == VarianceFit.MaximumLikelihood,
+                Outcomes = outcomes,
+            });
+        }
+
+        if (spool is not null)
+        {
+            variables.RequireInRegister();
+        }
+
+        return new UnitCovariates(
+            [.. columns.Values.Select(variables.InSample)],
+            needs.HasFlag(Needs.UnitMeans) ? [.. columns.Values.Select(parts => variables.AreaMeans(parts, list))] : null,
+            [.. columns.Keys],
+            spool is null ? null : RegisterParts());
+    }
+
+    public int? ColumnAtFault(EstimationException error) =>
+        error.Column is int column ? variables.ColumnAtFault(columns.GetAt(column).Value, error.Unit!.Value) : responded?.Index;
+
+    public GroupedPopulation? Groups() => groups?.Join(list);
+
+    /// <summary>The strata's totals of the covariate. A survey without strata has one, whose totals are the areas'.</summary>
+    public GroupedPopulation? Strata() => strata?.Join(list)
+        ?? (needs.HasFlag(Needs.StratumTotals) && areas.Sizes is double[] sizes && columns.Count == 1
+            ? new(new int[unitCount], [sizes], [[.. variables.AreaMeans(columns.GetAt(0).Value, list).Zip(sizes, (mean, size) => mean * size)]])
+            : null);
+
+    public Response[] Responses()
+    {
+        (bool?[] first, bool?[] later, bool?[]? asked) = (Flags(responded!), Flags(followedUp!), secondPhase is null ? null : Flags(secondPhase));
+        return [.. first.Select((_, unit) => (asked is null || asked[unit] == true, first[unit], later[unit] == true) switch
+        {
+            (false, true, _) or (false, _, true) => throw secondPhase!.Fault(unit, "A unit that was not asked cannot have answered."),
+            (false, _, _) => Response.NotAsked,
+            (_, null, _) => throw responded!.Fault(unit, "Every unit that was asked needs a 1 or a 0 here."),
+            (_, true, true) => throw followedUp!.Fault(unit, "Only a unit that did not respond can be followed up."),
+            (_, true, _) => Response.Responded,
+            (_, _, bool followed) => followed ? Response.FollowedUp : Response.Missing,
+        })];
+    }
+
+    public List<(int Area, int Donor, double Weight)> Links() => AreaLinks.Read(run, AreaWeights, list);
+
+    public void Dispose() => spool?.Dispose();
+
+    private static bool?[] Flags(Selection.Field field)
+    {
+        bool?[] meanings = [.. field.Text.Levels.Select((text, code) => Answers.Truth(text)
+            ?? (NumberText.TryParse(text.Replace(',', '.'), '.', out double value) && value is 0 or 1
+                ? value == 1
+                : throw field.Fault(field.Text.Levels.FirstRowOf(code), "This must be 1 or 0, or yes or no.")))];
+        return Array.ConvertAll(field.Text.Codes, code => code == TextColumn.Missing ? null : meanings[code]);
+    }
+
+    private IEnumerable<RegisterPart> RegisterParts()
+    {
+        int[] areaOfCode = list.Join(register!.Codes, register.Source);
+        foreach ((int[] codes, Dictionary<BoundVariable, Column> values) in spool!.Read())
+        {
+            run.Work.Cancellation.ThrowIfCancellationRequested();
+            TextColumn.Recode(codes, areaOfCode, codes);
+            yield return RegisterPart.Wrap(codes, [.. columns.Values.Select(parts => variables.InRegister(parts, codes, bound => values[bound]))]);
+        }
+    }
+}

@@ -1,0 +1,70 @@
+using static SaeFast.Jobs.EstimateOption;
+using static SaeFast.Jobs.UnitOption;
+
+namespace SaeFast.Jobs;
+
+/// <summary>The catalogue's unit-level methods.</summary>
+internal static class UnitMethods
+{
+    private const string Means = "--survey; area means", OneCovariate = "--survey; one covariate and its area means";
+
+    private static readonly Option[] OfModel = [UnitOption.Family, Fit], Resampled = [Bias, Bootstrap];
+
+    public static IReadOnlyList<Method> All { get; } =
+    [
+        OnModel("unit-synthetic", "The population mean of a unit-level model's predictions", Means, Resampled,
+            input => new UnitSynthetic { Model = input.Units.Model, Bias = input.UnitBias }),
+        OnModel("greg", "That mean, corrected by the area's weighted residuals", $"{Means}; sizes", [Bootstrap],
+            input => new Greg { Model = input.Units.Model }) with { ResamplesByDefault = _ => false },
+        OnModel("greg-hajek", "That mean, corrected by the area's mean residual", Means, Resampled,
+            input => new HajekGreg { Model = input.Units.Model, Bias = input.UnitBias }),
+        OnModel("unit-composite", "That mean under a mixed model, with a share of greg's correction", $"{Means}; sizes", Resampled,
+            input => new UnitComposite { Model = input.Units.Model, Bias = input.UnitBias }),
+        OnModel("eblup", "The sample's answers, and a mixed model's predictions for the other units", Means, [],
+            input => new Eblup { Model = input.Units.Model }) with { ResamplesByDefault = given => !IsNestedError(given) },
+        OnModel("simultaneous", "Like eblup, with the spread of the true means", Means, [UnitOption.Ensemble],
+            input => new Simultaneous { Model = input.Units.Model, Ensemble = input.Given.Get(UnitOption.Ensemble) }),
+        new("ratio", "The area's own ratio to a covariate", OneCovariate, [Bootstrap], _ => new Ratio()) { NeedsOf = _ => Needs.UnitMeans },
+        new("ratio-synthetic", "The whole sample's ratio to a covariate", OneCovariate, [.. Resampled, VariancePower],
+            input => new RatioSynthetic { VariancePower = input.Given.Get(VariancePower), Bias = input.UnitBias })
+        {
+            NeedsOf = _ => Needs.UnitMeans,
+            ResamplesByDefault = _ => true,
+        },
+        new("power-composite", "Direct and synthetic means, each times a power of a ratio", OneCovariate,
+            [.. Resampled, DirectPower, SyntheticPower, DirectWeight, Groups],
+            input => new PowerComposite
+            {
+                DirectPower = input.Given.Find(DirectPower),
+                SyntheticPower = input.Given.Find(SyntheticPower),
+                DirectWeight = input.Given.Find(DirectWeight),
+                Groups = input.Units.Groups(),
+                Bias = input.UnitBias,
+            })
+        {
+            NeedsOf = _ => Needs.UnitMeans,
+            ResamplesByDefault = _ => true,
+        },
+        new("nearest", "The area's units with the most similar units of other areas", "--survey; covariates or --area-weights",
+            [.. Resampled, Nearest, AreaWeights],
+            input => input.Given.Has(AreaWeights)
+                ? new SimilarAreas(input.Units.Links()) { Bias = input.UnitBias }
+                : new NearestUnits { Count = input.Given.Get(Nearest), Bias = input.UnitBias })
+        {
+            NeedsOf = given => given.Has(AreaWeights) ? Needs.Units : Needs.UnitCovariates,
+            ResamplesByDefault = _ => true,
+        },
+        new("nonresponse-ratio", "Ratios in strata, with non-respondents subsampled", "--survey; one covariate; sizes",
+            [RatioForm, Responded, FollowedUp, SecondPhase],
+            input => new NonresponseRatio(input.Units.Responses()) { Form = input.Given.Get(RatioForm), Strata = input.Units.Strata() })
+        {
+            NeedsOf = given => given.Get(RatioForm) == NonresponseForm.DoubleSampling ? Needs.UnitCovariates : Needs.StratumTotals,
+        },
+    ];
+
+    private static Method OnModel(string name, string description, string data, Option[] options, Func<MethodInput, Estimator> create) =>
+        new(name, description, data, [.. OfModel, .. options], create) { NeedsOf = _ => Needs.UnitModel, ResamplesByDefault = _ => true };
+
+    private static bool IsNestedError(Arguments given) =>
+        given.Get(UnitOption.Family) == Estimators.Family.Gaussian && given.Get(EstimateOption.Formula).Random?.Effects.Terms is null or [];
+}
