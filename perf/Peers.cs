@@ -13,6 +13,7 @@ internal static class Peers
         ["fh"] = EstimateComparison.FayHerriot,
         ["command"] = EstimateComparison.Command,
         ["growth"] = EstimateComparison.Growth,
+        ["units"] = UnitComparison.Models,
         ["design"] = DesignComparison.LargeInputs,
     };
 

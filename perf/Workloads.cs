@@ -36,6 +36,14 @@ internal static class Workloads
         });
     });
 
+    /// <summary>10,000,000 units with the survey's covariates, in the order of their areas.</summary>
+    public static string Register() => Cached(1, "register.csv", "area,x1,x2,x3,x4", () =>
+    {
+        var (random, areas, survey) = (new Random(6), Country(1), Sheet.Read(Survey()).Texts("area").CountBy(code => code).ToDictionary());
+        return areas.SelectMany((area, i) => Enumerable.Range(0, Math.Max(1, 10 * survey.GetValueOrDefault($"{i:D5}")))
+            .Select(_ => $"{i:D5},{string.Join(',', area.Means.Select(mean => $"{mean + random.Normal():F3}"))}"));
+    });
+
     /// <summary>223,677 skewed sizes, as in Kozak's largest province, with a few thousand distinct values.</summary>
     public static string Farms() => Cached(1, "farms.csv", "size", () => FarmSizes(223_677).Select(size => $"{size:F2}"));
 

@@ -26,7 +26,7 @@ public sealed class PowerComposite : UnitEstimator
         PowerTuning tuning = new(run, cells);
         double[] powers = DirectPower is double given ? [.. run.Estimates.Select(_ => given)] : tuning.DirectPowers();
         double power = run.Parameters["synthetic_power"] = SyntheticPower ?? tuning.SyntheticPower(powers);
-        double[] weights = DirectWeight is double weight ? [.. run.Estimates.Select(_ => weight)] : tuning.Weights(powers, power);
+        double[] weights = DirectWeight is double weight ? [.. run.Estimates.Select(_ => weight)] : tuning.Weights(powers, DirectPower is null, power);
         Redraw Combine(double[] unitWeights)
         {
             (double[] direct, double[] synthetic) = cells.Parts(cells.Sum(unitWeights), powers, power);

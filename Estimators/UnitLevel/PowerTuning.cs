@@ -57,14 +57,21 @@ internal sealed class PowerTuning
     /// <summary>
     /// Eq. 4.3. One area's squared bias cannot be estimated, so the synthetic part takes the areas' mean one, relative to its size.
     /// </summary>
-    public double[] Weights(double[] directPowers, double syntheticPower)
+    public double[] Weights(double[] directPowers, bool areFitted, double syntheticPower)
     {
         (double[] direct, double[] synthetic) = cells.Parts(cells.Full, directPowers, syntheticPower);
-        double[] variances = [.. direct.Select((_, area) => Sampled(area).Sum(cell => ofCells[cell].Variance(directPowers[area]) * Math.Pow(
-            cells.Shares[cell] * (ofCells[cell].Units >= LeastUnits
+        double Variance(int cell)
+        {
+            // A power that is fitted to the cell's own n units costs a degree of freedom, and adds its own noise.
+            (Moments own, int n) = (ofCells[cell], ofCells[cell].Units);
+            double mean = n >= LeastUnits
                 ? cells.Full.Y[cell] / cells.Full.Weights[cell]
-                : cells.Term(whole, cell / cells.AreaCount, cell, syntheticPower)),
-            2)))];
+                : cells.Term(whole, cell / cells.AreaCount, cell, syntheticPower);
+            double fitting = areFitted && n >= LeastUnits ? (n - 1.0) / (n - 3) : 1;
+            return fitting * own.Variance(directPowers[cell % cells.AreaCount]) * Math.Pow(cells.Shares[cell] * mean, 2);
+        }
+
+        double[] variances = [.. direct.Select((_, area) => Sampled(area).Sum(Variance))];
         double bias = Math.Max(0, direct.Select((value, i) => (Math.Pow(value - synthetic[i], 2) - variances[i]) / Math.Pow(synthetic[i], 2))
             .Where(double.IsFinite).DefaultIfEmpty(0).Average());
         return [.. variances.Select((variance, i) =>

@@ -3,7 +3,7 @@ namespace SaeFast.Kernel;
 /// <summary>The inverse of the multinomial logit, whose base category has the predictor 0. With one predictor it is the logistic.</summary>
 internal static class Softmax
 {
-    private const double Largest = 300;
+    private const double Least = -300;
 
     /// <summary>Turns predictors η into probabilities, in place, and returns Σ weight·log(1 + Σexp η).</summary>
     /// <param name="columns">One whole column for each predictor.</param>
@@ -24,13 +24,19 @@ internal static class Softmax
         public V At<V>(nint i)
             where V : unmanaged, ILanes<V>
         {
-            V total = 1.0, beyond = 0.0;
+            // Powers are taken from the largest predictor, so none overflows.
+            V largest = 0.0;
             for (nint at = i; at < length; at += rows)
             {
-                V predictor = V.Load(in first, at), power = VectorMath.Exp(V.Max(-Largest, V.Min(Largest, predictor)));
+                largest = V.Max(largest, V.Load(in first, at));
+            }
+
+            V total = VectorMath.Exp(V.Max(Least, 0.0 - largest));
+            for (nint at = i; at < length; at += rows)
+            {
+                V power = VectorMath.Exp(V.Max(Least, V.Load(in first, at) - largest));
                 V.Store(power, ref first, at);
                 total += power;
-                beyond = V.Max(beyond, predictor - Largest);
             }
 
             V inverse = 1.0 / total;
@@ -39,7 +45,7 @@ internal static class Softmax
                 V.Store(V.Load(in first, at) * inverse, ref first, at);
             }
 
-            return sums ? V.Load(in w0, i) * (VectorMath.Log(total) + beyond) : default;
+            return sums ? V.Load(in w0, i) * (VectorMath.Log(total) + largest) : default;
         }
     }
 }
