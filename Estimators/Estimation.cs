@@ -91,6 +91,11 @@ internal sealed class Estimation
             Warn(Problem.FailedReplicates,
                 Invariant($"The model could not be fitted in {failed} of the {count} replicates, which are left out."));
         }
+
+        for (int i = 0; failed == count && i < Notes.Length; i++)
+        {
+            Notes[i] |= AreaNotes.NoVariance;
+        }
     }
 
     private double[] Missing()

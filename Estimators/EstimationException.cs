@@ -69,6 +69,7 @@ internal enum Problem
     Separation,
     SingularEffects,
     InformativeWeights,
+    ClusteredResiduals,
     Substitution,
     NoEstimate,
     OnePsuReplicates,

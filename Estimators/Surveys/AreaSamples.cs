@@ -58,6 +58,9 @@ internal sealed class AreaSamples
 
     public SurveyDesign Design { get; }
 
+    /// <summary>The units as columns, which unit-level estimators share.</summary>
+    public CountedUnits Counted => field ??= new CountedUnits(Survey, this);
+
     /// <summary>Every unit's weight, if the design gives none.</summary>
     public double EqualWeight { get; }
 

@@ -54,9 +54,17 @@ public sealed class Survey
     /// <summary>The area that each unit counts in, which is none for a unit with no answer or no weight.</summary>
     internal int[] UnitAreas { get; }
 
-    internal double[] Answers { get; }
+    internal double[] Answers { get; private set; }
 
     internal int LargestArea { get; }
 
-    internal bool IsBinary { get; }
+    internal bool IsBinary { get; private set; }
+
+    /// <summary>The same units with other values, such as residuals, which are not copied.</summary>
+    internal Survey WithValues(double[] values)
+    {
+        Survey other = (Survey)MemberwiseClone();
+        (other.Answers, other.IsBinary) = (values, false);
+        return other;
+    }
 }

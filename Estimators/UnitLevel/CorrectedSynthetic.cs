@@ -24,7 +24,8 @@ public abstract class CorrectedSynthetic : ModelEstimator
         (CountedUnits units, double[] direct) = (fit.Sample.Outcomes[outcome], run.Data.Direct.Values);
         Func<ModelSums, int, double>? correction = Correction(run, fit, outcome);
         Redraw Combine(ModelSums sums) => correction is null ? new(sums.Synthetic, sums.Direct) : new(
-            [.. sums.Synthetic.Select((mean, i) => double.IsNaN(direct[i]) ? mean : mean + correction(sums, i))], sums.Direct, sums.Synthetic);
+            [.. sums.Synthetic.Select((mean, i) => double.IsNaN(direct[i]) ? mean : mean + correction(sums, i))], sums.Direct,
+            sums.Synthetic);
         Combine(ModelSums.Of(units, units.Weights, fit.Residuals(outcome), fit.Synthetic[outcome])).Estimates.CopyTo(run.Estimates, 0);
         Errors(run, fit, outcome, () =>
         {
@@ -55,7 +56,7 @@ public sealed class Greg : CorrectedSynthetic
         {
             double[] sizes = run.Data.Areas.Sizes!, variances = run.MseMethod == MseMethod.Bootstrap
                 ? resample().Variances
-                : [.. fit.Sample.Outcomes[outcome].With([.. fit.Residuals(outcome)], run.Data.Areas).TotalVariances()
+                : [.. fit.Sample.Outcomes[outcome].With(fit.Residuals(outcome), run.Data.Areas).TotalVariances()
                     .Zip(sizes, (variance, size) => variance / (size * size))];
             SetDesignVariances(run, area => variances[area]);
         }
@@ -72,7 +73,7 @@ public sealed class HajekGreg : CorrectedSynthetic
     {
         if (run.Options.Mse == MseMethod.Analytic)
         {
-            double[] variances = fit.Sample.Outcomes[outcome].With([.. fit.Residuals(outcome)], run.Data.Areas).Direct.Variances;
+            double[] variances = fit.Sample.Outcomes[outcome].With(fit.Residuals(outcome), run.Data.Areas).Direct.Variances;
             SetDesignVariances(run, area => variances[area]);
         }
         else

@@ -3,12 +3,12 @@ namespace SaeFast.Estimators;
 /// <summary>A survey's units as whole columns. One that counts in no area has weight 0 and answer 0, so sums need no test.</summary>
 internal sealed class CountedUnits
 {
-    public CountedUnits(Survey survey, AreaData data)
+    public CountedUnits(Survey survey, AreaSamples samples)
     {
-        (Survey, AreaCount) = (survey, data.Areas.Count);
+        (Survey, AreaCount) = (survey, samples.Direct.Values.Length);
         (Areas, Answers) = (survey.AllAreas, survey.Answers);
         Presence = Covariates.Ones(Count);
-        Weights = survey.Design.Weights ?? [.. Enumerable.Repeat(data.Samples!.EqualWeight, Count)];
+        Weights = survey.Design.Weights ?? (samples.EqualWeight == 1 ? Presence : Array.ConvertAll(Presence, _ => samples.EqualWeight));
         CountedCount = Count - survey.UnitAreas.AsSpan().Count(Survey.NoArea);
         if (CountedCount < Count)
         {
@@ -40,6 +40,14 @@ internal sealed class CountedUnits
     /// <summary>1 for a unit that counts.</summary>
     public double[] Presence { get; }
 
+    /// <summary>The weights over their mean.</summary>
+    public double[] RelativeWeights()
+    {
+        double[] relative = new double[Count];
+        Spans.Scale(Weights, CountedCount / Spans.Sum(Weights), relative);
+        return relative;
+    }
+
     /// <summary>Each area's Σab.</summary>
     public double[] Sums(ReadOnlySpan<double> a, ReadOnlySpan<double> b)
     {
@@ -61,5 +69,5 @@ internal sealed class CountedUnits
     }
 
     /// <summary>The survey with other values in place of its answers, for their design variances.</summary>
-    public AreaSamples With(double[] values, Areas areas) => new(new Survey(Survey.Design, Survey.UnitAreas, values), areas);
+    public AreaSamples With(double[] values, Areas areas) => new(Survey.WithValues(values), areas);
 }

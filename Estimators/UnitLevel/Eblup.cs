@@ -13,7 +13,8 @@ public sealed class Eblup : ModelEstimator
         (CountedUnits units, double[]? sizes) = (fit.Sample.Outcomes[outcome], run.Data.Areas.Sizes);
         int[] counts = run.Data.Direct.SampleSizes!;
         double[] fractions = [.. counts.Select((n, i) => n > 0 && sizes is not null ? n / sizes[i] : 0)];
-        (double[] residuals, double[] answers) = (units.Sums(units.Presence, fit.Residuals(outcome)), units.Sums(units.Presence, units.Answers));
+        (double[] residuals, double[] answers) =
+            (units.Sums(units.Presence, fit.Residuals(outcome)), units.Sums(units.Presence, units.Answers));
         for (int i = 0; i < counts.Length; i++)
         {
             run.Estimates[i] = fractions[i] == 1 ? answers[i] / counts[i]

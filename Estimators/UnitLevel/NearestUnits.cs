@@ -12,7 +12,7 @@ public sealed class NearestUnits : UnitEstimator
     private protected override AreaEstimates Compute(Estimation run)
     {
         UnitCovariates covariates = run.Data.RequireUnits("The nearest-units estimator");
-        CountedUnits units = new(run.Data.Samples!.Survey, run.Data);
+        CountedUnits units = run.Data.Samples!.Counted;
         Neighbourhoods links = new(units, covariates, Count, run.Work.Stage(0, run.MseMethod == MseMethod.None ? 1 : 0.2));
         (Redraw full, double[] own) = links.NewEstimator()(units.Presence);
         full.Estimates.CopyTo(run.Estimates, 0);
@@ -40,13 +40,14 @@ public sealed class SimilarAreas : UnitEstimator
     public SimilarAreas(IEnumerable<(int Area, int Donor, double Weight)> links)
     {
         this.links = [.. links.Order()];
-        bool valid = this.links.All(link => link is { Area: >= 0, Donor: >= 0, Weight: >= 0 and <= Guard.Largest } && link.Area != link.Donor);
+        bool valid =
+            this.links.All(link => link is { Area: >= 0, Donor: >= 0, Weight: >= 0 and <= Guard.Largest } && link.Area != link.Donor);
         Guard.That(valid, links, "pairs of distinct areas with weights of 0 or more", nameof(links));
     }
 
     private protected override AreaEstimates Compute(Estimation run)
     {
-        CountedUnits units = new(run.Data.RequireSamples("Borrowing from similar areas").Survey, run.Data);
+        CountedUnits units = run.Data.RequireSamples("Borrowing from similar areas").Counted;
         Guard.That(links.All(link => Math.Max(link.Area, link.Donor) < units.AreaCount), links, "among these areas", nameof(links));
         (Redraw full, double[] own) = Pool(units, units.Weights);
         full.Estimates.CopyTo(run.Estimates, 0);

@@ -34,7 +34,8 @@ internal sealed class Neighbourhoods
         firstUnit = [.. Enumerable.Range(0, keys.Length + 1).Where(k => k == 0 || k == keys.Length || keys[k] != keys[k - 1])];
         cellAreas = Array.ConvertAll(firstUnit[..^1], first => (int)keys[first]);
         int[] cellPoints = Array.ConvertAll(firstUnit[..^1], first => (int)(keys[first] >> 32));
-        firstCell = [.. Enumerable.Range(0, cellPoints.Length + 1).Where(k => k == 0 || k == cellPoints.Length || cellPoints[k] != cellPoints[k - 1])];
+        firstCell = [.. Enumerable.Range(0, cellPoints.Length + 1)
+            .Where(k => k == 0 || k == cellPoints.Length || cellPoints[k] != cellPoints[k - 1])];
         links = new Link[(cellAreas.Length + PartCells - 1) / PartCells][];
         work.Run(links.Length, part =>
         {
@@ -56,7 +57,8 @@ internal sealed class Neighbourhoods
     /// </summary>
     public Func<double[], (Redraw Draw, double[] OwnShares)> NewEstimator()
     {
-        (Sums[] cells, Sums[] points, double[] cellWeights) = (new Sums[cellAreas.Length], new Sums[firstCell.Length - 1], new double[cellAreas.Length]);
+        (Sums[] cells, Sums[] points, double[] cellWeights) =
+            (new Sums[cellAreas.Length], new Sums[firstCell.Length - 1], new double[cellAreas.Length]);
         return factors =>
         {
             (Sums[] own, Sums[] lent) = (new Sums[units.AreaCount], new Sums[units.AreaCount]);

@@ -53,7 +53,8 @@ public sealed class NonresponseRatio : UnitEstimator
         Survey survey = run.Data.Samples!.Survey;
         if (survey.Design.ReplicateWeights is not null || survey.Design.Psus.PsuCount < survey.Design.UnitCount)
         {
-            throw new EstimationException(Problem.BadModel, $"{Name} needs a stratified sample of units: no clusters or replicate weights.");
+            throw new EstimationException(
+                Problem.BadModel, $"{Name} needs a stratified sample of units: no clusters or replicate weights.");
         }
 
         if (Form != NonresponseForm.DoubleSampling && Strata is null)

@@ -72,10 +72,13 @@ internal sealed class NonresponseStrata
     {
         int Count(Response response) => units.Count(unit => responses[unit] == response);
         Phases phases = new(
-            units.Length, units.Length - Count(Response.NotAsked), Count(Response.Missing) + Count(Response.FollowedUp), Count(Response.FollowedUp));
+            units.Length, units.Length - Count(Response.NotAsked), Count(Response.Missing) + Count(Response.FollowedUp),
+            Count(Response.FollowedUp));
         if (phases.Asked == 0 || (phases.Silent > 0 && phases.Followed == 0))
         {
-            string fault = phases.Asked == 0 ? "No unit of this stratum was asked." : "None of this stratum's non-respondents was followed up.";
+            string fault = phases.Asked == 0
+                ? "No unit of this stratum was asked."
+                : "None of this stratum's non-respondents was followed up.";
             throw new EstimationException(Problem.BadResponseFlag, $"{fault} Merge it with a similar one.") { Unit = units[0] };
         }
 
@@ -83,7 +86,8 @@ internal sealed class NonresponseStrata
         double Sum(IEnumerable<int> some, Func<int, double> term) => some.Sum(unit => weights[unit] * term(unit));
         double Stands(int unit) => !IsObserved(unit) ? 0 : responses[unit] == Response.FollowedUp ? phases.K : 1;
         double Answer(int unit) => IsObserved(unit) ? Stands(unit) * survey.Answers[unit] : 0;
-        double Base(int unit) => x[unit] * (form == NonresponseForm.AnswersOnly ? Stands(unit) : responses[unit] == Response.NotAsked ? 0 : 1);
+        double Base(int unit) =>
+            x[unit] * (form == NonresponseForm.AnswersOnly ? Stands(unit) : responses[unit] == Response.NotAsked ? 0 : 1);
         double overall = Sum(units, Answer) / Sum(units, Base);
         ILookup<int, int> byArea = units.ToLookup(unit => survey.AllAreas[unit]);
         foreach (int area in totals is null ? byArea.Select(group => group.Key) : Enumerable.Range(0, Totals.Length))
@@ -96,7 +100,8 @@ internal sealed class NonresponseStrata
             {
                 // Residuals are from the ratio among the answers, and the factor is that by which the estimator scales its sample.
                 double own = answers / Sum(byArea[area], unit => Stands(unit) * x[unit]), factor = total / (phases.G * bases);
-                Variances[area] += factor * factor * Variance([.. byArea[area].Where(IsObserved)], double.IsFinite(own) ? own : 0, phases, fraction);
+                int[] observed = [.. byArea[area].Where(IsObserved)];
+                Variances[area] += factor * factor * Variance(observed, double.IsFinite(own) ? own : 0, phases, fraction);
             }
         }
     }
@@ -109,8 +114,10 @@ internal sealed class NonresponseStrata
             observed.Sum(unit => copies(unit) * value(unit) * value(unit)) is double squares && count > 1
                 ? (squares - (Math.Pow(observed.Sum(unit => copies(unit) * value(unit)), 2) / count)) / (count - 1)
                 : squares;
-        double AmongAsked(Func<int, double> value) => Spread(value, unit => responses[unit] == Response.FollowedUp ? phases.K : 1, phases.Asked);
-        double silent = Spread(form == NonresponseForm.AnswersOnly ? D : Y, unit => responses[unit] == Response.FollowedUp ? 1 : 0, phases.Followed);
+        double AmongAsked(Func<int, double> value) =>
+            Spread(value, unit => responses[unit] == Response.FollowedUp ? phases.K : 1, phases.Asked);
+        double silent =
+            Spread(form == NonresponseForm.AnswersOnly ? D : Y, unit => responses[unit] == Response.FollowedUp ? 1 : 0, phases.Followed);
         return ((1 - fraction) * phases.All * AmongAsked(form == NonresponseForm.DoubleSampling ? Y : D))
             + (phases.G * (phases.G - 1) * phases.Asked * AmongAsked(D))
             + (phases.G * phases.G * phases.Silent * (phases.K - 1) * silent);

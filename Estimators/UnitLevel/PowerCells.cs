@@ -30,7 +30,8 @@ internal sealed class PowerCells
                 : null;
             if (fault is not null)
             {
-                throw new EstimationException(Problem.BadModel, $"The population of {data.Areas.Describe(cell % AreaCount)}{group} {fault}.");
+                throw new EstimationException(
+                    Problem.BadModel, $"The population of {data.Areas.Describe(cell % AreaCount)}{group} {fault}.");
             }
         }
     }
@@ -78,7 +79,9 @@ internal sealed class PowerCells
         ? double.NaN
         : sums.Y[index] / sums.Weights[index] * Math.Pow(sums.X[index] / sums.Weights[index] / means[cell], power);
 
-    /// <summary>Each area's two parts. The direct one is NaN without a sample, and takes the synthetic term of a cell that has none.</summary>
+    /// <summary>
+    /// Each area's two parts. The direct one is NaN without a sample, and takes the synthetic term of a cell that has none.
+    /// </summary>
     public (double[] Direct, double[] Synthetic) Parts(WeightedSums sums, double[] directPowers, double syntheticPower)
     {
         (WeightedSums whole, double[] direct, double[] synthetic) = (ByGroup(sums), new double[AreaCount], new double[AreaCount]);

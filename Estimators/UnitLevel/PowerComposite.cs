@@ -21,12 +21,14 @@ public sealed class PowerComposite : UnitEstimator
     private protected override AreaEstimates Compute(Estimation run)
     {
         UnitCovariates covariates = RequireOneCovariate(run.Data);
-        CountedUnits units = new(run.Data.Samples!.Survey, run.Data);
+        CountedUnits units = run.Data.Samples!.Counted;
         PowerCells cells = new(run.Data, units, covariates, Groups);
         PowerTuning tuning = new(run, cells);
         double[] powers = DirectPower is double given ? [.. run.Estimates.Select(_ => given)] : tuning.DirectPowers();
         double power = run.Parameters["synthetic_power"] = SyntheticPower ?? tuning.SyntheticPower(powers);
-        double[] weights = DirectWeight is double weight ? [.. run.Estimates.Select(_ => weight)] : tuning.Weights(powers, DirectPower is null, power);
+        double[] weights = DirectWeight is double weight
+            ? [.. run.Estimates.Select(_ => weight)]
+            : tuning.Weights(powers, DirectPower is null, power);
         Redraw Combine(double[] unitWeights)
         {
             (double[] direct, double[] synthetic) = cells.Parts(cells.Sum(unitWeights), powers, power);

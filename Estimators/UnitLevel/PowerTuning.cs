@@ -16,13 +16,16 @@ internal sealed class PowerTuning
     {
         (this.run, this.cells, whole) = (run, cells, cells.ByGroup(cells.Full));
         ofCells = Measure(cells.OfUnit, cells.Full, cells.Sizes);
-        ofGroups = Measure(
-            Array.ConvertAll(cells.OfUnit, cell => cell / cells.AreaCount), whole, cells.Sizes?.Chunk(cells.AreaCount).Select(Enumerable.Sum).ToArray());
+        double[]? groupSizes = cells.Sizes?.Chunk(cells.AreaCount).Select(Enumerable.Sum).ToArray();
+        ofGroups = Measure(Array.ConvertAll(cells.OfUnit, cell => cell / cells.AreaCount), whole, groupSizes);
         Moments[] known = [.. ofCells.Where(cell => cell.Units > 1 && double.IsFinite(cell.YY + cell.XX)).DefaultIfEmpty(ofGroups[0])];
-        double Pooled(Func<Moments, double> moment) => known.Sum(cell => (cell.Units - 1) * moment(cell)) / known.Sum(cell => cell.Units - 1);
+        double Pooled(Func<Moments, double> moment) =>
+            known.Sum(cell => (cell.Units - 1) * moment(cell)) / known.Sum(cell => cell.Units - 1);
         (double yy, double xx, double xy) = (Pooled(cell => cell.YY), Pooled(cell => cell.XX), Pooled(cell => cell.XY));
         ofCells = Array.ConvertAll(
-            ofCells, cell => cell.Units >= LeastUnits && double.IsFinite(cell.YY + cell.XX) ? cell : cell with { YY = yy, XX = xx, XY = xy });
+            ofCells, cell => cell.Units >= LeastUnits && double.IsFinite(cell.YY + cell.XX)
+                ? cell
+                : cell with { YY = yy, XX = xx, XY = xy });
     }
 
     /// <summary>Each area's −C_xy/C²_x, which minimises eq. 4.5.</summary>
@@ -72,8 +75,8 @@ internal sealed class PowerTuning
         }
 
         double[] variances = [.. direct.Select((_, area) => Sampled(area).Sum(Variance))];
-        double bias = Math.Max(0, direct.Select((value, i) => (Math.Pow(value - synthetic[i], 2) - variances[i]) / Math.Pow(synthetic[i], 2))
-            .Where(double.IsFinite).DefaultIfEmpty(0).Average());
+        double Excess(int i) => (Math.Pow(direct[i] - synthetic[i], 2) - variances[i]) / Math.Pow(synthetic[i], 2);
+        double bias = Math.Max(0, direct.Select((_, i) => Excess(i)).Where(double.IsFinite).DefaultIfEmpty(0).Average());
         return [.. variances.Select((variance, i) =>
             (bias * synthetic[i] * synthetic[i]) + Synthetic(i, syntheticPower).Variance is double mse && mse / (mse + variance) >= 0
                 ? mse / (mse + variance)
@@ -107,9 +110,11 @@ internal sealed class PowerTuning
             int k = classes[unit];
             if (cells.Units.Weights[unit] / sums.Weights[k] is double share and > 0)
             {
-                double y = (cells.Units.Answers[unit] * sums.Weights[k] / sums.Y[k]) - 1, x = (cells.X[unit] * sums.Weights[k] / sums.X[k]) - 1;
+                double y = (cells.Units.Answers[unit] * sums.Weights[k] / sums.Y[k]) - 1,
+                    x = (cells.X[unit] * sums.Weights[k] / sums.X[k]) - 1;
                 Moments m = moments[k];
-                moments[k] = new(m.Units + 1, m.Factor + (share * share), m.YY + (share * y * y), m.XX + (share * x * x), m.XY + (share * x * y));
+                moments[k] =
+                    new(m.Units + 1, m.Factor + (share * share), m.YY + (share * y * y), m.XX + (share * x * x), m.XY + (share * x * y));
             }
         }
 

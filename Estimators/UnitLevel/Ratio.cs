@@ -6,7 +6,7 @@ public sealed class Ratio : UnitEstimator
     private protected override AreaEstimates Compute(Estimation run)
     {
         UnitCovariates covariates = RequireOneCovariate(run.Data);
-        CountedUnits units = new(run.Data.Samples!.Survey, run.Data);
+        CountedUnits units = run.Data.Samples!.Counted;
         double[] x = covariates.Sample(0, units.Weights), means = covariates.AreaMeans(units.AreaCount)[0];
         double[] Ratios(double[] weights) =>
             [.. units.Sums(weights, units.Answers).Zip(units.Sums(weights, x), (top, bottom) => bottom == 0 ? double.NaN : top / bottom)];
@@ -41,7 +41,7 @@ public sealed class RatioSynthetic : UnitEstimator
     private protected override AreaEstimates Compute(Estimation run)
     {
         UnitCovariates covariates = RequireOneCovariate(run.Data);
-        CountedUnits units = new(run.Data.Samples!.Survey, run.Data);
+        CountedUnits units = run.Data.Samples!.Counted;
         double[] x = covariates.Sample(0, units.Weights), means = covariates.AreaMeans(units.AreaCount)[0];
         double[] multipliers = [.. x.Select((value, unit) => units.Weights[unit] == 0 ? 0
             : VariancePower < 2 || value != 0 ? Math.Pow(value, 1 - VariancePower)

@@ -4,8 +4,8 @@ namespace SaeFast.Estimators;
 /// Ghangurde's (2016) approximate efficiencies: the BLUP's MSE over the ratio-synthetic estimator's variance, for one area and the rest.
 /// </summary>
 /// <remarks>
-/// That variance is taken without area effects, and the MSE with them. So a value over 1 does not show the synthetic estimator to be better.
-/// In each function the variance ratio is that between areas over that within them.
+/// That variance is taken without area effects, and the MSE with them. So a value over 1 does not show the synthetic estimator
+/// to be better. In each function the variance ratio is that between areas over that within them.
 /// </remarks>
 public static class RatioSyntheticEfficiency
 {
@@ -27,7 +27,8 @@ public static class RatioSyntheticEfficiency
         Guard.That(areaSampleSize >= 1 && areaSampleSize < sampleSize, areaSampleSize, "a part of the sample", nameof(areaSampleSize));
         Guard.That(Guard.FaultOfAmount(varianceRatio) is null, varianceRatio, "0 or more", nameof(varianceRatio));
         double Weight(int n) => n * varianceRatio / (1 + (n * varianceRatio));
-        (double r, double own, double rest) = ((double)sampleSize / areaSampleSize, Weight(areaSampleSize), Weight(sampleSize - areaSampleSize));
+        (double r, double own, double rest) =
+            ((double)sampleSize / areaSampleSize, Weight(areaSampleSize), Weight(sampleSize - areaSampleSize));
         return ((1 - own) * (1 - own) * r / (1 - (own / moment) + ((r - 1) * (1 - (rest / moment))))) + (own * own * r * factor);
     }
 }

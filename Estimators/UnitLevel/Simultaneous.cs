@@ -28,7 +28,8 @@ public sealed class Simultaneous : ModelEstimator
     {
         double share = (rank - 0.375) / (count + 0.25), centre = Normal.InvCDF(0, 1, share);
         double step = Math.Sqrt(share * (1 - share) / count) / Normal.PDF(0, 1, centre) / 4, mass = 0, moment = 0;
-        double Log(double z) => ((rank - 1) * Math.Log(Normal.CDF(0, 1, z))) + ((count - rank) * Math.Log(Normal.CDF(0, 1, -z))) - (z * z / 2);
+        double Log(double z) =>
+            ((rank - 1) * Math.Log(Normal.CDF(0, 1, z))) + ((count - rank) * Math.Log(Normal.CDF(0, 1, -z))) - (z * z / 2);
         double peak = Log(centre);
         for (int k = -48; k <= 48; k++)
         {
@@ -43,7 +44,8 @@ public sealed class Simultaneous : ModelEstimator
     {
         if (!fit.Sample.Model.IsNestedError)
         {
-            throw new EstimationException(Problem.BadModel, "The simultaneous estimator needs a linear model with only a random intercept.");
+            throw new EstimationException(
+                Problem.BadModel, "The simultaneous estimator needs a linear model with only a random intercept.");
         }
 
         int[] sampled = [.. Enumerable.Range(0, run.Estimates.Length).Where(i => run.Data.Direct.SampleSizes![i] > 0)];
@@ -65,7 +67,8 @@ public sealed class Simultaneous : ModelEstimator
     /// <summary>Each area's effect, which is 0 without a sample. Areas that tie share their normal scores.</summary>
     private static double[] Spread(Solution fit, int[] sampled, double[]? scores)
     {
-        (double[] predicted, double[] effects) = (Array.ConvertAll(sampled, i => fit.Effects.Local[i]), new double[fit.Effects.Local.Length]);
+        (double[] predicted, double[] effects) =
+            (Array.ConvertAll(sampled, i => fit.Effects.Local[i]), new double[fit.Effects.Local.Length]);
         (double deviation, int[] areas) = (fit.Root[0] * Math.Sqrt(fit.UnitVariance), [.. sampled]);
         Array.Sort(predicted, areas);
         double[] spread = scores is null ? Stretch(predicted, deviation) : [];

@@ -55,11 +55,13 @@ public abstract class UnitEstimator : Estimator
     }
 
     /// <summary>The one covariate of a ratio estimator.</summary>
-    private protected static UnitCovariates RequireOneCovariate(AreaData data) => data.RequireUnits("A ratio estimator") is { Names: [_] } one
+    private protected static UnitCovariates RequireOneCovariate(AreaData data) =>
+        data.RequireUnits("A ratio estimator") is { Names: [_] } one
         ? one
         : throw new EstimationException(Problem.BadModel, "A ratio estimator takes exactly one covariate, which is a number, as in y ~ x.");
 
     /// <summary>Notes the sampled areas that are left without an estimate.</summary>
     private protected static void FlagGaps(Estimation run, string reason) => run.Flag(
-        i => double.IsNaN(run.Estimates[i]) && !double.IsNaN(run.Data.Direct.Values[i]), AreaNotes.NotEstimable, Problem.NoEstimate, reason);
+        i => double.IsNaN(run.Estimates[i]) && !double.IsNaN(run.Data.Direct.Values[i]),
+        AreaNotes.NotEstimable, Problem.NoEstimate, reason);
 }

@@ -1,3 +1,5 @@
+using System.Buffers;
+
 namespace SaeFast.Files;
 
 /// <summary>Gathers one column of a text file, a batch at a time.</summary>
@@ -16,7 +18,7 @@ internal abstract class ColumnReader(int index)
     /// <summary>The table's row that is being added.</summary>
     protected int Row => checked(Taken + Count);
 
-    private int Taken { get; set; }
+    protected int Taken { get; set; }
 
     /// <summary>Makes room for a batch of this many rows. It can still grow past that.</summary>
     public abstract void MakeRoom(int rows);
@@ -28,22 +30,49 @@ internal abstract class ColumnReader(int index)
 
     public abstract void Append(ColumnReader draft);
 
-    /// <summary>Hands the batch over, and starts a new one.</summary>
-    public abstract Column Take();
+    /// <summary>Hands over this many of the rows so far. The next batch may overwrite them.</summary>
+    public abstract Column Take(int rows);
+}
 
-    protected static void Grow<T>(ref T[] buffer, int rows)
+/// <summary>A column's buffers. A long table goes through the same few, so that it leaves no garbage.</summary>
+internal abstract class ColumnReader<T>(int index) : ColumnReader(index)
+{
+    private T[] batch = [];
+
+    protected T[] Buffer { get; private set; } = [];
+
+    public sealed override void MakeRoom(int rows)
     {
-        if (rows > buffer.Length)
+        if (rows > Buffer.Length)
         {
-            Array.Resize(ref buffer, (int)Math.Clamp(buffer.Length * 3L / 2, rows, Array.MaxLength));
+            int length = (int)Math.Clamp(Buffer.Length * 3L / 2, rows, Array.MaxLength);
+            T[] larger = IsDraft ? ArrayPool<T>.Shared.Rent(length) : GC.AllocateUninitializedArray<T>(length);
+            Buffer.AsSpan(0, Count).CopyTo(larger);
+            Buffer = larger;
         }
     }
 
-    protected T[] Take<T>(ref T[] buffer)
+    /// <summary>Ends a draft, once it has been appended.</summary>
+    protected void Release()
     {
-        T[] batch = buffer;
-        Array.Resize(ref batch, Count);
-        (buffer, Taken, Count) = ([], Row, 0);
+        ArrayPool<T>.Shared.Return(Buffer);
+        Buffer = [];
+    }
+
+    protected T[] TakeValues(int rows)
+    {
+        if (rows == Buffer.Length)
+        {
+            (batch, Buffer) = (Buffer, batch);
+        }
+        else
+        {
+            batch = batch.Length == rows ? batch : GC.AllocateUninitializedArray<T>(rows);
+            Buffer.AsSpan(0, rows).CopyTo(batch);
+            Buffer.AsSpan(rows..Count).CopyTo(Buffer);
+        }
+
+        (Taken, Count) = (Taken + rows, Count - rows);
         return batch;
     }
 }

@@ -35,9 +35,10 @@ internal sealed class CsvBatches(TextFile file, CsvLayout layout, ColumnReader[]
             {
                 Array.ForEach(readers, reader => reader.MakeRoom(room));
                 more = rows is null ? Append(drafts[k % ahead]!) : Fill(readers, rows, batchRows);
-                if (readers[0].Count >= batchRows || (!more && k + 1 == sections.Count && readers[0].Count > 0))
+                while (readers[0].Count >= batchRows || (!more && k + 1 == sections.Count && readers[0].Count > 0))
                 {
-                    yield return Array.ConvertAll(readers, reader => reader.Take());
+                    int count = Math.Min(batchRows, readers[0].Count);
+                    yield return Array.ConvertAll(readers, reader => reader.Take(count));
                 }
             }
         }

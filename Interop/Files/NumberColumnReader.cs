@@ -1,26 +1,24 @@
 namespace SaeFast.Files;
 
 /// <summary>Gathers a column of numbers, which must all have the same decimal mark.</summary>
-internal sealed class NumberColumnReader(TableSource source, int index, DecimalMarks marks) : ColumnReader(index)
+internal sealed class NumberColumnReader(TableSource source, int index, DecimalMarks marks) : ColumnReader<double>(index)
 {
     private const int ExactDigits = 15;
 
-    private double[] values = [];
     private char? mark = marks.Given;
     private bool explained = marks.Given is not null;
 
     private static ReadOnlySpan<double> PowersOfTen => [1, 1e1, 1e2, 1e3, 1e4, 1e5, 1e6, 1e7, 1e8, 1e9, 1e10, 1e11, 1e12, 1e13, 1e14, 1e15];
-
-    public override void MakeRoom(int rows) => Grow(ref values, rows);
 
     public override ColumnReader NewDraft() =>
         new NumberColumnReader(source, Index, marks) { IsDraft = true, mark = mark, explained = explained };
 
     public override void Append(ColumnReader draft)
     {
-        Grow(ref values, Count + draft.Count);
-        Array.Copy(((NumberColumnReader)draft).values, 0, values, Count, draft.Count);
+        MakeRoom(Count + draft.Count);
+        Array.Copy(((NumberColumnReader)draft).Buffer, 0, Buffer, Count, draft.Count);
         Count += draft.Count;
+        ((NumberColumnReader)draft).Release();
     }
 
     /// <summary>Up to 15 digits and a power of ten are both exact doubles, so their quotient is correctly rounded (Clinger 1990).</summary>
@@ -46,14 +44,18 @@ internal sealed class NumberColumnReader(TableSource source, int index, DecimalM
             }
         }
 
-        Grow(ref values, Count + 1);
-        values[Count] = at == text.Length && at - (markAt < 0 ? 0 : 1) is > 0 and <= ExactDigits
+        if (Count == Buffer.Length)
+        {
+            MakeRoom(Count + 1);
+        }
+
+        Buffer[Count] = at == text.Length && at - (markAt < 0 ? 0 : 1) is > 0 and <= ExactDigits
             ? (negative ? -digits : digits) / PowersOfTen[markAt < 0 ? 0 : at - markAt - 1]
             : ReadUnusual(cell.Trim(), Row);
         Count++;
     }
 
-    public override Column Take() => new NumberColumn(source.ColumnNames[Index], Take(ref values));
+    public override Column Take(int rows) => new NumberColumn(source.ColumnNames[Index], TakeValues(rows));
 
     private double ReadUnusual(ReadOnlySpan<char> cell, int row)
     {

@@ -1,14 +1,11 @@
 namespace SaeFast.Files;
 
 /// <summary>Gathers a column of text.</summary>
-internal sealed class TextColumnReader(TableSource source, int index, bool asTyped) : ColumnReader(index)
+internal sealed class TextColumnReader(TableSource source, int index, bool asTyped) : ColumnReader<int>(index)
 {
     private readonly Levels levels = [];
-    private int[] codes = [];
     private string lastText = "";
     private int lastCode = TextColumn.Missing;
-
-    public override void MakeRoom(int rows) => Grow(ref codes, rows);
 
     [MethodImpl(Simd.Hot)]
     public override void Add(ReadOnlySpan<char> cell)
@@ -21,8 +18,12 @@ internal sealed class TextColumnReader(TableSource source, int index, bool asTyp
             lastText = lastCode == TextColumn.Missing ? "" : levels[lastCode];
         }
 
-        Grow(ref codes, Count + 1);
-        codes[Count++] = lastCode;
+        if (Count == Buffer.Length)
+        {
+            MakeRoom(Count + 1);
+        }
+
+        Buffer[Count++] = lastCode;
     }
 
     public override ColumnReader NewDraft() => new TextColumnReader(source, Index, asTyped) { IsDraft = true };
@@ -36,10 +37,11 @@ internal sealed class TextColumnReader(TableSource source, int index, bool asTyp
             known[code] = levels.CodeOf(part.levels[code], Row + part.levels.FirstRowOf(code));
         }
 
-        Grow(ref codes, Count + part.Count);
-        TextColumn.Recode(part.codes.AsSpan(0, part.Count), known, codes.AsSpan(Count));
+        MakeRoom(Count + part.Count);
+        TextColumn.Recode(part.Buffer.AsSpan(0, part.Count), known, Buffer.AsSpan(Count));
         Count += part.Count;
+        part.Release();
     }
 
-    public override Column Take() => new TextColumn(source.ColumnNames[Index], Take(ref codes), levels);
+    public override Column Take(int rows) => new TextColumn(source.ColumnNames[Index], TakeValues(rows), levels);
 }

@@ -25,13 +25,6 @@ internal static class Grouped
         }
     }
 
-    /// <summary>Writes each group's Σab.</summary>
-    public static void Dot(ReadOnlySpan<int> groups, ReadOnlySpan<double> a, ReadOnlySpan<double> b, Span<double> sums)
-    {
-        sums.Clear();
-        AddProducts(groups, a, b, sums);
-    }
-
     /// <summary>Adds to each row its x times its group's value.</summary>
     [MethodImpl(Simd.Hot)]
     public static void MultiplyAdd(ReadOnlySpan<int> groups, ReadOnlySpan<double> values, ReadOnlySpan<double> x, Span<double> rows)

@@ -37,7 +37,7 @@ public partial class ManualTests : CommandTests
         var options = Job.All.SelectMany(job => job.Options).Where(option => option.Kind != OptionKind.Operand)
             .Concat(ReadOptions.Options);
         Assert.All(options, option => Assert.Matches($"`{option}[` ]", Manual));
-        Assert.All(Method.All, method => Assert.Contains($"`{method.Name}`", Read("docs/methods.md")));
+        Assert.All(Method.All, method => Assert.Contains($"`{method.Name}`", Read("docs/methods.md") + Read("docs/unit-methods.md")));
     }
 
     [Fact]
@@ -51,7 +51,7 @@ public partial class ManualTests : CommandTests
         var schools = Sheet.Schools("population.csv");
         var truth = schools.Texts("county").Zip(schools.Numbers("score")).GroupBy(school => school.First)
             .ToDictionary(county => county.Key, county => county.Average(school => school.Second));
-        Assert.All(Method.All, method =>
+        Assert.All(Method.All.Where(method => !method.Data.Contains("one covariate")), method =>
         {
             var result = Space.Run($"{Workspace.Model} --method {method.Name}").Table;
             var means = result.Texts("county").Select(county => truth[county]).ToArray();

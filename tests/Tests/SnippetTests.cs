@@ -38,6 +38,24 @@ public class SnippetTests
     }
 
     [Fact]
+    public void GregOnAMixedModel()
+    {
+        var (sample, counties) = (Sheet.Schools("sample.csv"), Sheet.Schools("counties.csv"));
+        var (design, areas) = (new SurveyDesign(200, sample.Numbers("weight")), new Areas(57, counties.Numbers("schools")));
+        var (areaOfUnit, scores) = (sample.Indices("county", counties.Texts("county")), sample.Numbers("score"));
+        var (mealsOfUnit, meals) = (sample.Numbers("meals"), counties.Numbers("meals"));
+
+        var units = new UnitCovariates(["meals"], [mealsOfUnit], areaMeans: [meals]);
+        var data = new AreaData(areas, new Survey(design, areaOfUnit, scores)) { Units = units };
+        var model = new UnitModel { RandomEffects = [UnitModel.Intercept, "meals"] };
+        AreaEstimates result = new Greg { Model = model }.Estimate(data);
+
+        using Workspace space = new();
+        var command = space.Run($"{Workspace.Schools} --formula 'score ~ meals + (meals | county)' --method greg").Table;
+        Near.Relative(command.Numbers("estimate"), result.Estimates, 1e-9);
+    }
+
+    [Fact]
     public void FromAFrameToAnAllocation()
     {
         var sizes = Sheet.Schools("population.csv").Numbers("ell");

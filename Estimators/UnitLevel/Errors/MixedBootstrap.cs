@@ -15,7 +15,7 @@ internal sealed class MixedBootstrap
         order = UnitReplicates.InOrderOfValues(sample.Outcomes, sample.Covariates);
         Drawn[] draws = new Drawn[options.Replicates];
         work.Stage(0, 0.9).Run(draws.Length, () => ModelSolver.Of(sample, work), (r, solver) => draws[r] = Draw(r, solver));
-        draws = [.. draws.Where(draw => draw.Refit is { Convergence.Converged: true })];
+        draws = [.. draws.Where(draw => draw.Refit is { Convergence.Converged: true } or { IsSeparated: true })];
         Failed = options.Replicates - draws.Length;
         double[][]?[] means = fit.PopulationMeans([.. draws.Select(draw => draw.Truth), .. draws.Select(draw => draw.Refit)], work);
         Mse = [.. sample.Outcomes.Select((units, k) => units.Sums(units.Presence, units.Presence).Select((n, i) =>
@@ -25,7 +25,7 @@ internal sealed class MixedBootstrap
             for (int r = 0; r < draws.Length; r++)
             {
                 double truth = means[r]![k][i], noise = sample.IsLinear ? fit.Solution.UnitVariance : truth * (1 - truth);
-                sum += Math.Pow(means[draws.Length + r]![k][i] - truth - (share * draws[r].SampleGaps[k][i]), 2) + (rest * share * noise);
+                sum += Math.Pow(means[draws.Length + r]![k][i] - truth + (share * draws[r].SampleGaps[k][i]), 2) + (rest * share * noise);
             }
 
             return sum / draws.Length;
@@ -39,28 +39,29 @@ internal sealed class MixedBootstrap
 
     private Drawn Draw(int replicate, ModelSolver solver)
     {
-        (int n, int areas, int size) = (sample.Rows.Count, sample.AreaCount, sample.Predictors * sample.Local.Count);
-        double[] normals = new double[NormalDraws.BufferLength((size * areas) + (sample.IsLinear ? n : 0))], local = new double[size * areas];
+        (int n, int areas, int size) = (sample.Count, sample.AreaCount, sample.Predictors * sample.Local.Count);
+        double[] normals = new double[NormalDraws.BufferLength((size * areas) + (sample.IsLinear ? n : 0))],
+            local = new double[size * areas];
         NormalDraws.Fill(options.Seed, StreamPurpose.ParametricBootstrap, replicate, normals);
         TinyMatrix.AddProduct(fit.Solution.Root, normals.AsSpan(0, local.Length), size, Math.Sqrt(fit.Solution.UnitVariance), local);
         Solution truth = fit.Solution with { Effects = fit.Solution.Effects with { Local = local } };
-        double[] means = new double[sample.Outcomes.Length * n], refitted = new double[means.Length];
-        sample.Predict(truth.Effects, sample.Rows, means);
-        double[][] answers = Answers(means, normals.AsSpan(local.Length), new RandomStream(options.Seed, StreamPurpose.ModelDraws, replicate));
-        if (solver.Solve(answers, sample.FittingWeights(), fit.Solution, keepsVariances: false) is not Solution refit)
+        double[][] means = sample.NewColumns();
+        sample.Residuals(truth.Effects, null, means);
+        double[][] answers =
+            Answers(means, normals.AsSpan(local.Length), new RandomStream(options.Seed, StreamPurpose.ModelDraws, replicate));
+        if (solver.Solve(answers, sample.FittingWeights, fit.Solution, keepsVariances: false) is not Solution refit)
         {
             return new Drawn(truth, null, []);
         }
 
-        sample.Predict(refit.Effects, sample.Rows, refitted);
-        Spans.MultiplyAdd(means, -1, refitted, refitted);
-        return new Drawn(truth, refit, [.. sample.Outcomes.Select((units, k) => units.Sums(units.Presence, refitted.AsSpan(k * n)))]);
+        sample.Residuals(refit.Effects, means, means);
+        return new Drawn(truth, refit, [.. sample.Outcomes.Select((units, k) => units.Sums(units.Presence, means[k]))]);
     }
 
-    private double[][] Answers(double[] means, ReadOnlySpan<double> normals, RandomStream stream)
+    private double[][] Answers(double[][] means, ReadOnlySpan<double> normals, RandomStream stream)
     {
-        int n = sample.Rows.Count;
-        double[][] answers = Array.ConvertAll(sample.Outcomes, _ => new double[n]);
+        int n = sample.Count;
+        double[][] answers = sample.NewColumns();
         for (int place = 0; place < n; place++)
         {
             (int unit, double left) = (order[place], 0);
@@ -68,7 +69,7 @@ internal sealed class MixedBootstrap
             {
                 // The categories share one uniform draw, and other outcomes each have their own.
                 left = k == 0 || sample.FirstPredicted == 0 ? stream.NextUniform() : left;
-                double mean = means[(k * n) + unit];
+                double mean = means[k][unit];
                 answers[k][unit] = sample.IsLinear ? mean + (Math.Sqrt(fit.Solution.UnitVariance) * normals[place])
                     : left >= 0 && left < mean ? 1 : 0;
                 left -= mean;
@@ -78,6 +79,6 @@ internal sealed class MixedBootstrap
         return answers;
     }
 
-    /// <summary>The gaps are each area's sum, over its sampled units, of the refit's prediction less the true mean.</summary>
+    /// <summary>The gaps are each area's sum, over its sampled units, of the true mean less the refit's prediction.</summary>
     private sealed record Drawn(Solution Truth, Solution? Refit, double[][] SampleGaps);
 }

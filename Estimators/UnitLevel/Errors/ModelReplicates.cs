@@ -22,7 +22,7 @@ internal sealed class ModelReplicates
     public ModelReplicates(UnitFit fit, AreaData data, EstimateOptions options, Work work)
     {
         UnitSample sample = fit.Sample;
-        double[][] fitting = sample.FittingWeights();
+        double[][] fitting = sample.FittingWeights;
         Design = new UnitReplicates(data, sample.Outcomes, options);
         (Solution? Fit, ModelSums[]? Sums)[] results = Design.Run(NewRefit, work.Stage(0, 0.9));
         double[][]?[] synthetic = fit.PopulationMeans([.. results.Select(result => result.Fit)], work);
@@ -30,8 +30,8 @@ internal sealed class ModelReplicates
 
         Func<double[], (Solution?, ModelSums[]?)> NewRefit()
         {
-            (ModelSolver solver, int n) = (ModelSolver.Of(sample, work), sample.Rows.Count);
-            (double[][] weights, double[] residuals) = (Array.ConvertAll(fitting, _ => new double[n]), new double[fitting.Length * n]);
+            (ModelSolver solver, double[][] weights, double[][] residuals) =
+                (ModelSolver.Of(sample, work), sample.NewColumns(), sample.NewColumns());
             return factors =>
             {
                 for (int k = 0; k < weights.Length; k++)
@@ -44,11 +44,11 @@ internal sealed class ModelReplicates
                     return (null, null);
                 }
 
-                fit.ResidualsOf(refit.Effects, fit.Answers, residuals);
+                sample.Residuals(refit.Effects, fit.Answers, residuals);
                 return (refit, [.. sample.Outcomes.Select((units, k) =>
                 {
                     Spans.Multiply(factors, units.Weights, weights[k]);
-                    return ModelSums.Of(units, weights[k], residuals.AsSpan(k * n), []);
+                    return ModelSums.Of(units, weights[k], residuals[k], []);
                 })]);
             };
         }

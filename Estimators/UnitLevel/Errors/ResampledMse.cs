@@ -67,7 +67,9 @@ internal sealed class ResampledMse
     {
         DirectEstimates direct = run.Data.Direct;
         double[] Terms(int leastPsus) => [.. estimates
-            .Select((estimate, i) => direct.PsuCounts![i] >= leastPsus ? Math.Pow(estimate - direct.Values[i], 2) - gapVariances[i] : double.NaN)
+            .Select((estimate, i) => direct.PsuCounts![i] >= leastPsus
+                ? Math.Pow(estimate - direct.Values[i], 2) - gapVariances[i]
+                : double.NaN)
             .Where(double.IsFinite)];
         return Math.Max(0, (Terms(2) is [_, ..] terms ? terms : Terms(1)).DefaultIfEmpty(double.NaN).Average());
     }

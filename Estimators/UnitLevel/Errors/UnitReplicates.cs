@@ -52,7 +52,9 @@ internal sealed class UnitReplicates
         return units;
     }
 
-    /// <summary>What a sum of squared deviations is multiplied by, given how many replicates it is from and how many did not fail.</summary>
+    /// <summary>
+    /// What a sum of squared deviations is multiplied by, given how many replicates it is from and how many did not fail.
+    /// </summary>
     public double Scale(int used, int fitted) => used == 0 ? double.NaN
         : resampling is null ? design.ReplicateScale * Count / fitted
         : 1.0 / used;
@@ -64,7 +66,8 @@ internal sealed class UnitReplicates
     {
         T[] results = new T[Count + 1];
         int psus = resampling is null ? 0 : design.Psus.PsuCount;
-        work.Run(results.Length, () => new Workspace<T>(create(), new int[psus], new double[psus], new double[design.UnitCount]), (r, space) =>
+        Workspace<T> NewWorkspace() => new(create(), new int[psus], new double[psus], new double[design.UnitCount]);
+        work.Run(results.Length, NewWorkspace, (r, space) =>
         {
             if (r == Count)
             {

@@ -1,11 +1,11 @@
 namespace SaeFast.Estimators;
 
 /// <summary>Combinations of a model's columns that are nearly orthonormal in the sample, and span the same space.</summary>
-/// <remarks>They only have to keep cross-products well conditioned, so they are found on a few thousand units where those suffice.</remarks>
+/// <remarks>
+/// They only have to keep cross-products well conditioned, so they are found on a few thousand units where those suffice.
+/// </remarks>
 internal sealed class ColumnBasis
 {
-    private const int BlockRows = 2048;
-
     private readonly int[] sources;
     private readonly double[] transform, scales;
 
@@ -22,7 +22,8 @@ internal sealed class ColumnBasis
         {
             IEnumerable<string> sets = basis.CollinearSets.Select(
                 set => set.Length == 1 ? $"{names[set[0]]} is zero in all of them" : string.Join(", ", set.Select(j => names[j])));
-            throw new EstimationException(Problem.Collinear, $"These covariates are collinear in the sampled units: {string.Join("; ", sets)}.");
+            throw new EstimationException(
+                Problem.Collinear, $"These covariates are collinear in the sampled units: {string.Join("; ", sets)}.");
         }
 
         double[] identity = TinyMatrix.Diagonal(Count, 1);
@@ -40,29 +41,23 @@ internal sealed class ColumnBasis
     /// <summary>What the basis adds to log |X′VX|.</summary>
     public double LogScale => 2 * scales.Sum(Math.Log);
 
-    /// <summary>The basis in any rows, one whole column after another.</summary>
-    public double[] Apply(double[][] covariates, int rows, double[]? room = null)
+    /// <summary>Writes the basis in some rows, one whole column after another.</summary>
+    public void Apply(double[][] covariates, int start, int rows, Span<double> result)
     {
-        double[] result = room?.Length == Count * rows ? room : GC.AllocateUninitializedArray<double>(checked(Count * rows));
-        double[] ones = Covariates.Ones(Math.Min(rows, BlockRows)), sum = new double[ones.Length];
-        for (int start = 0; start < rows; start += BlockRows)
+        for (int j = 0; j < Count; j++)
         {
-            int length = Math.Min(BlockRows, rows - start);
-            ReadOnlySpan<double> Source(int j) => sources[j] < 0 ? ones.AsSpan(0, length) : covariates[sources[j]].AsSpan(start, length);
-            for (int j = 0; j < Count; j++)
+            Span<double> column = result.Slice(j * rows, rows);
+            ReadOnlySpan<double> Source(int k) => covariates[sources[k]].AsSpan(start, rows);
+
+            // Scaling comes last, so that a large common offset is taken off exactly.
+            column.Fill(Array.IndexOf(sources, -1) is int intercept and >= 0 ? transform[(j * Count) + intercept] : 0);
+            for (int k = j; k >= 0; k--)
             {
-                // Scaling comes last, so that a large common offset is taken off exactly.
-                Source(j).CopyTo(sum);
-                for (int k = 0; k < j; k++)
-                {
-                    Spans.MultiplyAdd(Source(k), transform[(j * Count) + k], sum, sum);
-                }
-
-                Spans.Scale(sum.AsSpan(0, length), scales[j], result.AsSpan((j * rows) + start));
+                Spans.MultiplyAdd(sources[k] < 0 ? [] : Source(k), transform[(j * Count) + k], column, column);
             }
-        }
 
-        return result;
+            Spans.Scale(column, scales[j], column);
+        }
     }
 
     /// <summary>The matrix that turns several predictors' coefficients of the basis into those of the columns.</summary>

@@ -16,8 +16,8 @@ internal sealed class LinearSolver : ModelSolver
 
     // [X y]′W[X y]; Z′WZ and Z′W[X y] in each area; and the first less what the area effects explain.
     private readonly double[] total, information, crossed, reduced;
-    private readonly double[] own, shrunk;
-    private double[] root = [], weighted = [], shifted = [];
+    private readonly double[] own, shrunk, weighted, shifted;
+    private double[] root = [];
     private double unitCount;
 
     public LinearSolver(UnitSample sample, Work work)
@@ -27,6 +27,8 @@ internal sealed class LinearSolver : ModelSolver
         (restricted, block, system) = (sample.Model is { IsMixed: true, MaximumLikelihood: false }, new AreaBlock(q), new GlsSystem(p));
         (total, reduced) = (new double[(p + 1) * (p + 1)], new double[(p + 1) * (p + 1)]);
         (information, crossed) = (new double[q * q * areas], new double[q * (p + 1) * areas]);
+        (weighted, shifted) =
+            (new double[Math.Min(sample.Count, UnitSample.BlockRows)], new double[Math.Min(sample.Count, UnitSample.BlockRows)]);
         (own, shrunk) = (new double[q * (p + 1)], new double[q * (p + 1)]);
     }
 
@@ -38,16 +40,14 @@ internal sealed class LinearSolver : ModelSolver
     public override Solution? Solve(double[][] answers, double[][] weights, Solution? start, bool keepsVariances)
     {
         double[] offset = new double[p];
-        Accumulate(answers[0], weights[0]);
+        Accumulate(answers[0], weights[0], []);
 
         // Answers that are far larger than their residuals would leave the cross-products few digits, so a first fit is taken off.
-        if (system.TrySolve(total) && system.Squares < 1e-4 * total[^1])
+        if (system.TrySolve(total) && system.Squares <= 1e-4 * total[^1])
         {
-            (offset, shifted) = ([.. system.Beta], shifted.Length > 0 ? shifted : new double[Sample.Rows.Count]);
             double size = total[^1];
-            Sample.CommonPart(offset, Sample.Rows, shifted);
-            Spans.MultiplyAdd(shifted, -1, answers[0], shifted);
-            Accumulate(shifted, weights[0]);
+            system.Beta.CopyTo(offset, 0);
+            Accumulate(answers[0], weights[0], offset);
             if (Sample.Model.IsMixed && !keepsVariances && system.TrySolve(total) && system.Squares <= 1e-28 * size)
             {
                 return null;
@@ -81,31 +81,34 @@ internal sealed class LinearSolver : ModelSolver
         }
     }
 
-    private void Accumulate(double[] y, double[] weights)
+    /// <summary>The cross-products, with x′·offset taken off y.</summary>
+    private void Accumulate(double[] answers, double[] weights, double[] offset)
     {
-        ModelRows rows = Sample.Rows;
-        CrossProducts.Bordered(rows.X, p, y, weights, total);
+        Array.ForEach([total, information, crossed], sums => Array.Clear(sums));
         unitCount = Spans.Sum(weights);
-        Array.Clear(information);
-        Array.Clear(crossed);
-
-        // Blocks of rows stay in the cache while each of their columns is summed.
-        weighted = weighted.Length > 0 ? weighted : new double[Math.Min(rows.Count, 4096)];
-        for (int start = 0; q > 0 && start < rows.Count; start += weighted.Length)
+        foreach (ModelRows rows in Sample.Blocks)
         {
-            ReadOnlySpan<int> groups = rows.Areas.AsSpan(start, Math.Min(weighted.Length, rows.Count - start));
+            Span<double> y = offset.Length > 0 ? shifted.AsSpan(0, rows.Count) : rows.Of(answers);
+            if (offset.Length > 0)
+            {
+                Sample.CommonPart(offset, rows, y);
+                Spans.MultiplyAdd(y, -1, rows.Of(answers), y);
+            }
+
+            CrossProducts.Bordered(rows.X, p, y, rows.Of(weights), reduced);
+            Spans.MultiplyAdd(reduced, 1, total, total);
             for (int m = 0; m < q; m++)
             {
-                Spans.Multiply(rows.Local(m).Slice(start, groups.Length), weights.AsSpan(start), weighted);
+                Spans.Multiply(rows.Local(m), rows.Of(weights), weighted);
                 for (int l = 0; l < q; l++)
                 {
-                    Grouped.AddProducts(groups, weighted, rows.Local(l)[start..], information.AsSpan(((m * q) + l) * areas, areas));
+                    Grouped.AddProducts(rows.Areas, weighted, rows.Local(l), information.AsSpan(((m * q) + l) * areas, areas));
                 }
 
                 for (int j = 0; j <= p; j++)
                 {
-                    ReadOnlySpan<double> column = j < p ? rows.Common(j) : y;
-                    Grouped.AddProducts(groups, weighted, column[start..], crossed.AsSpan(((m * (p + 1)) + j) * areas, areas));
+                    Span<double> sums = crossed.AsSpan(((m * (p + 1)) + j) * areas, areas);
+                    Grouped.AddProducts(rows.Areas, weighted, j < p ? rows.Common(j) : y, sums);
                 }
             }
         }

@@ -4,67 +4,64 @@ namespace SaeFast.Estimators;
 
 /// <summary>
 /// The log-likelihood of logistic and multinomial models, with each area's effects at their mode, and its derivatives. For a mixed
-/// model it is Laplace's approximation. Every step is a pass over whole columns, in which all areas advance together.
+/// model it is Laplace's approximation. Every step is a pass over the units, in which all areas advance together.
 /// </summary>
 internal sealed class LogisticLikelihood
 {
     private const int MostSteps = 200;
 
     private readonly UnitSample sample;
-    private readonly ModelRows rows;
-    private readonly int n, p, q, predictors, areas, locals;
+    private readonly int p, q, areas, locals;
     private readonly AreaBlock block;
+    private readonly LogisticBlock units;
+    private readonly double[] beta, tilts, spare, leverages;
 
-    // Columns of units, one for each predictor.
-    private readonly double[] common, probabilities, residuals;
-    private readonly double[] curvature, product;
-
-    // Columns of areas: b, u = Λb, Z′r, Z′WZ, Z′WX, and the largest |z|.
+    // Columns of areas: b, Z′r, Z′WZ, Z′WX, and the largest |z|.
     private readonly double[] modes, scores, information, crossed, reaches;
 
     public LogisticLikelihood(UnitSample sample)
     {
-        (this.sample, rows, n, areas) = (sample, sample.Rows, sample.Rows.Count, sample.AreaCount);
-        (p, q, predictors, locals) = (sample.Common.Count, sample.Local.Count, sample.Predictors, sample.Predictors * sample.Local.Count);
-        (common, probabilities, residuals) = (new double[predictors * n], new double[predictors * n], new double[predictors * n]);
-        (curvature, product, block) = (new double[n], new double[n], new AreaBlock(locals));
+        (this.sample, p, q, areas) = (sample, sample.Common.Count, sample.Local.Count, sample.AreaCount);
+        (locals, units, beta) = (sample.Predictors * q, new LogisticBlock(sample), new double[sample.Predictors * p]);
+        (block, Score) = (new AreaBlock(locals), new double[beta.Length]);
+        (tilts, spare, leverages) = (units.NewColumns(), units.NewColumns(), units.NewColumns());
         (modes, Local, scores) = (new double[locals * areas], new double[locals * areas], new double[locals * areas]);
-        (information, crossed) = (new double[locals * locals * areas], new double[locals * predictors * p * areas]);
-        reaches = new double[q * areas];
-        for (int at = 0; at < q * n; at++)
+        (information, crossed, reaches) =
+            (new double[locals * modes.Length], new double[beta.Length * modes.Length], new double[q * areas]);
+        foreach (ModelRows rows in q > 0 ? sample.Blocks : [])
         {
-            ref double reach = ref reaches[(at / n * areas) + rows.Areas[at % n]];
-            reach = Math.Max(reach, Math.Abs(rows.Z[at]));
+            for (int at = 0; at < q * rows.Count; at++)
+            {
+                ref double reach = ref reaches[(at / rows.Count * areas) + rows.Areas[at % rows.Count]];
+                reach = Math.Max(reach, Math.Abs(rows.Z[at]));
+            }
         }
     }
 
-    /// <summary>For each predictor.</summary>
-    public double[][] Answers { get; set; } = [];
-
-    public double[][] Weights { get; set; } = [];
-
     public double[] Root { get; set; } = [];
 
-    /// <summary>u at the mode.</summary>
+    /// <summary>u = Λb at the mode.</summary>
     public double[] Local { get; }
 
-    /// <summary>Starts the next search for the modes from zero, so that no result depends on the fits before it.</summary>
-    public void Reset() => Array.Clear(modes);
+    /// <summary>The gradient in β at the mode, without Laplace's term.</summary>
+    public double[] Score { get; }
+
+    /// <summary>
+    /// Takes each predictor's answers and weights. The modes start from zero, so no result depends on the fits before it.
+    /// </summary>
+    public void Reset(double[][] answers, double[][] weights)
+    {
+        (units.Answers, units.Weights) = (answers, weights);
+        Array.Clear(modes);
+    }
 
     /// <summary>Finds the modes, and returns the log-likelihood less ½|b|². It is NaN if they were not found.</summary>
-    public double AtModes(ReadOnlySpan<double> beta)
+    public double AtModes(ReadOnlySpan<double> common)
     {
-        sample.CommonPart(beta, rows, common);
-        Span<double> b = stackalloc double[locals], u = stackalloc double[locals];
+        common.CopyTo(beta);
         for (int step = 0; step < MostSteps; step++)
         {
-            for (int area = 0; locals > 0 && area < areas; area++)
-            {
-                AreaBlock.Gather(modes, area, areas, b);
-                Product(Root, b, locals, u);
-                AreaBlock.Scatter(u, area, areas, Local);
-            }
-
+            Product(Root, modes, locals, Local);
             double value = Pass() - (Spans.Dot(modes, modes) / 2);
             if (locals == 0 || !Advance())
             {
@@ -72,38 +69,32 @@ internal sealed class LogisticLikelihood
             }
         }
 
-        Reset();
+        Array.Clear(modes);
         return double.NaN;
-    }
-
-    /// <summary>After <see cref="AtModes"/>: the gradient in β.</summary>
-    public void Score(Span<double> gradient)
-    {
-        for (int j = 0; j < predictors * p; j++)
-        {
-            gradient[j] = Spans.Dot(rows.Common(j % p), Column(residuals, j / p));
-        }
     }
 
     /// <summary>After <see cref="AtModes"/>: β's information, X′WX − X′WZ·P·Z′WX.</summary>
     public double[] Information()
     {
-        int size = predictors * p;
+        int size = beta.Length;
         double[] matrix = new double[size * size], part = new double[p * p];
-        foreach ((int k, int l) in Pairs())
+        Array.Clear(crossed);
+        foreach (ModelRows rows in sample.Blocks)
         {
-            CrossProducts.Weighted(rows.X, p, Curvature(k, l), part);
-            for (int at = 0; at < part.Length; at++)
+            _ = units.Load(rows, beta, Local);
+            foreach ((int k, int l) in units.Pairs)
             {
-                matrix[(((k * p) + (at / p)) * size) + (l * p) + (at % p)] = part[at];
-            }
-
-            for (int m = 0; m < q; m++)
-            {
-                Spans.Multiply(curvature, rows.Local(m), product);
-                for (int j = 0; j < p; j++)
+                ReadOnlySpan<double> curvature = units.Curvature(k, l);
+                CrossProducts.Weighted(rows.X.AsSpan(0, p * rows.Count), p, curvature, part);
+                for (int at = 0; at < part.Length; at++)
                 {
-                    Grouped.Dot(rows.Areas, product, rows.Common(j), crossed.AsSpan(((((k * q) + m) * size) + (l * p) + j) * areas, areas));
+                    matrix[(((k * p) + (at / p)) * size) + (l * p) + (at % p)] += part[at];
+                }
+
+                for (int at = 0; at < q * p; at++)
+                {
+                    Span<double> sums = crossed.AsSpan(((((k * q) + (at / p)) * size) + (l * p) + (at % p)) * areas, areas);
+                    Grouped.AddProducts(rows.Areas, units.Times(curvature, rows.Local(at / p)), rows.Common(at % p), sums);
                 }
             }
         }
@@ -140,84 +131,47 @@ internal sealed class LogisticLikelihood
             AreaBlock.Scatter(block.Covariance, area, areas, covariances);
         }
 
-        double[] tilts = Tilts(covariances);
-        for (int m = 0; m < locals; m++)
+        ofBeta.Clear();
+        foreach (ModelRows rows in sample.Blocks)
         {
-            Grouped.Dot(rows.Areas, Column(tilts, m / q), rows.Local(m % q), pulls.AsSpan(m * areas, areas));
+            _ = units.Load(rows, beta, Local);
+            Tilt(rows, covariances);
+            units.AddLocalSums(tilts, pulls);
+            units.AddCommonSums(tilts, ofBeta);
         }
 
         RootGradient(pulls, ofRoot);
-        Array.Clear(common);
-        sample.AddLocalPart(pulls, rows, common);
-        AddCurved(common, -1, tilts);
-        Spans.MultiplyAdd(tilts, -0.5, residuals, residuals);
-        Score(ofBeta);
+        foreach (ModelRows rows in sample.Blocks)
+        {
+            _ = units.Load(rows, beta, Local);
+            Array.ForEach([spare, tilts], columns => Array.Clear(columns));
+            sample.AddLocalPart(pulls, rows, spare);
+            units.AddCurved(spare, -1, tilts);
+            units.AddCommonSums(tilts, ofBeta);
+        }
+
+        Spans.MultiplyAdd(ofBeta, -0.5, Score, ofBeta);
         return -logDeterminant / 2;
     }
 
-    private Span<double> Column(double[] columns, int k) => columns.AsSpan(k * n, n);
-
-    /// <summary>The pairs of predictors that share a softmax, which are those with a cell in W.</summary>
-    private IEnumerable<(int K, int L)> Pairs() => Enumerable.Range(0, predictors)
-        .SelectMany(k => Enumerable.Range(k / sample.BlockSize * sample.BlockSize, sample.BlockSize).Select(l => (k, l)));
-
-    /// <summary>The units' cell of W: weight·pₖ(δₖₗ − pₗ).</summary>
-    private double[] Curvature(int k, int l)
-    {
-        Spans.Multiply(Weights[k], Column(probabilities, k), product);
-        Spans.Multiply(product, Column(probabilities, l), curvature);
-        if (k == l)
-        {
-            Spans.MultiplyAdd(curvature, -1, product, curvature);
-        }
-        else
-        {
-            Spans.Scale(curvature, -1, curvature);
-        }
-
-        return curvature;
-    }
-
-    /// <summary>sums += scale·W·values, in each unit.</summary>
-    private void AddCurved(double[] values, double scale, double[] sums)
-    {
-        foreach ((int k, int l) in Pairs())
-        {
-            Spans.Multiply(Curvature(k, l), Column(values, l), product);
-            Spans.MultiplyAdd(product, scale, Column(sums, k), Column(sums, k));
-        }
-    }
-
-    /// <summary>The probabilities, weighted residuals, Z′r and Z′WZ at the present u. Returns the log-likelihood.</summary>
+    /// <summary>X′r, Z′r and Z′WZ at the present u. Returns the log-likelihood.</summary>
     private double Pass()
     {
         double value = 0;
-        common.CopyTo(probabilities, 0);
-        sample.AddLocalPart(Local, rows, probabilities);
-        for (int k = 0; k < predictors; k++)
+        Array.ForEach([Score, scores, information], sums => Array.Clear(sums));
+        foreach (ModelRows rows in sample.Blocks)
         {
-            value += Spans.Dot(Weights[k], Answers[k], Column(probabilities, k));
-        }
-
-        for (int k = 0; k < predictors; k++)
-        {
-            value -= k % sample.BlockSize == 0 ? Softmax.Apply(probabilities.AsSpan(k * n, sample.BlockSize * n), Weights[k]) : 0;
-            Spans.MultiplyAdd(Column(probabilities, k), -1, Answers[k], product);
-            Spans.Multiply(product, Weights[k], Column(residuals, k));
-        }
-
-        for (int m = 0; m < locals; m++)
-        {
-            Grouped.Dot(rows.Areas, Column(residuals, m / q), rows.Local(m % q), scores.AsSpan(m * areas, areas));
-        }
-
-        foreach ((int k, int l) in q > 0 ? Pairs() : [])
-        {
-            _ = Curvature(k, l);
-            for (int at = 0; at < q * q; at++)
+            value += units.Load(rows, beta, Local);
+            units.AddCommonSums(units.Residuals, Score);
+            units.AddLocalSums(units.Residuals, scores);
+            foreach ((int k, int l) in q > 0 ? units.Pairs : [])
             {
-                Spans.Multiply(curvature, rows.Local(at / q), product);
-                Grouped.Dot(rows.Areas, product, rows.Local(at % q), information.AsSpan(CellOf(k, l, at) * areas, areas));
+                ReadOnlySpan<double> curvature = units.Curvature(k, l);
+                for (int at = 0; at < q * q; at++)
+                {
+                    Span<double> sums = information.AsSpan(CellOf(k, l, at) * areas, areas);
+                    Grouped.AddProducts(rows.Areas, units.Times(curvature, rows.Local(at / q)), rows.Local(at % q), sums);
+                }
             }
         }
 
@@ -271,27 +225,26 @@ internal sealed class LogisticLikelihood
         return moved;
     }
 
-    /// <summary>t = W(diag h − 2hp) in each unit, where h = ZPZ′.</summary>
-    private double[] Tilts(double[] covariances)
+    /// <summary>Writes t = W(diag h − 2hp) in each unit of a block, where h = ZPZ′.</summary>
+    private void Tilt(ModelRows rows, double[] covariances)
     {
-        double[] tilts = new double[predictors * n];
-        Array.Clear(common);
-        foreach ((int k, int l) in Pairs())
+        Array.ForEach([spare, tilts], columns => Array.Clear(columns));
+        Span<double> cell = units.Column(leverages, 0);
+        foreach ((int k, int l) in units.Pairs)
         {
-            Array.Clear(curvature);
+            cell.Clear();
             for (int at = 0; at < q * q; at++)
             {
-                Spans.Multiply(rows.Local(at / q), rows.Local(at % q), product);
-                Grouped.MultiplyAdd(rows.Areas, covariances.AsSpan(CellOf(k, l, at) * areas, areas), product, curvature);
+                ReadOnlySpan<double> own = covariances.AsSpan(CellOf(k, l, at) * areas, areas);
+                Grouped.MultiplyAdd(rows.Areas, own, units.Times(rows.Local(at / q), rows.Local(at % q)), cell);
             }
 
-            Spans.Multiply(curvature, Column(probabilities, l), product);
-            Spans.MultiplyAdd(product, -2, Column(common, k), Column(common, k));
-            Spans.MultiplyAdd(curvature, k == l ? 1 : 0, Column(common, k), Column(common, k));
+            Span<double> sum = units.Column(spare, k);
+            Spans.MultiplyAdd(units.Times(cell, units.Probabilities(l)), -2, sum, sum);
+            Spans.MultiplyAdd(cell, k == l ? 1 : 0, sum, sum);
         }
 
-        AddCurved(common, 1, tilts);
-        return tilts;
+        units.AddCurved(spare, 1, tilts);
     }
 
     /// <summary>Σ[gg′ − (I − HP)H − ½(cg′ + gc′)]·Λ, with g = Z′r and c = (I − HP)a. Each area's a is replaced by Pa.</summary>

@@ -14,9 +14,8 @@ internal sealed class LogisticSolver(UnitSample sample, Work work) : ModelSolver
     public override Solution? Solve(double[][] answers, double[][] weights, Solution? start, bool keepsVariances)
     {
         bool searches = Sample.Model.IsMixed && !keepsVariances;
-        (likelihood.Answers, likelihood.Weights) = (answers[Sample.FirstPredicted..], weights[Sample.FirstPredicted..]);
+        likelihood.Reset(answers[Sample.FirstPredicted..], weights[Sample.FirstPredicted..]);
         likelihood.Root = keepsVariances ? start!.Root : TinyMatrix.Diagonal(locals, Sample.Model.IsMixed ? 0.5 : Vague);
-        likelihood.Reset();
         double[] beta = start is { IsSeparated: false } ? [.. start.Effects.Common] : new double[commons];
         Solution? solution = Newton(beta, searches ? 1e-3 : 1e-9);
         return solution is null ? null : searches ? Search(solution) : solution with { Undetermined = Undetermined(weights) };
@@ -39,7 +38,7 @@ internal sealed class LogisticSolver(UnitSample sample, Work work) : ModelSolver
                 break;
             }
 
-            likelihood.Score(gradient);
+            likelihood.Score.CopyTo(gradient, 0);
             SmallMatrix.Multiply(inverse = next, gradient, step);
             (length, gain) = (Math.Sqrt(Spans.Dot(step, step)), Spans.Dot(step, gradient));
             double reached = double.NaN;
@@ -83,7 +82,9 @@ internal sealed class LogisticSolver(UnitSample sample, Work work) : ModelSolver
         double[] covariance = InverseInformation() ?? first.InverseInformation;
         value += likelihood.Laplace(point.AsSpan(0, commons), point.AsSpan(commons));
         Convergence convergence = new(converged && !first.IsSeparated, evaluations, onBoundary);
-        return double.IsNaN(value) ? null : new(new Effects(beta, [.. likelihood.Local]), likelihood.Root, 1, covariance, value, convergence)
+        return double.IsNaN(value)
+            ? null
+            : new(new Effects(beta, [.. likelihood.Local]), likelihood.Root, 1, covariance, value, convergence)
         {
             IsSeparated = first.IsSeparated,
         };
@@ -107,12 +108,15 @@ internal sealed class LogisticSolver(UnitSample sample, Work work) : ModelSolver
             return null;
         }
 
-        (ModelRows rows, int q, int areas) = (Sample.Rows, Sample.Local.Count, Sample.AreaCount);
-        (double[] information, double[] product, AreaBlock block) = (new double[q * q * areas], new double[rows.Count], new AreaBlock(q));
-        for (int at = 0; at < q * q; at++)
+        (int q, int areas) = (Sample.Local.Count, Sample.AreaCount);
+        (double[] information, double[] product, AreaBlock block) = (new double[q * q * areas], new double[UnitSample.BlockRows], new(q));
+        foreach (ModelRows rows in Sample.Blocks)
         {
-            Spans.Multiply(weights[0], rows.Local(at / q), product);
-            Grouped.Dot(rows.Areas, product, rows.Local(at % q), information.AsSpan(at * areas, areas));
+            for (int at = 0; at < q * q; at++)
+            {
+                Spans.Multiply(rows.Of(weights[0]), rows.Local(at / q), product);
+                Grouped.AddProducts(rows.Areas, product, rows.Local(at % q), information.AsSpan(at * areas, areas));
+            }
         }
 
         return [.. Enumerable.Range(0, areas).Select(area =>

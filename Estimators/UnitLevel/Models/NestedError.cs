@@ -48,7 +48,9 @@ internal sealed class NestedError(double[] counts, double[] means, double[] with
             {
                 double root = LargestRatio;
                 bool found = right.F < 0 || Roots.TryFind(Counted, left, right, 1e-11, out root);
-                (best, least, converged) = Deviance(root) is double deviance && deviance < least ? (root, deviance, found) : (best, least, converged);
+                (best, least, converged) = Deviance(root) is double deviance && deviance < least
+                    ? (root, deviance, found)
+                    : (best, least, converged);
             }
 
             left = right;

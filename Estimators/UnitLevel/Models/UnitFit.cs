@@ -6,13 +6,14 @@ internal sealed class UnitFit
     private readonly Areas areas;
     private readonly Lock gate = new();
     private readonly Lazy<ModelRows> areaRows;
-    private readonly Lazy<double[]> residuals;
+    private readonly Lazy<double[][]> residuals;
     private (string Kind, EstimateOptions Options, object Value)[] kept = [];
 
     public UnitFit(AreaData data, UnitModel model, Work work)
     {
         (areas, Sample) = (data.Areas, new UnitSample(data, model));
-        areaRows = new(() => Sample.RowsOf([.. Enumerable.Range(0, areas.Count)], Sample.Covariates.AreaMeans(areas.Count)));
+        areaRows = new(() =>
+            Sample.RowsOf([.. Enumerable.Range(0, areas.Count)], Sample.Covariates.AreaMeans(areas.Count), 0, areas.Count));
         if (model.IsMixed && (data.Direct.SampledCount < 2 || (Sample.IsLinear && data.Direct.SampleSizes!.Max() < 2)))
         {
             throw new EstimationException(
@@ -21,9 +22,14 @@ internal sealed class UnitFit
 
         _ = Sample.IsLinear ? null : Sample.Covariates.Parts(areas.Count);
         Solver = ModelSolver.Of(Sample, work);
-        Solution = Solver.Solve(Answers, Sample.FittingWeights(), null, keepsVariances: false) ?? throw Failure(model);
+        Solution = Solver.Solve(Answers, Sample.FittingWeights, null, keepsVariances: false) ?? throw Failure(model);
         Synthetic = PopulationMeans([Solution], work.Quiet)[0]!;
-        residuals = new(() => ResidualsOf(Solution.Effects, Answers, new double[Sample.Outcomes.Length * Sample.Rows.Count]));
+        residuals = new(() =>
+        {
+            double[][] columns = Sample.NewColumns();
+            Sample.Residuals(Solution.Effects, Answers, columns);
+            return columns;
+        });
         Report = new(() => new UnitFitReport(this, areas));
     }
 
@@ -50,20 +56,7 @@ internal sealed class UnitFit
     public int OutcomeOf(AreaData data) => Array.FindIndex(Sample.Outcomes, outcome => outcome.Survey == data.Samples!.Survey);
 
     /// <summary>e = y − ŷ of one outcome.</summary>
-    public ReadOnlySpan<double> Residuals(int outcome) => residuals.Value.AsSpan(outcome * Sample.Rows.Count, Sample.Rows.Count);
-
-    /// <summary>Writes and returns the residuals under any effects, as one whole column for each outcome.</summary>
-    public double[] ResidualsOf(Effects effects, double[][] answers, double[] room)
-    {
-        Sample.Predict(effects, Sample.Rows, room);
-        for (int k = 0; k < answers.Length; k++)
-        {
-            Span<double> column = room.AsSpan(k * Sample.Rows.Count, Sample.Rows.Count);
-            Spans.MultiplyAdd(column, -1, answers[k], column);
-        }
-
-        return room;
-    }
+    public double[] Residuals(int outcome) => residuals.Value[outcome];
 
     /// <summary>Computes something once for all the estimators and outcomes that ask for it under the same resampling options.</summary>
     public T Shared<T>(string kind, EstimateOptions options, Func<T> compute)
@@ -84,22 +77,25 @@ internal sealed class UnitFit
     /// <summary>Ŷ of each outcome in each area, under each of several fits. A register is read once for them all.</summary>
     public double[][]?[] PopulationMeans(IReadOnlyList<Solution?> fits, Work work)
     {
-        int outcomes = Sample.Outcomes.Length;
         double[][]?[] means = [.. fits.Select(fit => fit is null ? null : Array.ConvertAll(Sample.Outcomes, _ => new double[areas.Count]))];
-        double[] counts = new double[areas.Count], ones = [];
-        ModelRows? rows = null;
-        double[][] rooms = new double[Math.Min(work.Threads, fits.Count)][];
-        foreach (RegisterPart? part in Sample.IsLinear ? [null] : Sample.Covariates.Parts(areas.Count).Cast<RegisterPart?>())
+        double[] counts = new double[areas.Count], ones = Covariates.Ones(UnitSample.BlockRows);
+        ModelRows?[] blocks = new ModelRows[Math.Min(work.Threads, fits.Count)];
+        double[][] rooms = Array.ConvertAll(blocks, _ => new double[Sample.Outcomes.Length * ones.Length]);
+        foreach (RegisterPart part in Sample.IsLinear
+            ? [RegisterPart.Wrap([.. Enumerable.Range(0, areas.Count)], Sample.Covariates.AreaMeans(areas.Count))]
+            : Sample.Covariates.Parts(areas.Count))
         {
-            rows = part is null ? AreaRows : Sample.RowsOf(part.Areas, part.Columns, rows);
-            ones = ones.Length < rows.Count ? Covariates.Ones(rows.Count) : ones;
-            Grouped.AddProducts(rows.Areas, ones, ones, counts);
-            work.Quiet.Run(rooms.Length, thread =>
+            work.Quiet.Run(blocks.Length, thread =>
             {
-                double[] room = rooms[thread] = rooms[thread]?.Length >= outcomes * rows.Count ? rooms[thread] : new double[outcomes * rows.Count];
-                for (int r = thread; r < fits.Count; r += rooms.Length)
+                for (int start = 0; start < part.Areas.Length; start += ones.Length)
                 {
-                    AddPredictions(fits[r], rows, room, ones, means[r]);
+                    int count = Math.Min(ones.Length, part.Areas.Length - start);
+                    ModelRows rows = blocks[thread] = Sample.RowsOf(part.Areas, part.Columns, start, count, blocks[thread]);
+                    Grouped.AddProducts(thread == 0 ? rows.Areas : [], ones, ones, counts);
+                    for (int r = thread; r < fits.Count; r += blocks.Length)
+                    {
+                        AddPredictions(fits[r], rows, rooms[thread], ones, means[r]);
+                    }
                 }
             });
         }

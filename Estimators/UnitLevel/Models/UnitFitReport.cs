@@ -58,11 +58,13 @@ internal sealed class UnitFitReport
     private string[] Names(ColumnBasis basis) => [.. sample.Outcomes.Index().Skip(sample.FirstPredicted).SelectMany(outcome =>
         basis.Names.Select(name => sample.Outcomes.Length == 1 ? name : $"{outcome.Item.Survey.Name ?? $"y{outcome.Index + 1}"}:{name}"))];
 
-    /// <summary>The design covariance of the sums of the units' scores for β, less what the areas' own effects absorb (Binder 1983).</summary>
+    /// <summary>
+    /// The design covariance of the sums of the units' scores for β, less what the areas' own effects absorb (Binder 1983).
+    /// </summary>
     private double[] ScoreCovariance()
     {
-        (ModelRows rows, int p, int q, int areas) = (sample.Rows, sample.Common.Count, sample.Local.Count, sample.AreaCount);
-        (int commons, int locals, double[][] weights) = (sample.Predictors * p, sample.Predictors * q, sample.FittingWeights());
+        (int p, int q, int areas) = (sample.Common.Count, sample.Local.Count, sample.AreaCount);
+        (int commons, int locals, double[][] weights) = (sample.Predictors * p, sample.Predictors * q, sample.FittingWeights);
         double[] absorbed = new double[locals * commons * areas], matrix = new double[locals * commons];
         for (int area = 0; matrix.Length > 0 && area < areas; area++)
         {
@@ -70,21 +72,29 @@ internal sealed class UnitFitReport
             AreaBlock.Scatter(matrix, area, areas, absorbed);
         }
 
-        double[] scores = new double[rows.Count], product = new double[rows.Count];
-        return DesignCovariance.OfSums(sample.Outcomes[0].Survey.Design, commons, j =>
+        double[] scores = new double[commons * Math.Min(sample.Count, UnitSample.BlockRows)], product = new double[UnitSample.BlockRows];
+        DesignCovariance covariance = new(sample.Outcomes[0].Survey.Design, commons);
+        foreach (ModelRows rows in sample.Blocks)
         {
             Array.Clear(scores);
-            for (int m = 0; m < locals; m++)
+            for (int j = 0; j < commons; j++)
             {
-                Spans.Multiply(rows.Local(m % q), fit.Residuals(sample.FirstPredicted + (m / q)), product);
-                Grouped.MultiplyAdd(rows.Areas, absorbed.AsSpan(((m * commons) + j) * areas, areas), product, scores);
+                Span<double> own = scores.AsSpan(j * rows.Count, rows.Count);
+                for (int m = 0; m < locals; m++)
+                {
+                    Spans.Multiply(rows.Local(m % q), rows.Of(fit.Residuals(sample.FirstPredicted + (m / q))), product);
+                    Grouped.MultiplyAdd(rows.Areas, absorbed.AsSpan(((m * commons) + j) * areas, areas), product, own);
+                }
+
+                Spans.Multiply(rows.Common(j % p), rows.Of(fit.Residuals(sample.FirstPredicted + (j / p))), product);
+                Spans.MultiplyAdd(own, -1, product, own);
+                Spans.Multiply(own, rows.Of(weights[sample.FirstPredicted + (j / p)]), own);
             }
 
-            Spans.Multiply(rows.Common(j % p), fit.Residuals(sample.FirstPredicted + (j / p)), product);
-            Spans.MultiplyAdd(scores, -1, product, scores);
-            Spans.Multiply(scores, weights[sample.FirstPredicted + (j / p)], scores);
-            return scores;
-        });
+            covariance.Add(rows.Start, rows.Count, scores);
+        }
+
+        return covariance.Finish();
     }
 
     private void AddVariances()
@@ -143,16 +153,50 @@ internal sealed class UnitFitReport
             findings.Add(new(Problem.InformativeWeights, "A mixed model is unweighted, but its residuals are related to the weights. "
                 + "Estimates that rest on the model alone may be biased."));
         }
+
+        if (sample.Model.IsMixed && sample.Outcomes.Index().Any(outcome => ClustersMatter(outcome.Item, fit.Residuals(outcome.Index))))
+        {
+            findings.Add(new(Problem.ClusteredResiduals, "A mixed model has no effects for clusters, but its residuals are alike "
+                + "within them. Errors that rest on the model, as those of the EBLUP do, are too small."));
+        }
     }
 
-    /// <summary>Whether Σ(w − w̄)e is over 4 standard errors from 0 (after DuMouchel and Duncan 1983), with the areas as clusters.</summary>
+    /// <summary>
+    /// Whether Σ(w − w̄)e is over 4 standard errors from 0 (after DuMouchel and Duncan 1983), with the areas as clusters.
+    /// </summary>
     private static bool WeightsMatter(CountedUnits units, ReadOnlySpan<double> residuals)
     {
         double mean = Spans.Sum(units.Weights) / units.CountedCount;
-        double[] centred = new double[units.Count];
-        Spans.MultiplyAdd(units.Presence, -mean, units.Weights, centred);
-        double[] sums = units.Sums(centred, residuals);
-        double total = Spans.Sum(sums), noise = Spans.Dot(sums, sums) - (total * total / sums.Length);
-        return Spans.Dot(centred, centred) > 1e-6 * mean * mean * units.CountedCount && sums.Length >= 10 && total * total > 16 * noise;
+        if (Spans.Dot(units.Weights, units.Weights) <= (1 + 1e-6) * mean * mean * units.CountedCount)
+        {
+            return false;
+        }
+
+        double[] sums = units.Sums(units.Weights, residuals);
+        Spans.MultiplyAdd(units.Sums(units.Presence, residuals), -mean, sums, sums);
+        double total = Spans.Sum(sums);
+        return sums.Count(sum => sum != 0) >= 10 && total * total > 16 * (Spans.Dot(sums, sums) - (total * total / sums.Length));
+    }
+
+    /// <summary>
+    /// Whether the PSUs' sums of residuals vary a quarter more than independent ones would, and by over 4 standard errors.
+    /// </summary>
+    private static bool ClustersMatter(CountedUnits units, double[] residuals)
+    {
+        PsuIndex psus = units.Survey.Design.Psus;
+        (double apart, double excess, double noise) = (0, 0, 0);
+        for (int psu = 0; psus.PsuCount < units.Count && psu < psus.PsuCount; psu++)
+        {
+            (double sum, double squares, double fourths) = (0, 0, 0);
+            foreach (int unit in psus.UnitsOfPsu(psu))
+            {
+                double e = residuals[unit] * units.Presence[unit];
+                (sum, squares, fourths) = (sum + e, squares + (e * e), fourths + (e * e * e * e));
+            }
+
+            (apart, excess, noise) = (apart + squares, excess + (sum * sum) - squares, noise + (2 * ((squares * squares) - fourths)));
+        }
+
+        return excess > 0.25 * apart && excess * excess > 16 * noise;
     }
 }

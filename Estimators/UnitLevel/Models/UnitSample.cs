@@ -5,23 +5,23 @@ namespace SaeFast.Estimators;
 /// <param name="Local">The areas' own coefficients: one whole column of areas for each predictor and each local column in it.</param>
 internal sealed record Effects(double[] Common, double[] Local);
 
-/// <summary>Units in a model's bases: X for the common coefficients and Z for the areas' own, one whole column after another.</summary>
-internal sealed record ModelRows(int[] Areas, double[] X, double[] Z)
-{
-    public int Count => Areas.Length;
-
-    public ReadOnlySpan<double> Common(int column) => X.AsSpan(column * Count, Count);
-
-    public ReadOnlySpan<double> Local(int column) => Z.AsSpan(column * Count, Count);
-}
-
 /// <summary>The sample as one model sees it. Each of its predictors is η = x′β + z′u, where u belongs to the unit's area.</summary>
 internal sealed class UnitSample
 {
+    /// <summary>The number of rows in a block, all of whose columns then stay in the cache.</summary>
+    public const int BlockRows = 2048;
+
+    // A sample with at most this many values in the bases keeps them. A larger one with few columns computes them for each pass.
+    private const int MostKept = 2_000_000, MostRecomputed = 12;
+
+    private readonly double[][] columns;
+    private readonly ModelRows[]? kept;
+
     public UnitSample(AreaData data, UnitModel model)
     {
         (Model, Covariates, AreaCount) = (model, data.RequireUnits("A unit-level model"), data.Areas.Count);
-        Outcomes = [.. OutcomesOf(data.Samples!.Survey, model).Select(survey => new CountedUnits(survey, data))];
+        Outcomes = [.. OutcomesOf(data.Samples!.Survey, model)
+            .Select(survey => survey == data.Samples.Survey ? data.Samples.Counted : new(survey, data.Samples))];
         double[] presence = Outcomes.Length == 1
             ? Outcomes[0].Presence
             : [.. Outcomes[0].Presence.Select((_, unit) => Outcomes.Max(outcome => outcome.Presence[unit]))];
@@ -36,13 +36,16 @@ internal sealed class UnitSample
         if (Outcomes.Min(outcome => outcome.CountedCount) is int units && units <= common.Length)
         {
             throw new EstimationException(
-                Problem.TooFewUnits, Invariant($"A model needs more sampled units than coefficients, but has {units} and {common.Length}."));
+                Problem.TooFewUnits,
+                Invariant($"A model needs more sampled units than coefficients, but has {units} and {common.Length}."));
         }
 
-        double[][] sample = [.. Covariates.Names.Select(
+        columns = [.. Covariates.Names.Select(
             (name, j) => common.Contains(name) || local.Contains(name) ? Covariates.Sample(j, presence) : [])];
-        (Common, Local) = (new ColumnBasis(common, Covariates, sample, presence), new ColumnBasis(local, Covariates, sample, presence));
-        Rows = RowsOf(Outcomes[0].Areas, sample);
+        (Common, Local) = (new ColumnBasis(common, Covariates, columns, presence), new ColumnBasis(local, Covariates, columns, presence));
+        bool keeps = (long)Count * (common.Length + local.Length) <= MostKept || common.Length > MostRecomputed;
+        kept = keeps ? [.. Stream(reuses: false)] : null;
+        FittingWeights = Array.ConvertAll(Outcomes, outcome => model.IsMixed ? outcome.Presence : outcome.RelativeWeights());
     }
 
     public UnitModel Model { get; }
@@ -57,7 +60,14 @@ internal sealed class UnitSample
 
     public ColumnBasis Local { get; }
 
-    public ModelRows Rows { get; }
+    /// <summary>The number of units, counted or not.</summary>
+    public int Count => Outcomes[0].Count;
+
+    /// <summary>The weights of a fit, with mean 1: the survey's, or none in a mixed model.</summary>
+    public double[][] FittingWeights { get; }
+
+    /// <summary>The units, a block at a time. A block is valid until the next.</summary>
+    public IEnumerable<ModelRows> Blocks => kept ?? Stream(reuses: true);
 
     public bool IsLinear => Model.Family == Family.Gaussian;
 
@@ -69,21 +79,21 @@ internal sealed class UnitSample
     /// <summary>The number of predictors that share one softmax.</summary>
     public int BlockSize => Model.Family == Family.Multinomial ? Predictors : 1;
 
-    public ModelRows RowsOf(int[] areas, double[][] covariates, ModelRows? room = null) =>
-        new(areas, Common.Apply(covariates, areas.Length, room?.X), Local.Apply(covariates, areas.Length, room?.Z));
-
-    /// <summary>The weights of a fit, with mean 1: the survey's, or none in a mixed model.</summary>
-    public double[][] FittingWeights() => Array.ConvertAll(Outcomes, outcome =>
+    /// <summary>Any units in the bases. The arrays of an earlier result are used again if they are large enough.</summary>
+    public ModelRows RowsOf(int[] areas, double[][] covariates, int start, int count, ModelRows? spare = null)
     {
-        double[] weights = Model.IsMixed ? outcome.Presence : new double[outcome.Count];
-        Spans.Scale(Model.IsMixed ? [] : outcome.Weights, outcome.CountedCount / Spans.Dot(outcome.Weights, outcome.Presence), weights);
-        return weights;
-    });
+        (double[] x, double[] z) = spare?.Count >= count
+            ? (spare.X, spare.Z)
+            : (new double[Common.Count * count], new double[Local.Count * count]);
+        Common.Apply(covariates, start, count, x);
+        Local.Apply(covariates, start, count, z);
+        return new ModelRows(areas, start, count, x, z);
+    }
 
     /// <summary>Writes x′β for each predictor.</summary>
     public void CommonPart(ReadOnlySpan<double> beta, ModelRows rows, Span<double> predictors)
     {
-        predictors.Clear();
+        predictors[..(Predictors * rows.Count)].Clear();
         for (int j = 0; j < beta.Length; j++)
         {
             Span<double> column = predictors.Slice(j / Common.Count * rows.Count, rows.Count);
@@ -97,7 +107,8 @@ internal sealed class UnitSample
         for (int m = 0; m < Predictors * Local.Count; m++)
         {
             Grouped.MultiplyAdd(
-                rows.Areas, local.Slice(m * AreaCount, AreaCount), rows.Local(m % Local.Count), predictors[(m / Local.Count * rows.Count)..]);
+                rows.Areas, local.Slice(m * AreaCount, AreaCount), rows.Local(m % Local.Count),
+                predictors[(m / Local.Count * rows.Count)..]);
         }
     }
 
@@ -118,6 +129,34 @@ internal sealed class UnitSample
         for (int k = 0; k < FirstPredicted * Predictors; k++)
         {
             Spans.MultiplyAdd(predictors.Slice(k * n, n), -1, remainder, remainder);
+        }
+    }
+
+    /// <summary>Writes y − ŷ for every unit of the sample. Without answers it writes ŷ.</summary>
+    public void Residuals(Effects effects, double[][]? answers, double[][] residuals)
+    {
+        double[] means = new double[Outcomes.Length * Math.Min(Count, BlockRows)];
+        foreach (ModelRows rows in Blocks)
+        {
+            Predict(effects, rows, means);
+            for (int k = 0; k < Outcomes.Length; k++)
+            {
+                Span<double> own = means.AsSpan(k * rows.Count, rows.Count);
+                Spans.MultiplyAdd(answers is null ? [] : own, -1, rows.Of(answers?[k] ?? residuals[k]), own);
+                own.CopyTo(rows.Of(residuals[k]));
+            }
+        }
+    }
+
+    /// <summary>An array with a value for each unit, for each outcome.</summary>
+    public double[][] NewColumns() => Array.ConvertAll(Outcomes, _ => new double[Count]);
+
+    private IEnumerable<ModelRows> Stream(bool reuses)
+    {
+        ModelRows? rows = null;
+        for (int start = 0; start < Count; start += BlockRows)
+        {
+            yield return rows = RowsOf(Outcomes[0].Areas, columns, start, Math.Min(BlockRows, Count - start), reuses ? rows : null);
         }
     }
 

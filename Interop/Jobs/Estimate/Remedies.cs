@@ -37,6 +37,7 @@ internal static class Remedies
         Problem.TooFewUnits => "Choose a simpler model.",
         Problem.Separation => "Merge sparse categories, or take terms out of --formula.",
         Problem.InformativeWeights => "Add the design's variables to --formula, or use greg.",
+        Problem.ClusteredResiduals => "The errors of greg and fh allow for clusters.",
         _ => null,
     };
 }

@@ -36,7 +36,9 @@ internal abstract record Expression
         public override IEnumerable<string> Columns => Argument.Columns;
 
         public override double[] Evaluate(Func<string, double[]> column, int rows) =>
-            [.. Argument.Evaluate(column, rows).Select(Functions[Function])];
+            Function == "I"
+                ? Argument.Evaluate(column, rows)
+                : Array.ConvertAll(Argument.Evaluate(column, rows), Functions[Function].Invoke);
     }
 
     internal sealed record Binary(string Operator, Expression Left, Expression Right) : Expression
@@ -59,13 +61,20 @@ internal abstract record Expression
                 "==" => (a, b) => a == b ? 1 : 0,
                 _ => (a, b) => a != b ? 1 : 0,
             };
-            double[] left = Left.Evaluate(column, rows), right = Right.Evaluate(column, rows), values = new double[rows];
+            (double[] left, int leftStep) = Operand(Left, column, rows);
+            (double[] right, int rightStep) = Operand(Right, column, rows);
+            double[] values = new double[rows];
             for (int row = 0; row < rows; row++)
             {
-                values[row] = double.IsNaN(left[row]) || double.IsNaN(right[row]) ? double.NaN : apply(left[row], right[row]);
+                (double a, double b) = (left[row * leftStep], right[row * rightStep]);
+                values[row] = double.IsNaN(a) || double.IsNaN(b) ? double.NaN : apply(a, b);
             }
 
             return values;
         }
+
+        /// <summary>A constant is one value, with a step of 0.</summary>
+        private static (double[] Values, int Step) Operand(Expression operand, Func<string, double[]> column, int rows) =>
+            operand is Constant constant ? ([constant.Value], 0) : (operand.Evaluate(column, rows), 1);
     }
 }

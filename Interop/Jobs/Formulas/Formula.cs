@@ -22,7 +22,8 @@ internal sealed record Formula(IReadOnlyList<Variable> Responses, bool HasInterc
             bool drops = own is not null && DropsFirstLevel(term, variable, main => levels(main) is not null);
             columns = drops && own is [string only]
                 ? throw new InputException($"{place(variable)} is {Phrases.Quote(only)} in every row. Take it out of --formula.")
-                : (own ?? [null]).Skip(drops ? 1 : 0).SelectMany(level => before.Select(ColumnPart[] (start) => [.. start, new(variable, level)]));
+                : (own ?? [null]).Skip(drops ? 1 : 0)
+                    .SelectMany(level => before.Select(ColumnPart[] (start) => [.. start, new(variable, level)]));
         }
 
         return columns;

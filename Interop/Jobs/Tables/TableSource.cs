@@ -21,7 +21,8 @@ internal abstract class TableSource
     public abstract bool HoldsText(int column);
 
     /// <summary>
-    /// Reads the rows in batches of about this size, none empty. A text column has the same <see cref="Levels"/> in each.
+    /// Reads the rows in batches of up to this size, none empty, each valid until the next. A text column has the same
+    /// <see cref="Levels"/> in each.
     /// </summary>
     /// <exception cref="InputException">A row is malformed, or a number is not one.</exception>
     public abstract IEnumerable<Column[]> Read(IReadOnlyList<ColumnRequest> columns, int batchRows, Work work);

@@ -25,10 +25,12 @@ internal sealed class Grouping
     public GroupedPopulation Join(AreaList areas)
     {
         (Levels known, TextColumn sampled) = (register.Totals[sizes].Factors[0].Field.Text.Levels, inSurvey.Complete("a group").Text);
-        (int[] ranks, string[] names, double[] counts) = (known.Ranks(), [.. known.Sorted().Select(code => known[code])], register.Counts(areas));
+        (int[] ranks, string[] names, double[] counts) =
+            (known.Ranks(), [.. known.Sorted().Select(code => known[code])], register.Counts(areas));
         int[] groups = [.. sampled.Levels.Select((level, code) => known.Find(level) is int found and >= 0
             ? ranks[found]
-            : throw inSurvey.Fault(sampled.Levels.FirstRowOf(code), $"{register.Source.Name} has no unit in this group. Write them alike."))];
+            : throw inSurvey.Fault(
+                sampled.Levels.FirstRowOf(code), $"{register.Source.Name} has no unit in this group. Write them alike."))];
         double[][] Sums(Term term) =>
             [.. names.Select(name => register.Means(term, _ => name, areas).Zip(counts, (mean, count) => mean * count).ToArray())];
         return new GroupedPopulation(sampled.Recode(groups), Sums(sizes), Sums(totals), names);

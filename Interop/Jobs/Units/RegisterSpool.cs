@@ -12,6 +12,8 @@ internal sealed class RegisterSpool(IReadOnlyCollection<BoundVariable> variables
 
     private readonly List<int> batchRows = [];
     private Stream stream = new MemoryStream();
+    private int[] whole = [];
+    private short[] narrow = [];
 
     public void Add(TextColumn areas, Dictionary<BoundVariable, Column> values)
     {
@@ -22,9 +24,10 @@ internal sealed class RegisterSpool(IReadOnlyCollection<BoundVariable> variables
         }
 
         batchRows.Add(areas.Count);
+        (whole, narrow) = areas.Count > whole.Length ? (new int[areas.Count], new short[areas.Count]) : (whole, narrow);
         foreach (Column column in variables.Select(variable => values[variable]).Prepend(areas))
         {
-            stream.Write(Bytes(column));
+            Write(column);
         }
     }
 
@@ -43,10 +46,10 @@ internal sealed class RegisterSpool(IReadOnlyCollection<BoundVariable> variables
                     : (Column)new NumberColumn("", new double[rows]));
             }
 
-            stream.ReadExactly(MemoryMarshal.AsBytes(areas.AsSpan()));
+            ReadWhole(areas);
             foreach (BoundVariable variable in variables)
             {
-                stream.ReadExactly(Bytes(values[variable]));
+                Read(values[variable]);
             }
 
             yield return (areas, values);
@@ -55,19 +58,72 @@ internal sealed class RegisterSpool(IReadOnlyCollection<BoundVariable> variables
 
     public void Dispose() => stream.Dispose();
 
-    private static Span<byte> Bytes(Column column) => column is TextColumn text
-        ? MemoryMarshal.AsBytes(text.Codes.AsSpan())
-        : MemoryMarshal.AsBytes(((NumberColumn)column).Values.AsSpan());
-
     private static FileStream NewFile()
     {
         string path = Path.GetTempFileName();
-        FileStream file = new(path, FileMode.Open, FileAccess.ReadWrite, FileShare.Delete, 0, FileOptions.DeleteOnClose);
+        FileStream file = new(path, FileMode.Open, FileAccess.ReadWrite, FileShare.Delete, 4096, FileOptions.DeleteOnClose);
         if (!OperatingSystem.IsWindows())
         {
             File.Delete(path);
         }
 
         return file;
+    }
+
+    /// <summary>Most numbers were typed with a few decimals. They are stored as whole numbers, if those give them back exactly.</summary>
+    private void Write(Column column)
+    {
+        if (column is TextColumn text)
+        {
+            WriteWhole(text.Codes);
+            return;
+        }
+
+        (double[] values, int decimals) = (((NumberColumn)column).Values, 0);
+        while (decimals <= Packing.MostDecimals && !Packing.TryPack(values, decimals, whole))
+        {
+            decimals++;
+        }
+
+        stream.WriteByte((byte)decimals);
+        if (decimals <= Packing.MostDecimals)
+        {
+            WriteWhole(whole.AsSpan(0, values.Length));
+        }
+        else
+        {
+            stream.Write(MemoryMarshal.AsBytes(values.AsSpan()));
+        }
+    }
+
+    private void Read(Column column)
+    {
+        if (column is TextColumn text)
+        {
+            ReadWhole(text.Codes);
+        }
+        else if (stream.ReadByte() is int decimals and <= Packing.MostDecimals)
+        {
+            ReadWhole(whole.AsSpan(0, column.Count));
+            Packing.Unpack(whole, decimals, ((NumberColumn)column).Values);
+        }
+        else
+        {
+            stream.ReadExactly(MemoryMarshal.AsBytes(((NumberColumn)column).Values.AsSpan()));
+        }
+    }
+
+    private void WriteWhole(ReadOnlySpan<int> values)
+    {
+        bool fits = Packing.TryNarrow(values, narrow);
+        stream.WriteByte(fits ? (byte)1 : (byte)0);
+        stream.Write(fits ? MemoryMarshal.AsBytes(narrow.AsSpan(0, values.Length)) : MemoryMarshal.AsBytes(values));
+    }
+
+    private void ReadWhole(Span<int> values)
+    {
+        bool isNarrow = stream.ReadByte() == 1;
+        stream.ReadExactly(isNarrow ? MemoryMarshal.AsBytes(narrow.AsSpan(0, values.Length)) : MemoryMarshal.AsBytes(values));
+        Packing.Widen(narrow.AsSpan(0, isNarrow ? values.Length : 0), values);
     }
 }

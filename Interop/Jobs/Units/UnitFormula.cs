@@ -1,6 +1,8 @@
 namespace SaeFast.Jobs;
 
-/// <summary>A formula's right side, cut into the terms with common coefficients, with fixed ones for each area, and with random ones.</summary>
+/// <summary>
+/// A formula's right side, cut into the terms with common coefficients, with fixed ones for each area, and with random ones.
+/// </summary>
 internal sealed class UnitFormula
 {
     private readonly Formula common, own, random;
@@ -10,16 +12,18 @@ internal sealed class UnitFormula
         static bool Same(string a, string b) => a.Trim().Equals(b.Trim(), StringComparison.OrdinalIgnoreCase);
         bool NamesArea(IReadOnlyList<string> names) => names is ["area"]
             || (names.Count == areaNames.Length && areaNames.All(area => names.Any(name => Same(name, area))));
-        bool IsArea(Variable variable) => areaNames is [string area] && variable.Value is Expression.Reference column && Same(column.Name, area);
+        bool IsArea(Variable variable) =>
+            areaNames is [string area] && variable.Value is Expression.Reference column && Same(column.Name, area);
         Term[] withArea = [.. formula.Terms.Where(term => term.Variables.Any(IsArea))];
         bool areaIntercept = withArea.Any(term => term.Variables.Count == 1);
-        own = new([], areaIntercept, [.. withArea.Select(term => new Term(term.Variables.Where(v => !IsArea(v)))).Where(t => t.Variables.Count > 0)]);
+        own = new([], areaIntercept,
+            [.. withArea.Select(term => new Term(term.Variables.Where(v => !IsArea(v)))).Where(t => t.Variables.Count > 0)]);
         common = new([], formula.HasIntercept || areaIntercept, [.. formula.Terms.Except(withArea)]);
         random = formula.Random?.Effects ?? new([], false, []);
         if (formula.Random?.Group is string[] group && !NamesArea(group))
         {
-            throw new InputException(
-                $"--formula has random effects by {string.Join(':', group)}, but they can only be by area: (1 | {string.Join(':', areaNames)}).");
+            throw new InputException($"--formula has random effects by {string.Join(':', group)}, "
+                + $"but they can only be by area: (1 | {string.Join(':', areaNames)}).");
         }
     }
 

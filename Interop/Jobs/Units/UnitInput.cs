@@ -90,12 +90,14 @@ internal sealed class UnitInput : IDisposable
     /// <summary>The strata's totals of the covariate. A survey without strata has one, whose totals are the areas'.</summary>
     public GroupedPopulation? Strata() => strata?.Join(list)
         ?? (needs.HasFlag(Needs.StratumTotals) && areas.Sizes is double[] sizes && columns.Count == 1
-            ? new(new int[unitCount], [sizes], [[.. variables.AreaMeans(columns.GetAt(0).Value, list).Zip(sizes, (mean, size) => mean * size)]])
+            ? new(new int[unitCount], [sizes],
+                [[.. variables.AreaMeans(columns.GetAt(0).Value, list).Zip(sizes, (mean, size) => mean * size)]])
             : null);
 
     public Response[] Responses()
     {
-        (bool?[] first, bool?[] later, bool?[]? asked) = (Flags(responded!), Flags(followedUp!), secondPhase is null ? null : Flags(secondPhase));
+        (bool?[] first, bool?[] later, bool?[]? asked) =
+            (Flags(responded!), Flags(followedUp!), secondPhase is null ? null : Flags(secondPhase));
         return [.. first.Select((_, unit) => (asked is null || asked[unit] == true, first[unit], later[unit] == true) switch
         {
             (false, true, _) or (false, _, true) => throw secondPhase!.Fault(unit, "A unit that was not asked cannot have answered."),
@@ -127,7 +129,8 @@ internal sealed class UnitInput : IDisposable
         {
             run.Work.Cancellation.ThrowIfCancellationRequested();
             TextColumn.Recode(codes, areaOfCode, codes);
-            yield return RegisterPart.Wrap(codes, [.. columns.Values.Select(parts => variables.InRegister(parts, codes, bound => values[bound]))]);
+            yield return RegisterPart.Wrap(
+                codes, [.. columns.Values.Select(parts => variables.InRegister(parts, codes, bound => values[bound]))]);
         }
     }
 }

@@ -91,10 +91,12 @@ internal static class UnitOption
             Array.ForEach(twoPhases ? [Responded, FollowedUp, SecondPhase] : (Option[])[Responded, FollowedUp],
                 option => given.RequireOne(nonresponse.Name, option));
             given.Forbid("needs --ratio-form t3.", twoPhases ? [] : [SecondPhase]);
-            given.Forbid("needs --population under t1 and t2, for the covariate's totals.", twoPhases || given.Has(Population) ? [] : [Strata]);
+            given.Forbid(
+                "needs --population under t1 and t2, for the covariate's totals.", twoPhases || given.Has(Population) ? [] : [Strata]);
         }
     }
 
     private static Option<double> Power(string name, string part) => Option.Number(
-        name, $"The power in power-composite's {part} part. Without it the data choose.", "a number from -10 to 10", x => Math.Abs(x) <= 10);
+        name, $"The power in power-composite's {part} part. Without it the data choose.", "a number from -10 to 10",
+        x => Math.Abs(x) <= 10);
 }

@@ -31,16 +31,19 @@ internal sealed class UnitVariables
                 BoundVariable bound = inRegister[variable] = register!.Bind(variable);
                 if (bound.IsFactor != inSurvey[variable].IsFactor)
                 {
-                    throw new InputException($"{bound.Field.Place} and {inSurvey[variable].Field.Place} must both be numbers, or both text.");
+                    throw new InputException(
+                        $"{bound.Field.Place} and {inSurvey[variable].Field.Place} must both be numbers, or both text.");
                 }
             }
-            else if (!surveyed || (needsMeans && Has(areaFile?.Source) && (variable.Value is Expression.Reference || !areaFile!.Source.Has(variable.Label))))
+            else if (!surveyed || (needsMeans && Has(areaFile?.Source)
+                && (variable.Value is Expression.Reference || !areaFile!.Source.Has(variable.Label))))
             {
                 inFile[variable] = areaFile!.Bind(variable);
             }
         }
 
-        foreach (Term part in terms.Select(term => new Term(term.Variables.Where(inRegister.ContainsKey))).Where(t => t.Variables.Count > 0))
+        foreach (Term part in terms.Select(term => new Term(term.Variables.Where(inRegister.ContainsKey)))
+            .Where(t => t.Variables.Count > 0))
         {
             register!.Supply(part);
         }
@@ -90,7 +93,7 @@ internal sealed class UnitVariables
             {
                 throw (inRegister.ContainsKey(bound.Variable) ? register : areaFile)!.Source.Fault(
                     levels.FirstRowOf(levels.Find(lacking)), bound.Field.Index,
-                    "No sampled unit has this level, so its effect cannot be estimated. Merge it with another, or write it as the survey does.");
+                    "No sampled unit has this level, so it has no coefficient. Merge it with another, or write it as the survey does.");
             }
         }
     }
@@ -117,17 +120,21 @@ internal sealed class UnitVariables
     {
         if (sample.Keys.FirstOrDefault(variable => !ofAreas.ContainsKey(variable) && !inRegister.ContainsKey(variable)) is Variable lacking)
         {
-            throw new InputException($"{register!.Source.Name} lacks {lacking.Label}, which the model needs for every unit. Add its column.");
+            throw new InputException(
+                $"{register!.Source.Name} lacks {lacking.Label}, which the model needs for every unit. Add its column.");
         }
     }
 
     public double[] AreaMeans(ColumnPart[] parts, AreaList areas)
     {
         ColumnPart[] varying = [.. parts.Where(part => !ofAreas.ContainsKey(part.Variable))];
-        double[] constant = varying.Length < parts.Length ? Product([.. parts.Except(varying)], v => ofAreas[v]) : Covariates.Ones(areas.Count);
+        double[] constant = varying.Length < parts.Length
+            ? Product([.. parts.Except(varying)], v => ofAreas[v])
+            : Covariates.Ones(areas.Count);
         double[] means = varying.Length == 0 ? Covariates.Ones(areas.Count)
             : varying.All(part => inRegister.ContainsKey(part.Variable))
-                ? register!.Means(new Term(varying.Select(part => part.Variable)), v => varying.First(part => part.Variable == v).Level!, areas)
+                ? register!.Means(
+                    new Term(varying.Select(part => part.Variable)), v => varying.First(part => part.Variable == v).Level!, areas)
             : named.GetValueOrDefault(KeyOf(varying.Select(part => part.Name)))?.Complete("a value of each covariate") is { } field
                 ? [.. Enumerable.Range(0, areas.Count).Select(area => field.Numbers[areas.RowOf(area)])]
             : throw new InputException(

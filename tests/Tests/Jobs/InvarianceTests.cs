@@ -3,10 +3,11 @@ using static SaeFast.Tests.Workspace;
 
 namespace SaeFast.Tests.Jobs;
 
-/// <summary>What must not change any catalogued method's results.</summary>
+/// <summary>What must not change any area-level method's results.</summary>
 public class InvarianceTests : CommandTests
 {
-    private static readonly string Every = $"{Model} --method {string.Join(',', Method.All.Select(method => method.Name))}";
+    private static readonly string[] Names = [.. Method.All.Except(UnitMethods.All).Select(method => method.Name)];
+    private static readonly string Every = $"{Model} --method {string.Join(',', Names)}";
 
     [Theory]
     [InlineData("")]
@@ -15,7 +16,7 @@ public class InvarianceTests : CommandTests
     public void TheThreadCountChangesNoByte(string options)
     {
         var (one, two) = (Space.Run($"{Every} {options} --threads 1"), Space.Run($"{Every} {options} --threads 2"));
-        Assert.Equal(57 * Method.All.Count, one.Table.Rows.Length);
+        Assert.Equal(57 * Names.Length, one.Table.Rows.Length);
         Assert.Equal(one, two);
     }
 

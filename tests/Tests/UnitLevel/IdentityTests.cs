@@ -21,9 +21,11 @@ public class IdentityTests : UnitTests
     {
         var outcome = Space.Run($"{WithRegister} --formula '{formula}' --method unit-synthetic,greg --mse none {family}");
         var (synthetic, greg) = (outcome.Table.Where("method", "unit-synthetic"), outcome.Table.Where("method", "greg"));
-        var withoutSlope = synthetic.Texts("county").Select(county => Sample.Where("county", county).Numbers("meals").Distinct().Count() < 2);
+        var withoutSlope = synthetic.Texts("county")
+            .Select(county => Sample.Where("county", county).Numbers("meals").Distinct().Count() < 2);
         Assert.Equal(withoutSlope, synthetic.Texts("note").Select(note => note.Contains("not-estimable")));
-        Near.Absolute([.. synthetic.Numbers("estimate").Where(double.IsFinite)], [.. greg.Numbers("estimate").Where(double.IsFinite)], tolerance);
+        Near.Absolute(
+            [.. synthetic.Numbers("estimate").Where(double.IsFinite)], [.. greg.Numbers("estimate").Where(double.IsFinite)], tolerance);
         Assert.Contains("too small for the area's own coefficients", outcome.Errors);
     }
 
@@ -41,7 +43,8 @@ public class IdentityTests : UnitTests
     [Fact]
     public void AMultinomialModelOfTwoCategoriesIsTheLogisticOne()
     {
-        Sheet Run(string family) => Space.Run($"{WithRegister} --formula 'high ~ meals + (1 | county)' --family {family} --method eblup --mse none").Table;
+        Sheet Run(string family) =>
+            Space.Run($"{WithRegister} --formula 'high ~ meals + (1 | county)' --family {family} --method eblup --mse none").Table;
         Near.Absolute(Run("binomial").Numbers("estimate"), Run("multinomial").Where("variable", "high=1").Numbers("estimate"), 1e-9);
     }
 
@@ -49,7 +52,8 @@ public class IdentityTests : UnitTests
     [Fact]
     public void AMixedMultinomialFitDoesNotDependOnItsBase()
     {
-        const string Command = WithRegister + " --formula 'band ~ meals + (1 | county)' --family multinomial --method unit-synthetic --mse none";
+        const string Command =
+            WithRegister + " --formula 'band ~ meals + (1 | county)' --family multinomial --method unit-synthetic --mse none";
         var before = Space.Run(Command).Table.Where("variable", "band=low").Numbers("estimate");
         Space.Write("fifth.csv", Sample.With("band", (band, _) => band == "middle" ? "a" : band));
         Near.Absolute(before, Space.Run(Command).Table.Where("variable", "band=low").Numbers("estimate"), 1e-6);
@@ -76,7 +80,8 @@ public class IdentityTests : UnitTests
     public void ThePowerCompositeHasItsSpecialCases(string constants, string method)
     {
         var table = Space.Run($"{WithMeans} --formula 'score ~ score_prev' --method power-composite,{method} {constants} --mse none").Table;
-        double[] Sampled(string name) => [.. table.Where("method", name).Rows.Where(row => row[3] != "0").Select(row => double.Parse(row[4], null))];
+        double[] Sampled(string name) =>
+            [.. table.Where("method", name).Rows.Where(row => row[3] != "0").Select(row => double.Parse(row[4], null))];
         Near.Relative(Sampled(method), Sampled("power-composite"), 1e-12);
     }
 
@@ -116,7 +121,8 @@ public class IdentityTests : UnitTests
         double Borrowed(int k)
         {
             var others = Enumerable.Range(0, y.Length).Where(j => county[j] != county[k])
-                .Select(j => (Y: y[j], D: columns.Select((x, c) => Math.Pow(x[j] - x[k], 2) / variances[c]).Sum())).OrderBy(o => o.D).ToArray();
+                .Select(j => (Y: y[j], D: columns.Select((x, c) => Math.Pow(x[j] - x[k], 2) / variances[c]).Sum()))
+                .OrderBy(o => o.D).ToArray();
             var nearer = others.TakeWhile(o => o.D < others[count - 1].D * (1 - 1e-9)).ToArray();
             var tied = others[nearer.Length..].TakeWhile(o => o.D <= others[count - 1].D * (1 + 1e-9));
             return nearer.Sum(o => o.Y) + ((count - nearer.Length) * tied.Average(o => o.Y));
@@ -161,7 +167,8 @@ public class IdentityTests : UnitTests
     [InlineData(1, 1e9)]
     public void ResultsFollowTheUnitOfMeasure(double factor, double shift)
     {
-        const string Command = $"{WithRegister} --formula 'score ~ meals + ell' --method {All},simultaneous --mse bootstrap --replicates 20";
+        const string Command =
+            $"{WithRegister} --formula 'score ~ meals + ell' --method {All},simultaneous --mse bootstrap --replicates 20";
         var plain = Space.Run(Command).Table;
         string Moved(string cell, int row) => Sheet.Text((double.Parse(cell, null) * factor) + shift);
         Space.Write("fifth.csv", Sample.With("score", Moved).With("meals", Moved));

@@ -21,7 +21,8 @@ public class OutsideFitTests : UnitTests
     {
         var command = $"{WithRegister} --cluster district --formula '{formula}' {options} --mse none";
         var (result, table) = (Space.Summary(command).GetProperty("results")[0], Space.Run(command).Table);
-        var found = result.GetProperty("parameters").EnumerateObject().ToDictionary(p => p.Name.Replace(',', ';'), p => p.Value.GetDouble());
+        var found = result.GetProperty("parameters").EnumerateObject()
+            .ToDictionary(p => p.Name.Replace(',', ';'), p => p.Value.GetDouble());
         foreach (var term in result.GetProperty("coefficients").EnumerateArray())
         {
             found[term.GetProperty("name").GetString()!] = term.GetProperty("estimate").GetDouble();

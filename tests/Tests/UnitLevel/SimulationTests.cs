@@ -16,13 +16,17 @@ public class SimulationTests
     {
         const int Size = 1500, Drawn = 400, Runs = 1500;
         var random = new Random(1);
-        var population = Enumerable.Range(0, 2 * Size).Select(k => (Area: random.Next(2), X: 5 + (10 * random.NextDouble()), Responds: random.Next(5) < 3))
-            .Select((u, k) => (u.Area, u.X, u.Responds, Y: (u.X * (1 + u.Area + (k / Size)) * (u.Responds ? 1 : 0.6)) + (3 * random.Normal()))).ToArray();
+        var population = Enumerable.Range(0, 2 * Size)
+            .Select(k => (Area: random.Next(2), X: 5 + (10 * random.NextDouble()), Responds: random.Next(5) < 3))
+            .Select((u, k) =>
+                (u.Area, u.X, u.Responds, Y: (u.X * (1 + u.Area + (k / Size)) * (u.Responds ? 1 : 0.6)) + (3 * random.Normal()))).ToArray();
         double[][] Cells(Func<double, double> value) => [.. population.Chunk(Size)
             .Select(stratum => Enumerable.Range(0, 2).Select(i => stratum.Where(u => u.Area == i).Sum(u => value(u.X))).ToArray())];
         int[] strata = [.. Enumerable.Range(0, 2 * Drawn).Select(k => k / Drawn)];
-        var design = new SurveyDesign(strata.Length, [.. strata.Select(_ => (double)Size / Drawn)], strata, null, [.. strata.Select(_ => Size)]);
-        var (groups, areas) = (new GroupedPopulation(strata, Cells(_ => 1), Cells(x => x)), new Areas(2, [.. Cells(_ => 1)[0].Zip(Cells(_ => 1)[1], (a, b) => a + b)]));
+        var design =
+            new SurveyDesign(strata.Length, [.. strata.Select(_ => (double)Size / Drawn)], strata, null, [.. strata.Select(_ => Size)]);
+        var (groups, areas) = (new GroupedPopulation(strata, Cells(_ => 1), Cells(x => x)),
+            new Areas(2, [.. Cells(_ => 1)[0].Zip(Cells(_ => 1)[1], (a, b) => a + b)]));
         var results = Enumerable.Range(0, Runs).Select(_ =>
         {
             var units = population.Chunk(Size).SelectMany(stratum =>
@@ -37,7 +41,8 @@ public class SimulationTests
             {
                 Units = new UnitCovariates(["x"], [[.. units.Select(u => u.Unit.X)]]),
             };
-            return new NonresponseRatio([.. units.Select(u => u.Response)]) { Form = form, Strata = groups }.Estimate(data, null, null, Token);
+            return new NonresponseRatio([.. units.Select(u => u.Response)]) { Form = form, Strata = groups }.Estimate(
+                data, null, null, Token);
         }).ToArray();
 
         for (int i = 0; i < 2; i++)
@@ -68,7 +73,8 @@ public class SimulationTests
             };
         }).ToArray();
         double Mse(double? direct, double? synthetic, double? weight) => samples.Average(data =>
-            new PowerComposite { DirectPower = direct, SyntheticPower = synthetic, DirectWeight = weight }.Estimate(data, NoErrors, null, Token)
+            new PowerComposite { DirectPower = direct, SyntheticPower = synthetic, DirectWeight = weight }.Estimate(
+                data, NoErrors, null, Token)
                 .Estimates.Select((estimate, i) => Math.Pow(estimate - y[i].Average(), 2)).Average());
 
         double[] powers = [-1, -0.6, -0.55, -0.5, -0.45, -0.4, 0];
@@ -90,7 +96,9 @@ public class SimulationTests
     {
         var random = new Random(3);
         var model = kind == "slopes" ? new UnitModel { RandomEffects = [UnitModel.Intercept, "x"] } : new UnitModel();
-        Estimator estimator = kind is "stretched" or "normal" ? new Simultaneous { Ensemble = Enum.Parse<Ensemble>(kind, true) } : new Eblup { Model = model };
+        Estimator estimator = kind is "stretched" or "normal"
+            ? new Simultaneous { Ensemble = Enum.Parse<Ensemble>(kind, true) }
+            : new Eblup { Model = model };
         var options = new EstimateOptions { Mse = kind == "analytic" ? null : MseMethod.Bootstrap, Replicates = 10, Threads = 1 };
         var errors = Enumerable.Range(0, 100).SelectMany(run =>
         {
@@ -112,7 +120,8 @@ public class SimulationTests
         {
             var (world, shared) = (new World(random, 60), random.Normals(World.Areas));
             var y = Enumerable.Range(0, 2).Select(k => (K: k, Own: random.Normals(World.Areas, 0, 0.4)))
-                .Select(o => world.Each((i, x) => random.NextDouble() < 1 / (1 + Math.Exp(0.3 - shared[i] - o.Own[i] - (o.K * x))) ? 1 : 0)).ToArray();
+                .Select(o => world.Each((i, x) => random.NextDouble() < 1 / (1 + Math.Exp(0.3 - shared[i] - o.Own[i] - (o.K * x))) ? 1 : 0))
+                .ToArray();
             Survey[] outcomes = [world.Survey(y[0]), world.Survey(y[1])];
             var (data, options) = (world.Data(outcomes[0]), new EstimateOptions { Replicates = 6, Seed = run, Threads = 1 });
             var joint = new Eblup { Model = new() { Family = Family.Binomial, Outcomes = outcomes } }.Estimate(data, options, null, Token);
@@ -145,7 +154,8 @@ public class SimulationTests
 
         public AreaData Data(Survey survey) => new(new Areas(Areas, [.. x.Select(_ => size)]), survey)
         {
-            Units = new UnitCovariates(["x"], [Sample(x)], null, [.. x.Select((area, i) => new RegisterPart([.. area.Select(_ => i)], [area]))]),
+            Units = new UnitCovariates(
+                ["x"], [Sample(x)], null, [.. x.Select((area, i) => new RegisterPart([.. area.Select(_ => i)], [area]))]),
         };
 
         private static double[] Sample(double[][] values) => [.. values.SelectMany((area, i) => area.Take(i % 12))];

@@ -54,7 +54,8 @@ public class UnitInputTests : UnitTests
         var regions = counties.Texts("county").Zip(counties.Texts("region")).ToDictionary();
         var command = $"{WithRegister} --formula '{response} ~ meals * region + (1 | county)' --method eblup --mse none {family}";
         var joined = Space.Run($"{command} --areas ~/counties.csv --size schools").Table;
-        Sheet WithRegion(Sheet units) => new([.. units.Names, "region"], [.. units.Rows.Select(row => (string[])[.. row, regions[row[1]]])]);
+        Sheet WithRegion(Sheet units) =>
+            new([.. units.Names, "region"], [.. units.Rows.Select(row => (string[])[.. row, regions[row[1]]])]);
         Space.Write("fifth.csv", WithRegion(Sample));
         Space.Write("population.csv", WithRegion(Sheet.Schools("population.csv")));
         AssertSame(Space.Run(command).Table, joined, "estimate");
@@ -63,10 +64,11 @@ public class UnitInputTests : UnitTests
     [Fact]
     public void ALongRegisterGivesWhatAShortOneDoes()
     {
-        const string Command = WithRegister + " --formula 'award ~ meals + ell + type' --family binomial --method unit-synthetic --mse none";
+        const string Command = WithRegister + " --formula 'award ~ I(meals / 4) + sqrt(ell) + I(1e3 * ell) + type' "
+            + "--family binomial --method unit-synthetic --mse none";
         var (once, schools) = (Space.Run(Command).Table, Sheet.Schools("population.csv"));
         var rows = string.Concat(schools.Rows.Select(row => $"{row[1]},{row[2]},{row[6]},{row[7]}\n"));
-        Space.Write("population.csv", "county,type,meals,ell\n" + string.Concat(Enumerable.Repeat(rows, 130)));
+        Space.Write("population.csv", "county,type,meals,ell\n" + string.Concat(Enumerable.Repeat(rows, 190)));
         AssertSame(once, Space.Run(Command).Table, "estimate");
     }
 
@@ -95,7 +97,8 @@ public class UnitInputTests : UnitTests
     [InlineData("high ~ band + meals", "--family binomial --method greg", "separation")]
     [InlineData("band ~ score", "--family multinomial --method greg", "separation")]
     [InlineData("award ~ county", "--family binomial --method greg", "separation")]
-    [InlineData("I(score_prev - score_prev + (weight > 5)) ~ 1", "--method eblup", "related to the weights")]
+    [InlineData("score ~ 1", "--method eblup --cluster district", "alike within them")]
+    [InlineData("I(weight > 5) ~ 1", "--method eblup", "related to the weights")]
     public void ATroubledFitIsReportedInWords(string formula, string options, string words)
     {
         var outcome = Space.Run($"{WithRegister} --formula '{formula}' {options} --mse none");
@@ -119,11 +122,21 @@ public class UnitInputTests : UnitTests
     }
 
     [Fact]
+    public void AnswersThatNeverVaryWithinAnAreaAreTakenAsTheyAre()
+    {
+        Space.Write("units.csv", "area,y\na,1\na,1\na,1\nb,0\nb,0\nc,1\n");
+        var outcome = Space.Run("estimate --survey ~/units.csv --area area --formula y~1 --method eblup");
+        Near.Absolute([1, 0, 1], outcome.Table.Numbers("estimate"), 1e-6);
+        Assert.Contains("within areas is estimated at almost zero", outcome.Errors);
+    }
+
+    [Fact]
     public void EveryMethodGivesAnErrorInAnUnsampledAreaThatItEstimates()
     {
         const string Methods = "unit-synthetic,greg-hajek,unit-composite,eblup,simultaneous,ratio-synthetic,power-composite";
         var table = Space.Run($"{Workspace.Schools} --formula 'score ~ score_prev' --method {Methods}").Table;
-        Assert.All(table.Numbers("lower").Zip(table.Numbers("estimate"), table.Numbers("upper")), row => Assert.True(row.First < row.Second && row.Second < row.Third));
+        Assert.All(table.Numbers("lower").Zip(table.Numbers("estimate"), table.Numbers("upper")), row =>
+            Assert.True(row.First < row.Second && row.Second < row.Third));
     }
 
     [Fact]
