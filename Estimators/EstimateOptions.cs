@@ -11,6 +11,9 @@ public enum MseMethod
 
     /// <summary>Not at all.</summary>
     None,
+
+    /// <summary>By leaving out one area at a time, for <see cref="FayHerriot"/>. Any other estimator takes its default.</summary>
+    Jackknife,
 }
 
 /// <summary>How a survey that has no replicate weights of its own is resampled.</summary>
@@ -37,6 +40,9 @@ public sealed record EstimateOptions
 
     /// <summary>The intervals' level, between 0 and 1.</summary>
     public double Level { get; init => field = Guard.That(value is > 0 and < 1, value, "between 0 and 1"); } = 0.95;
+
+    /// <summary>What the estimates are moved to add up to. Null, the default, leaves them as they are.</summary>
+    public Benchmark? Benchmark { get; init; }
 
     /// <summary>The seed of all random draws.</summary>
     public long Seed { get; init; } = 1;

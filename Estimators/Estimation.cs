@@ -39,6 +39,14 @@ internal sealed class Estimation
     /// <summary>For Student's t intervals. Without them the intervals are normal.</summary>
     public double[]? DegreesOfFreedom { get; set; }
 
+    /// <summary>Intervals that are not the estimate plus and minus a multiple of its error.</summary>
+    public (double[] Lower, double[] Upper)? Intervals { get; set; }
+
+    /// <summary>Whether the estimates are of proportions.</summary>
+    public bool AreProportions { get => field || Data.Direct.AreProportions; set; }
+
+    public PosteriorDraws? Draws { get; set; }
+
     /// <summary>Whether the results are totals already, for want of sizes to turn them into means.</summary>
     public bool AreTotals { get; set; }
 
@@ -54,6 +62,17 @@ internal sealed class Estimation
     public DesignReplicates Replicates => replicates ??= Data.Replicates(Options, Work.Stage(0, 0.2));
 
     public void Warn(Problem problem, string message) => Findings.Add(new Finding(problem, message));
+
+    /// <summary>Takes another kind of errors than was asked for, with a warning. A run that wants none gets none.</summary>
+    public void UseMse(MseMethod method, string reason)
+    {
+        if (Options.Mse is MseMethod asked && asked != method && asked != MseMethod.None)
+        {
+            Warn(Problem.Substitution, reason);
+        }
+
+        MseMethod = MseMethod == MseMethod.None ? MseMethod.None : method;
+    }
 
     /// <summary>Adds a note to the areas that pass a test, and warns of them by name if there are any.</summary>
     public void Flag(Func<int, bool> test, AreaNotes note, Problem problem, string message)

@@ -73,4 +73,10 @@ internal enum Problem
     Substitution,
     NoEstimate,
     OnePsuReplicates,
+    BadCovariance,
+    BadCount,
+    BadExposure,
+    BadPrior,
+    ImproperPosterior,
+    BadBenchmark,
 }

@@ -10,6 +10,8 @@ public abstract class Estimator
     /// <summary>Whether it gets a total from the weights, and so without the areas' sizes.</summary>
     private protected virtual bool SumsWeights => false;
 
+    private protected virtual bool HasJackknife => false;
+
     /// <summary>Estimates every area, with errors and intervals.</summary>
     /// <param name="data">The areas and what was observed in them.</param>
     /// <param name="options">How errors are found. The default is by formula, with 95% intervals.</param>
@@ -27,7 +29,14 @@ public abstract class Estimator
             data.Areas.RequireSizes("A total");
         }
 
-        return Compute(new Estimation(data, options, new Work(options.Threads, progress, cancellationToken)));
+        bool substitutes = options.Mse == MseMethod.Jackknife && !HasJackknife;
+        Estimation run = new(data, substitutes ? options with { Mse = null } : options, new(options.Threads, progress, cancellationToken));
+        if (substitutes)
+        {
+            run.Warn(Problem.Substitution, "It has no jackknife, so its errors are its default ones.");
+        }
+
+        return Compute(run);
     }
 
     private protected abstract AreaEstimates Compute(Estimation run);

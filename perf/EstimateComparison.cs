@@ -18,12 +18,6 @@ internal static class EstimateComparison
         }
     }
 
-    public static IEnumerable<Comparison> FayHerriot()
-    {
-        var ours = Time(new FayHerriot(), 3143, new());
-        yield return new("`fh`, REML with MSE, 3,143 areas", ours, "sae `mseFH`", Timing.OfPeer("sae", "fh.R", Workloads.Areas())[0]);
-    }
-
     public static IEnumerable<Comparison> Command()
     {
         var plain = Timing.OfCommand(Estimate(1));
@@ -42,7 +36,7 @@ internal static class EstimateComparison
             "Adaptive exact rank composite, 31,430 areas", Time(new RankComposite(), 31_430), Tenth, Time(new RankComposite(), 3143));
     }
 
-    private static double Time(Estimator estimator, int count, EstimateOptions? options = null)
+    public static double Time(Estimator estimator, int count, EstimateOptions? options = null)
     {
         var data = Workloads.AreaData(count);
         return Timing.InProcess(() => estimator.Estimate(data(), options ?? NoErrors));

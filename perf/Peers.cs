@@ -10,9 +10,10 @@ internal static class Peers
     {
         ["ranks"] = EstimateComparison.Ranks,
         ["kernel"] = KernelComparison.Widths,
-        ["fh"] = EstimateComparison.FayHerriot,
+        ["fh"] = AreaComparison.FayHerriot,
         ["command"] = EstimateComparison.Command,
         ["growth"] = EstimateComparison.Growth,
+        ["bayes"] = AreaComparison.Bayes,
         ["units"] = UnitComparison.Models,
         ["design"] = DesignComparison.LargeInputs,
     };

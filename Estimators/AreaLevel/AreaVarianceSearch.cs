@@ -13,10 +13,10 @@ internal sealed class AreaVarianceSearch
     private readonly VarianceFit fit;
     private readonly Func<double, double> score;
     private readonly double[] squaredWeights;
-    private readonly double[] smoothed;
     private readonly double leastSmoothed = double.MaxValue, mostSmoothed;
-    private readonly int areas, p;
-    private int evaluations;
+    private readonly int p;
+    private double[] smoothed;
+    private int areas, evaluations;
 
     public AreaVarianceSearch(SyntheticFit start, VarianceFit fit)
     {
@@ -41,6 +41,14 @@ internal sealed class AreaVarianceSearch
     /// <summary>y − x′β̂ at Â, in every area.</summary>
     public double[] Residuals { get; }
 
+    /// <summary>Makes later searches treat one sampled area as unsampled.</summary>
+    public void LeaveOut(int area)
+    {
+        smoothed = smoothed == start.Smoothed ? new double[smoothed.Length] : smoothed;
+        start.Smoothed.CopyTo(smoothed, 0);
+        (smoothed[area], areas) = (double.PositiveInfinity, start.SampledCount - 1);
+    }
+
     /// <summary>Estimates A from y, which must be finite in unsampled areas too.</summary>
     public AreaVariance Find(double[] y)
     {
@@ -53,6 +61,12 @@ internal sealed class AreaVarianceSearch
 
     /// <summary>The log-likelihood at Â: restricted for the REML and adjusted fits, else the full one.</summary>
     public double LogLikelihood() => LogLikelihood(Spans.Dot(Weights, Residuals, Residuals));
+
+    /// <summary>The full log-likelihood, given that one, which is what can compare models with different covariates.</summary>
+    public double Unrestricted(double logLikelihood) =>
+        fit is VarianceFit.Reml or VarianceFit.Adjusted
+            ? logLikelihood + (0.5 * (Regression.LogDeterminant - (p * Math.Log(Math.Tau))))
+            : logLikelihood;
 
     private double LogLikelihood(double squares)
     {
@@ -88,7 +102,7 @@ internal sealed class AreaVarianceSearch
         double spread = 0;
         for (int i = 0; i < centred.Length; i++)
         {
-            spread += start.IsSampled(i) ? centred[i] * centred[i] : 0;
+            spread += smoothed[i] < double.PositiveInfinity ? centred[i] * centred[i] : 0;
         }
 
         // Above this bound the REML and ML scores are negative. The likelihood of few areas can have several peaks below it.
@@ -141,7 +155,7 @@ internal sealed class AreaVarianceSearch
     {
         for (int i = 0; i < y.Length; i++)
         {
-            (Weights[i], squaredWeights[i]) = start.IsSampled(i) ? (1, smoothed[i]) : (0, 0);
+            (Weights[i], squaredWeights[i]) = smoothed[i] < double.PositiveInfinity ? (1, smoothed[i]) : (0, 0);
         }
 
         Regress(y);

@@ -28,6 +28,14 @@ public sealed class FayHerriot : Estimator
     /// <summary>How A is estimated.</summary>
     public VarianceFit VarianceFit { get; init => field = Guard.Defined(value); }
 
+    /// <summary>The scale on which the model holds. The results are always on that of the direct estimates.</summary>
+    public Transform Transform { get; init => field = Guard.Defined(value); }
+
+    /// <summary>Whether the estimate is x′β̂ alone, without the area's predicted effect.</summary>
+    public bool FixedOnly { get; init; }
+
+    private protected override bool HasJackknife => true;
+
     /// <summary>The same as <see cref="Estimator.Estimate"/>, with the model's own results by name.</summary>
     /// <param name="data">The areas and what was observed in them.</param>
     /// <param name="options">How errors are found. The bootstrap is parametric.</param>
@@ -51,7 +59,7 @@ public sealed class FayHerriot : Estimator
 
     private protected override AreaEstimates Compute(Estimation run)
     {
-        SyntheticFit start = run.Data.Synthetic;
+        SyntheticFit start = ModelScale.Fit(run, Transform);
         if (VarianceFit == VarianceFit.Adjusted)
         {
             RequireAreasForAdjustedFit(start, Problem.TooFewAreasForAdjustedFit, "The adjusted fit");
@@ -59,16 +67,10 @@ public sealed class FayHerriot : Estimator
 
         AreaVarianceSearch search = new(start, VarianceFit);
         (double variance, bool converged, int evaluations) = search.Find(start.Response);
-        (double[] estimates, double[] shares, double[] weights) = (run.Estimates, run.Weights, search.Weights);
-        search.Regression.Predict(estimates);
-        for (int i = 0; i < estimates.Length; i++)
-        {
-            shares[i] = variance * weights[i];
-            estimates[i] += shares[i] * search.Residuals[i];
-        }
-
-        run.Parameters[FayHerriotFit.AreaVarianceName] = variance;
-        run.Parameters[FayHerriotFit.LogLikelihoodName] = search.LogLikelihood();
+        AreaPredictor predictor = new(start, Transform, FixedOnly);
+        predictor.Predict(start.Response, search, variance, run.Estimates, []);
+        Spans.Scale(search.Weights, FixedOnly ? 0 : variance, run.Weights);
+        Describe(run, start, search, variance);
         run.Coefficients = Coefficient.Of(search.Regression, run.Data.Areas.Covariates);
         run.Convergence = new Convergence(converged, evaluations, variance == 0);
         start.DescribeSmoothing(run);
@@ -83,31 +85,64 @@ public sealed class FayHerriot : Estimator
             run.Warn(Problem.NotConverged, "The search for the area variance did not converge.");
         }
 
-        if (run.MseMethod == MseMethod.Analytic)
+        if (Transform != Transform.None && run.MseMethod == MseMethod.Analytic)
         {
-            AnalyticMse(run, search, variance);
+            run.UseMse(MseMethod.Jackknife, "There is no formula for a transformed model's errors, so they come from the jackknife.");
         }
-        else if (run.MseMethod == MseMethod.Bootstrap)
+
+        if (run.MseMethod == MseMethod.Analytic || (Transform != Transform.None && run.MseMethod != MseMethod.None))
         {
-            ParametricBootstrap.Mse(run, VarianceFit, variance);
+            AnalyticMse(run.Mse, start, search, variance);
+            run.Intervals = Transform == Transform.None ? null : predictor.Intervals(search, variance, run.Mse, run.Options.Level);
+        }
+
+        if (run.MseMethod == MseMethod.Bootstrap)
+        {
+            ParametricBootstrap.Mse(run, predictor, VarianceFit, search, variance);
+        }
+        else if (run.MseMethod == MseMethod.Jackknife)
+        {
+            AreaJackknife.Mse(run, predictor, VarianceFit, search, variance);
         }
 
         run.DropNegativeMse();
         return new FayHerriotFit(run);
     }
 
-    /// <summary>γψ + (1 − γ)²(x′Qx + 2V̄/(A + ψ) − b), with V̄ and b the variance and bias of Â. Unsampled: A + x′Qx.</summary>
-    private static void AnalyticMse(Estimation run, AreaVarianceSearch search, double variance)
+    /// <summary>R² is the share of the variance of the true values, among the sampled areas, that the covariates explain.</summary>
+    private static void Describe(Estimation run, SyntheticFit start, AreaVarianceSearch search, double variance)
+    {
+        (double[] y, double[] residuals, double[] weights) = (start.Response, search.Residuals, search.Weights);
+        (double origin, double sum, double squares, int count) = (y[0] - residuals[0], 0, 0, start.SampledCount);
+        for (int i = 0; i < y.Length; i++)
+        {
+            double fitted = weights[i] > 0 ? y[i] - residuals[i] - origin : 0;
+            (sum, squares) = (sum + fitted, squares + (fitted * fitted));
+        }
+
+        double explained = Math.Max(0, squares - (sum * sum / count)) / (count - 1), logLikelihood = search.LogLikelihood();
+        (double deviance, int parameters) = (-2 * search.Unrestricted(logLikelihood), search.Regression.Basis.ColumnCount + 1);
+        (run.Parameters[FayHerriotFit.AreaVarianceName], run.Parameters[FayHerriotFit.LogLikelihoodName]) = (variance, logLikelihood);
+        (run.Parameters["aic"], run.Parameters["bic"]) = (deviance + (2 * parameters), deviance + (Math.Log(count) * parameters));
+        run.Parameters["r_squared"] = parameters == 2 && run.Data.Areas.Covariates.Names[0] == Covariates.Intercept
+            ? 0
+            : explained / (explained + variance);
+    }
+
+    /// <summary>
+    /// γψ + (1 − γ)²(x′Qx + 2V̄/(A + ψ) − b), with V̄ and b the variance and bias of Â. For x′β̂ alone: A + (1 − 2γ)x′Qx.
+    /// </summary>
+    private void AnalyticMse(double[] mse, SyntheticFit start, AreaVarianceSearch search, double variance)
     {
         (double uncertainty, double bias) = search.Asymptotics(variance);
-        (double[] mse, double[] weights, double[] smoothed) = (run.Mse, search.Weights, run.Data.Synthetic.Smoothed);
+        (double[] weights, double[] smoothed) = (search.Weights, start.Smoothed);
         search.Regression.QuadraticForms(search.Regression.Inverse, mse);
         for (int i = 0; i < mse.Length; i++)
         {
             double borrowed = smoothed[i] * weights[i];
-            mse[i] = weights[i] > 0
+            mse[i] = weights[i] > 0 && !FixedOnly
                 ? (variance * borrowed) + (borrowed * borrowed * (mse[i] + (2 * uncertainty * weights[i]) - bias))
-                : variance + mse[i];
+                : variance + (mse[i] * (1 - (2 * variance * weights[i])));
         }
     }
 }

@@ -10,7 +10,7 @@ public sealed class FayHerriotFit : AreaEstimates
     {
     }
 
-    /// <summary>Â, the estimated variance of the area effects, on the scale of the direct estimates.</summary>
+    /// <summary>Â, the estimated variance of the area effects, on the scale of the model.</summary>
     public double AreaVariance => Parameters[AreaVarianceName];
 
     /// <summary>The log-likelihood at Â: the restricted one for the REML and adjusted fits, else the full one.</summary>

@@ -1,43 +1,41 @@
 namespace SaeFast.Estimators;
 
 /// <summary>The Fay-Herriot MSE as the mean squared error over data drawn from the fitted model and fitted again.</summary>
-/// <remarks>The predictor's error does not depend on β, so the data are drawn with β = 0.</remarks>
-internal sealed class ParametricBootstrap
+internal static class ParametricBootstrap
 {
-    private readonly AreaVarianceSearch search;
-    private readonly double[] normals, y;
-
-    private ParametricBootstrap(SyntheticFit start, VarianceFit fit)
+    public static void Mse(Estimation run, AreaPredictor predictor, VarianceFit fit, AreaVarianceSearch fitted, double variance)
     {
-        search = new AreaVarianceSearch(start, fit);
-        y = new double[start.Smoothed.Length];
-        normals = new double[NormalDraws.BufferLength(2 * y.Length)];
-    }
+        int areas = run.Mse.Length;
+        double[] deviations = Array.ConvertAll(predictor.Start.Smoothed, psi => double.IsFinite(psi) ? Math.Sqrt(psi) : 0);
+        double[] means = new double[areas];
 
-    public static void Mse(Estimation run, VarianceFit fit, double variance)
-    {
-        SyntheticFit start = run.Data.Synthetic;
-        double[] errors = Array.ConvertAll(start.Smoothed, psi => double.IsFinite(psi) ? Math.Sqrt(psi) : 0);
-        SquaredErrors.Average(run, () =>
+        // Without a transform the error does not depend on β, which then stays 0.
+        if (!predictor.IsLinear)
         {
-            ParametricBootstrap workspace = new(start, fit);
-            return (replicate, misses) => workspace.TryDraw(run.Options.Seed, replicate, Math.Sqrt(variance), errors, misses);
-        });
-    }
-
-    private bool TryDraw(long seed, int replicate, double effectDeviation, double[] errorDeviations, double[] errors)
-    {
-        NormalDraws.Fill(seed, StreamPurpose.ParametricBootstrap, replicate, normals);
-        ReadOnlySpan<double> effects = normals.AsSpan(0, y.Length);
-        Spans.Multiply(errorDeviations, normals.AsSpan(y.Length), y);
-        Spans.MultiplyAdd(effects, effectDeviation, y, y);
-        (double variance, bool converged, _) = search.Find(y);
-        (double[] weights, double[] residuals) = (search.Weights, search.Residuals);
-        for (int i = 0; converged && i < errors.Length; i++)
-        {
-            errors[i] = y[i] - ((1 - (variance * weights[i])) * residuals[i]) - (effectDeviation * effects[i]);
+            fitted.Regression.Predict(means);
         }
 
-        return converged;
+        SquaredErrors.Average(run, () =>
+        {
+            (AreaVarianceSearch search, double[] y) = (new(predictor.Start, fit), new double[areas]);
+            double[] normals = new double[NormalDraws.BufferLength(2 * areas)];
+            return (replicate, errors) =>
+            {
+                NormalDraws.Fill(run.Options.Seed, StreamPurpose.ParametricBootstrap, replicate, normals);
+                Span<double> truth = normals.AsSpan(0, areas);
+                Spans.MultiplyAdd(truth, Math.Sqrt(variance), means, truth);
+                Spans.Multiply(deviations, normals.AsSpan(areas), y);
+                Spans.MultiplyAdd(truth, 1, y, y);
+                (double refitted, bool converged, _) = search.Find(y);
+                predictor.Predict(y, search, refitted, errors, []);
+                for (int i = 0; !predictor.IsLinear && i < areas; i++)
+                {
+                    truth[i] = predictor.Undo(truth[i]);
+                }
+
+                Spans.MultiplyAdd(truth, -1, errors, errors);
+                return converged;
+            };
+        });
     }
 }

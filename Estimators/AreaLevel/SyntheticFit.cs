@@ -47,21 +47,22 @@ internal sealed class SyntheticFit
 
     public static SyntheticFit Of(AreaData data)
     {
-        Covariates covariates = data.Areas.Covariates;
-        int sampled = data.Direct.SampledCount, p = covariates.Names.Length;
-        if (sampled <= p)
-        {
-            throw new EstimationException(
-                Problem.TooFewAreas, Invariant($"A model needs more sampled areas than coefficients, but has {sampled} and {p}."));
-        }
-
-        VarianceSmoother smoother = VarianceSmoother.Of(data);
-        double[] smoothed = new double[data.Areas.Count], precisions = new double[smoothed.Length];
+        RequireAreas(data.Direct.SampledCount, data.Areas.Covariates);
+        (VarianceSmoother smoother, double[] smoothed) = (VarianceSmoother.Of(data), new double[data.Areas.Count]);
         smoother.Apply(data.Direct, data.Areas.Sizes, smoothed);
+        return Of(data.Areas.Covariates, data.Direct.Values, smoothed, smoother, data.Direct.WeightSums);
+    }
+
+    /// <summary>The regression of any values, such as transformed ones. An unsampled area has NaN, and an infinite variance.</summary>
+    public static SyntheticFit Of(
+        Covariates covariates, double[] values, double[] smoothed, VarianceSmoother smoother, double[]? weightSums = null)
+    {
+        RequireAreas(values.Length - values.AsSpan().Count(double.NaN), covariates);
+        (int p, double[] precisions) = (covariates.Names.Length, new double[smoothed.Length]);
         Spans.Reciprocal(smoothed, 0, precisions);
         OrthogonalBasis basis = new(covariates.Values, p, precisions);
         SyntheticFit fit = new(basis, smoother, precisions);
-        if (basis.CollinearSets.Count > 0 || !fit.TryFit(data.Direct.Values, smoothed, data.Direct.WeightSums))
+        if (basis.CollinearSets.Count > 0 || !fit.TryFit(values, smoothed, weightSums))
         {
             IEnumerable<string> sets = basis.CollinearSets.Select(set => set.Length == 1
                 ? $"{covariates.Names[set[0]]} is zero in all of them"
@@ -98,6 +99,15 @@ internal sealed class SyntheticFit
                 run.Warn(Problem.PooledTotals,
                     "Pooled smoothing makes variances fall with the sample size, which suits means but seldom totals.");
             }
+        }
+    }
+
+    private static void RequireAreas(int sampled, Covariates covariates)
+    {
+        if (covariates.Names.Length is int p && sampled <= p)
+        {
+            throw new EstimationException(
+                Problem.TooFewAreas, Invariant($"A model needs more sampled areas than coefficients, but has {sampled} and {p}."));
         }
     }
 

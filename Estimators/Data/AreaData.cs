@@ -60,6 +60,9 @@ public sealed class AreaData
     private AreaData(Areas areas, AreaSamples samples, Smoothing smoothing, Target target)
         : this(areas, samples.Direct, smoothing, target) => Samples = samples;
 
+    /// <summary>What a joint model's parameters call this variable.</summary>
+    public string? Name { get; init; }
+
     /// <summary>The sampled units' own covariates, which unit-level estimators need.</summary>
     public UnitCovariates? Units
     {
@@ -80,6 +83,21 @@ public sealed class AreaData
 
     /// <summary>The smoothed variances and the regression on the whole sample.</summary>
     internal SyntheticFit Synthetic => synthetic.Value;
+
+    /// <summary>
+    /// The same data with the area covariates that a stepwise search keeps. It compares Fay-Herriot fits by maximum likelihood.
+    /// </summary>
+    /// <param name="criterion">What the search minimises.</param>
+    /// <param name="transform">The scale of those fits.</param>
+    /// <param name="cancellationToken">Stops the work.</param>
+    public AreaData SelectCovariates(
+        InformationCriterion criterion, Transform transform = Transform.None, CancellationToken cancellationToken = default)
+    {
+        Estimation scratch = new(this, new EstimateOptions(), new Work(1, null, cancellationToken));
+        Areas kept =
+            Areas.With(Stepwise.Select(scratch, Guard.Defined(criterion, nameof(criterion)), Guard.Defined(transform, nameof(transform))));
+        return Samples is null ? new(kept, Direct, Smoothing, Target) : new(kept, Samples, Smoothing, Target) { Units = Units };
+    }
 
     internal AreaSamples RequireSamples(string purpose) =>
         Samples ?? throw new EstimationException(Problem.NeedsSurvey, $"{purpose} needs the sampled units, not only direct estimates.");

@@ -42,6 +42,8 @@ public sealed class Areas
 
     internal double[]? Sizes { get; }
 
+    internal Areas With(Covariates covariates) => new(covariates, Sizes, names);
+
     internal double[] RequireSizes(string purpose) =>
         Sizes ?? throw new EstimationException(Problem.NeedsSizes, $"{purpose} needs the areas' sizes.");
 

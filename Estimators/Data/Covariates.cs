@@ -37,6 +37,12 @@ public sealed class Covariates
     /// <summary>One whole column after another.</summary>
     internal double[] Values { get; }
 
+    /// <summary>
+    /// For each column, the variables whose product its term is. A term's columns are selected together, and one with none is always
+    /// kept. Null if each column but the intercept is a term of its own.
+    /// </summary>
+    internal string[][]? Terms { get; init; }
+
     /// <summary>An intercept, followed by these columns under the names x1, x2 and so on.</summary>
     public static Covariates WithIntercept(params IReadOnlyList<double>[] columns)
     {
@@ -44,6 +50,9 @@ public sealed class Covariates
         ArgumentOutOfRangeException.ThrowIfZero(columns.Length);
         return new([Intercept, .. columns.Select((_, j) => Invariant($"x{j + 1}"))], [Ones(columns[0].Count), .. columns]);
     }
+
+    internal Covariates Subset(int[] columns) =>
+        new([.. columns.Select(j => Names[j])], [.. columns.Select(j => Values[(j * AreaCount)..((j + 1) * AreaCount)])]);
 
     internal static Covariates InterceptOnly(int areaCount) => new([Intercept], [Ones(areaCount)]);
 

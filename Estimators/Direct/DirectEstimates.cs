@@ -40,6 +40,24 @@ public sealed class DirectEstimates
         SampledCount = count - sampleSizes.AsSpan().Count(0);
     }
 
+    /// <summary>Counts of events, for a Poisson model. Each is its own variance, and NaN is an area without one.</summary>
+    public static DirectEstimates FromCounts(IReadOnlyList<double> counts)
+    {
+        double[] values = [.. counts];
+        RequireCounts(values);
+        return new(values, values);
+    }
+
+    internal static void RequireCounts(double[] values)
+    {
+        if (Array.FindIndex(values, count => count < 0 || count - Math.Floor(count) > 0) is int area and >= 0)
+        {
+            throw new EstimationException(
+                Problem.BadCount, $"A count {(values[area] < 0 ? "is negative" : "is not whole")}.")
+            { Area = area };
+        }
+    }
+
     /// <summary>H.</summary>
     internal double[] Values { get; }
 

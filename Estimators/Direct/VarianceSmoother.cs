@@ -20,7 +20,9 @@ internal readonly record struct VarianceSmoother(Smoothing Rule, double Scale, d
     public bool IsFitted => Scale is > 0 and < double.PositiveInfinity && double.IsFinite(Exponent);
 
     /// <summary>Fits the rule to the whole sample, or says why that cannot be done.</summary>
-    public static VarianceSmoother Of(AreaData data)
+    /// <param name="data">The data.</param>
+    /// <param name="isExcused">Tells from its direct estimate that an area needs no usable variance.</param>
+    public static VarianceSmoother Of(AreaData data, Predicate<double>? isExcused = null)
     {
         DirectEstimates direct = data.Direct;
         if (data.Smoothing == Smoothing.Pooled && direct.SampleSizes is null)
@@ -31,7 +33,8 @@ internal readonly record struct VarianceSmoother(Smoothing Rule, double Scale, d
         double[]? sizes = data.Smoothing == Smoothing.VarianceFunction ? data.Areas.RequireSizes("The variance function") : null;
         for (int i = 0; i < direct.Values.Length; i++)
         {
-            if (data.Smoothing == Smoothing.None && !double.IsNaN(direct.Values[i]) && !(direct.Variances[i] > 0))
+            if (data.Smoothing == Smoothing.None && !double.IsNaN(direct.Values[i]) && !(direct.Variances[i] > 0)
+                && isExcused?.Invoke(direct.Values[i]) != true)
             {
                 string fault = direct.Variances[i] == 0 ? "a variance of zero"
                     : data.Samples is null ? "no variance"

@@ -11,18 +11,25 @@ public class AreaEstimates
     internal AreaEstimates(Estimation run)
     {
         (double[] estimates, double[] mse) = (run.Estimates, run.Mse);
-        bool proportion = run.Data.Direct.AreProportions;
+        bool proportion = run.AreProportions;
+        (double[] lower, double[] upper) = run.Intervals ?? Intervals(run);
+        run.Options.Benchmark?.Apply(run, lower, upper);
+        for (int i = 0; proportion && i < lower.Length; i++)
+        {
+            double most = run.AreTotals ? double.MaxValue : 1;
+            (lower[i], upper[i]) = (Math.Clamp(lower[i], 0, most), Math.Clamp(upper[i], 0, most));
+        }
+
         if (proportion && !run.AreTotals)
         {
             const string Message = "the estimated proportion is outside [0, 1]. It is not clipped.";
             run.Flag(i => estimates[i] is < -1e-12 or > 1 + 1e-12, AreaNotes.OutOfRange, Problem.OutsideUnitInterval, Message);
         }
 
-        (double[] lower, double[] upper) = Intervals(run, proportion);
         if (run.Data is { Target: Target.Total, Samples: not null } && !run.AreTotals)
         {
             double[] sizes = run.Data.Areas.Sizes!;
-            foreach (double[] values in (double[][])[estimates, lower, upper, mse, mse])
+            foreach (double[] values in (double[][])[estimates, lower, upper, mse, mse, .. run.Draws?.AreaValues ?? []])
             {
                 Spans.Multiply(values, sizes, values);
             }
@@ -30,7 +37,7 @@ public class AreaEstimates
 
         (Estimates, Mse, Lower, Upper) =
             (AsImmutableArray(estimates), AsImmutableArray(mse), AsImmutableArray(lower), AsImmutableArray(upper));
-        (Weights, Notes) = (AsImmutableArray(run.Weights), AsImmutableArray(run.Notes));
+        (Weights, Notes, Draws) = (AsImmutableArray(run.Weights), AsImmutableArray(run.Notes), run.Draws);
         (MseMethod, Parameters, Coefficients, Convergence) =
             (run.MseMethod, run.Parameters.AsReadOnly(), run.Coefficients, run.Convergence);
         Findings = [.. run.Data.Samples?.Design.Doubts() ?? [], .. run.Findings];
@@ -66,26 +73,25 @@ public class AreaEstimates
     /// <summary>How the estimator's search ended. Null if it has none.</summary>
     public Convergence? Convergence { get; }
 
+    /// <summary>Draws from the posterior, if a Bayesian estimator was asked to keep them.</summary>
+    public PosteriorDraws? Draws { get; }
+
     /// <summary>What a user should know before publishing these results.</summary>
     public IReadOnlyList<string> Warnings => [.. Findings.Select(finding => finding.Message)];
 
     internal IReadOnlyList<Finding> Findings { get; }
 
-    private static (double[] Lower, double[] Upper) Intervals(Estimation run, bool proportion)
+    private static (double[] Lower, double[] Upper) Intervals(Estimation run)
     {
         (double[] estimates, double[] mse, double[]? freedom) = (run.Estimates, run.Mse, run.DegreesOfFreedom);
         double[] lower = GC.AllocateUninitializedArray<double>(mse.Length), upper = GC.AllocateUninitializedArray<double>(mse.Length);
-        double chance = (1 + run.Options.Level) / 2, normal = Normal.InvCDF(0, 1, chance), most = run.AreTotals ? double.MaxValue : 1;
+        double chance = (1 + run.Options.Level) / 2, normal = Normal.InvCDF(0, 1, chance);
         StudentQuantiles? student = freedom is null ? null : new StudentQuantiles(chance);
         for (int i = 0; i < mse.Length; i++)
         {
             double quantile = (run.Notes[i] & AreaNotes.ZeroVariance) != 0 ? double.NaN : student?.At((int)freedom![i]) ?? normal;
             double half = quantile * Math.Sqrt(mse[i]);
             (lower[i], upper[i]) = (estimates[i] - half, estimates[i] + half);
-            if (proportion)
-            {
-                (lower[i], upper[i]) = (Math.Clamp(lower[i], 0, most), Math.Clamp(upper[i], 0, most));
-            }
         }
 
         return (lower, upper);

@@ -27,4 +27,7 @@ public enum AreaNotes
 
     /// <summary>The area's sample cannot give what the estimator needs of it, such as its own slope or ratio.</summary>
     NotEstimable = 64,
+
+    /// <summary>The direct estimate has no logarithm, so the model treats the area as unsampled.</summary>
+    NotPositive = 128,
 }

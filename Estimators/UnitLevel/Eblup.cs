@@ -6,6 +6,9 @@ namespace SaeFast.Estimators;
 /// </summary>
 public sealed class Eblup : ModelEstimator
 {
+    /// <summary>Whether the estimate is the mean of the model's predictions without the area's effects or its own answers.</summary>
+    public bool FixedOnly { get; init; }
+
     private protected override bool NeedsRandomEffects => true;
 
     private protected override void Compute(Estimation run, UnitFit fit, int outcome)
@@ -23,6 +26,12 @@ public sealed class Eblup : ModelEstimator
             run.Weights[i] = fit.Sample.Model.IsNestedError ? 1 - ((1 - fractions[i]) / (1 + odds)) : double.NaN;
         }
 
+        if (FixedOnly)
+        {
+            fit.PopulationMeans([fit.Solution.WithoutLocalEffects()], run.Work.Quiet)[0]![outcome].CopyTo(run.Estimates, 0);
+            Array.Clear(run.Weights);
+        }
+
         if (sizes is null)
         {
             run.Warn(Problem.NeedsSizes, "Without the areas' sizes, each sample counts as a negligible share of its area.");
@@ -30,20 +39,21 @@ public sealed class Eblup : ModelEstimator
 
         if (fit.Sample.Model.IsNestedError && run.MseMethod == MseMethod.Analytic)
         {
-            new NestedErrorMse(fit, fractions).Analytic(run.Mse, sizes);
+            new NestedErrorMse(fit, fractions).Analytic(run.Mse, sizes, FixedOnly);
         }
-        else if (fit.Sample.Model.IsNestedError && run.MseMethod == MseMethod.Bootstrap)
+        else if (fit.Sample.Model.IsNestedError && run.MseMethod == MseMethod.Bootstrap && !FixedOnly)
         {
             new NestedErrorMse(fit, fractions).Bootstrap(run, sizes);
         }
         else if (Resamples(run))
         {
-            MixedBootstrap bootstrap = fit.Shared("model", run.Options, () => new MixedBootstrap(fit, sizes, run.Options, run.Work));
+            MixedBootstrap bootstrap = fit.Shared(
+                FixedOnly ? "fixed part" : "model", run.Options, () => new MixedBootstrap(fit, sizes, FixedOnly, run.Options, run.Work));
             bootstrap.Mse[outcome].CopyTo(run.Mse, 0);
             run.WarnOfFailedReplicates(bootstrap.Failed, run.Options.Replicates);
         }
 
-        for (int i = 0; run.MseMethod != MseMethod.None && i < counts.Length; i++)
+        for (int i = 0; run.MseMethod != MseMethod.None && !FixedOnly && i < counts.Length; i++)
         {
             run.Mse[i] = fractions[i] == 1 ? 0 : run.Mse[i];
         }

@@ -72,12 +72,7 @@ public sealed class NonresponseRatio : UnitEstimator
         FlagGaps(run, "a stratum has no answers with a covariate, so there is no ratio.");
         run.Flag(i => strata.Borrows[i] && !double.IsNaN(run.Estimates[i]), AreaNotes.None, Problem.Substitution,
             "a stratum has no sample to give a ratio, and takes its ratio over all areas. The variance leaves out the bias of that.");
-        if (run.MseMethod == MseMethod.Bootstrap)
-        {
-            run.MseMethod = MseMethod.Analytic;
-            run.Warn(Problem.Substitution, "A design bootstrap cannot repeat the follow-up, so the variances come from the formula.");
-        }
-
+        run.UseMse(MseMethod.Analytic, "A design bootstrap cannot repeat the follow-up, so the variances come from the formula.");
         if (run.MseMethod != MseMethod.None)
         {
             SetDesignVariances(run, i => strata.Variances[i] / (sizes[i] * sizes[i]));

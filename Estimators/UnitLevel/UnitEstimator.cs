@@ -17,12 +17,7 @@ public abstract class UnitEstimator : Estimator
     /// <summary>For an estimator with no formula: the errors come from a bootstrap. False if none are wanted.</summary>
     private protected static bool Resamples(Estimation run)
     {
-        if (run.Options.Mse == MseMethod.Analytic)
-        {
-            run.Warn(Problem.Substitution, "There is no formula for its errors, so they come from a bootstrap.");
-        }
-
-        run.MseMethod = run.MseMethod == MseMethod.None ? MseMethod.None : MseMethod.Bootstrap;
+        run.UseMse(MseMethod.Bootstrap, "There is no formula for its errors, so they come from a bootstrap.");
         return run.MseMethod != MseMethod.None;
     }
 

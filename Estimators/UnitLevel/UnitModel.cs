@@ -1,6 +1,6 @@
 namespace SaeFast.Estimators;
 
-/// <summary>The form of a unit-level model.</summary>
+/// <summary>The form of a model.</summary>
 public enum Family
 {
     /// <summary>Linear.</summary>
@@ -11,6 +11,9 @@ public enum Family
 
     /// <summary>Multinomial logistic, for the categories in <see cref="UnitModel.Outcomes"/>.</summary>
     Multinomial,
+
+    /// <summary>Log-linear, for the areas' counts. Only <see cref="HierarchicalBayes"/> has it.</summary>
+    Poisson,
 }
 
 /// <summary>A model for a unit's answer given its covariates, which are named as in <see cref="UnitCovariates"/>.</summary>
@@ -21,7 +24,7 @@ public sealed class UnitModel
     public const string Intercept = Covariates.Intercept;
 
     /// <summary>The model's form.</summary>
-    public Family Family { get; init => field = Guard.Defined(value); }
+    public Family Family { get; init => field = Guard.That(value is >= 0 and < Family.Poisson, value, "a unit-level family"); }
 
     /// <summary>The columns with one coefficient for all areas. Null, the default, takes the intercept and every covariate.</summary>
     public IReadOnlyList<string>? CommonEffects { get; init => field = value is null ? null : [.. value]; }

@@ -86,6 +86,21 @@ internal static class TinyMatrix
         }
     }
 
+    /// <summary>Replaces a vector v by L′⁻¹v, for a regular factor L.</summary>
+    [MethodImpl(Simd.Hot)]
+    public static void SolveUpper(ReadOnlySpan<double> factor, Span<double> v)
+    {
+        for (int i = v.Length - 1; i >= 0; i--)
+        {
+            for (int k = i + 1; k < v.Length; k++)
+            {
+                v[i] -= factor[(k * v.Length) + i] * v[k];
+            }
+
+            v[i] /= factor[(i * v.Length) + i];
+        }
+    }
+
     [MethodImpl(AggressiveInlining)]
     private static void Add(
         ReadOnlySpan<double> a, int rowStep, int innerStep, ReadOnlySpan<double> b, int inner, double scale, Span<double> c)

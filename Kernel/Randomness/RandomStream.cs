@@ -11,6 +11,8 @@ internal enum StreamPurpose
     ParametricBootstrap = 3,
     BoundarySearch = 4,
     ModelDraws = 5,
+    ChainNormals = 6,
+    ChainSteps = 7,
 }
 
 /// <summary>

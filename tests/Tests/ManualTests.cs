@@ -36,8 +36,9 @@ public partial class ManualTests : CommandTests
     {
         var options = Job.All.SelectMany(job => job.Options).Where(option => option.Kind != OptionKind.Operand)
             .Concat(ReadOptions.Options);
+        var definitions = Read("docs/methods.md") + Read("docs/area-models.md") + Read("docs/unit-methods.md");
         Assert.All(options, option => Assert.Matches($"`{option}[` ]", Manual));
-        Assert.All(Method.All, method => Assert.Contains($"`{method.Name}`", Read("docs/methods.md") + Read("docs/unit-methods.md")));
+        Assert.All(Method.All, method => Assert.Contains($"`{method.Name}`", definitions));
     }
 
     [Fact]

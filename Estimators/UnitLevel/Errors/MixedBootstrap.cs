@@ -7,10 +7,11 @@ internal sealed class MixedBootstrap
     private readonly UnitSample sample;
     private readonly EstimateOptions options;
     private readonly int[] order;
+    private readonly bool fixedOnly;
 
-    public MixedBootstrap(UnitFit fit, double[]? sizes, EstimateOptions options, Work work)
+    public MixedBootstrap(UnitFit fit, double[]? sizes, bool fixedOnly, EstimateOptions options, Work work)
     {
-        (this.fit, sample, this.options) = (fit, fit.Sample, options);
+        (this.fit, sample, this.options, this.fixedOnly) = (fit, fit.Sample, options, fixedOnly);
         DesignReplicates.RequireRoom(2L * options.Replicates * sample.Outcomes.Length, sample.AreaCount);
         order = UnitReplicates.InOrderOfValues(sample.Outcomes, sample.Covariates);
         Drawn[] draws = new Drawn[options.Replicates];
@@ -54,7 +55,20 @@ internal sealed class MixedBootstrap
             return new Drawn(truth, null, []);
         }
 
-        sample.Residuals(refit.Effects, means, means);
+        for (int k = 0; fixedOnly && k < means.Length; k++)
+        {
+            Spans.MultiplyAdd(answers[k], -1, means[k], means[k]);
+        }
+
+        if (fixedOnly)
+        {
+            refit = refit.WithoutLocalEffects();
+        }
+        else
+        {
+            sample.Residuals(refit.Effects, means, means);
+        }
+
         return new Drawn(truth, refit, [.. sample.Outcomes.Select((units, k) => units.Sums(units.Presence, means[k]))]);
     }
 
@@ -79,6 +93,9 @@ internal sealed class MixedBootstrap
         return answers;
     }
 
-    /// <summary>The gaps are each area's sum, over its sampled units, of the true mean less the refit's prediction.</summary>
+    /// <summary>
+    /// The gaps are each area's sum, over its sampled units, of the true mean less the refit's prediction, or less the answer if the
+    /// estimate does not use the answers.
+    /// </summary>
     private sealed record Drawn(Solution Truth, Solution? Refit, double[][] SampleGaps);
 }

@@ -8,7 +8,7 @@ internal sealed class NestedErrorMse(UnitFit fit, double[] fractions)
     private readonly double unit = fit.Solution.UnitVariance, area = fit.Solution.UnitVariance * Math.Pow(fit.Solution.Root[0], 2);
 
     /// <summary>Prasad and Rao's (1990) approximation, with the sampled share f of the area known.</summary>
-    public void Analytic(double[] mse, double[]? sizes)
+    public void Analytic(double[] mse, double[]? sizes, bool fixedOnly)
     {
         // The information of the two variances, in units of σ²ₑ.
         (double ratio, double ofArea, double ofUnit, double ofBoth) = (area / unit, 0, 0, 0);
@@ -19,18 +19,22 @@ internal sealed class NestedErrorMse(UnitFit fit, double[] fractions)
         }
 
         double ratioVariance = (ofUnit + (ratio * ratio * ofArea) + (2 * ratio * ofBoth)) / ((ofArea * ofUnit) - (ofBoth * ofBoth));
-        double[] contrast = new double[p];
+        double[] contrast = new double[p], own = new double[p];
         for (int i = 0; i < areas; i++)
         {
             (double n, double rest) = (model.Counts[i], 1 - fractions[i]);
             double gamma = n * ratio / (1 + (n * ratio)), third = unit * ratioVariance * n / Math.Pow(1 + (n * ratio), 3);
             for (int j = 0; j < p; j++)
             {
-                contrast[j] = fit.AreaRows.Common(j)[i] - ((fractions[i] + (rest * gamma)) * model.Means[(j * areas) + i]);
+                own[j] = (fractions[i] + (rest * gamma)) * model.Means[(j * areas) + i];
+                contrast[j] = fit.AreaRows.Common(j)[i] - own[j];
             }
 
-            mse[i] = (rest * rest * (((1 - gamma) * area) + (2 * third))) + RestVariance(i, sizes)
-                + (unit * SmallMatrix.Bilinear(contrast, fit.Solution.InverseInformation, contrast));
+            // For x′β̂ alone, the variance of β̂ less twice its covariance with the area's mean is a difference of two squares.
+            double Variance(double[] l) => unit * SmallMatrix.Bilinear(l, fit.Solution.InverseInformation, l);
+            mse[i] = Variance(contrast) + (fixedOnly
+                ? area + (sizes?[i] > 0 ? unit / sizes[i] : 0) - Variance(own)
+                : (rest * rest * (((1 - gamma) * area) + (2 * third))) + RestVariance(i, sizes));
         }
     }
 

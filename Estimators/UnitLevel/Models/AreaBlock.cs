@@ -101,15 +101,7 @@ internal sealed class AreaBlock(int size)
     public void Solve(Span<double> v)
     {
         SolveLower(factor, size, v);
-        for (int i = size - 1; i >= 0; i--)
-        {
-            for (int k = i + 1; k < size; k++)
-            {
-                v[i] -= factor[(k * size) + i] * v[k];
-            }
-
-            v[i] /= factor[(i * size) + i];
-        }
+        SolveUpper(factor, v);
     }
 
     /// <summary>Writes (I − HP)·matrix, which is what the area's effects leave of it.</summary>

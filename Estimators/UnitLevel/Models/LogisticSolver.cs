@@ -85,9 +85,9 @@ internal sealed class LogisticSolver(UnitSample sample, Work work) : ModelSolver
         return double.IsNaN(value)
             ? null
             : new(new Effects(beta, [.. likelihood.Local]), likelihood.Root, 1, covariance, value, convergence)
-        {
-            IsSeparated = first.IsSeparated,
-        };
+            {
+                IsSeparated = first.IsSeparated,
+            };
     }
 
     private double Evaluate(double[] point, double[] gradient)

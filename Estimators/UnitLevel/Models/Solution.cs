@@ -15,6 +15,8 @@ internal sealed record Solution(
 
     /// <summary>With fixed area effects, the areas whose samples do not determine theirs.</summary>
     public bool[]? Undetermined { get; init; }
+
+    public Solution WithoutLocalEffects() => this with { Effects = Effects with { Local = new double[Effects.Local.Length] } };
 }
 
 /// <summary>A workspace that fits one model to any answers and weights. Both are given for each outcome.</summary>

@@ -2,61 +2,112 @@ using static SaeFast.Jobs.EstimateOption;
 
 namespace SaeFast.Jobs;
 
-/// <summary>The area file's own columns: the areas' sizes and, without a survey, their direct estimates.</summary>
+/// <summary>The area file's own columns: sizes, exposures, benchmarks and, without a survey, direct estimates.</summary>
 internal sealed class AreaFile
 {
     private readonly Arguments given;
-    private readonly Selection.Field? size, estimate, error, sampleSize;
+    private readonly Selection.Field? size, sampleSize, exposure, groups, targets;
+    private readonly Selection.Field[] estimates = [], errors = [], covariances = [];
+    private int latest;
 
     public AreaFile(TableSource source, Arguments given)
     {
         (this.given, Table) = (given, new AreaTable(source, given.Get(Area)));
         Selection selection = Table.Selection;
-        size = selection.Numbers(given, Size);
+        (size, exposure) = (selection.Numbers(given, Size), selection.Numbers(given, AreaModelOption.Exposure));
+        (groups, targets) = (selection.Text(given, AreaModelOption.BenchmarkBy), selection.Numbers(given, AreaModelOption.BenchmarkTo));
         if (!given.Has(EstimateOption.Survey))
         {
             // The standard errors are those of the column as it stands, so a function of it would have the wrong ones.
-            EstimateName = given.Get(EstimateOption.Formula).Responses is [{ Value: Expression.Reference column, IsFactor: false }]
-                ? column.Name
-                : throw new InputException(
-                    "Without --survey, the formula's left side must be one column of direct estimates as it stands.");
-            estimate = selection.Add(source.Find(EstimateName, EstimateOption.Formula), asText: false);
-            error = selection.Numbers(given, Se) ?? selection.Numbers(given, Variance);
+            EstimateNames = [.. given.Get(EstimateOption.Formula).Responses.Select(
+                response => response is { Value: Expression.Reference column, IsFactor: false } ? column.Name : throw new InputException(
+                    "Without --survey, each response in the formula must be a column of direct estimates as it stands."))];
+            int count = EstimateNames.Length;
+            estimates = Array.ConvertAll(EstimateNames, name => selection.Add(source.Find(name, EstimateOption.Formula), asText: false));
+            errors = Columns(given.Has(Se) ? Se : Variance, count, "response");
+            covariances = given.Get(Covariance) == "0" ? [] : Columns(Covariance, count * (count - 1) / 2, "pair of responses");
             sampleSize = selection.Numbers(given, SampleSize);
         }
     }
 
     public AreaTable Table { get; }
 
-    public string EstimateName { get; } = "";
+    public string[] EstimateNames { get; } = [];
 
     public double[]? Sizes(AreaList areas) => size is null ? null : ByArea(size, areas);
 
-    public DirectEstimates Direct(AreaList areas)
+    public double[]? Exposures(AreaList areas) => exposure is null ? null : ByArea(exposure, areas);
+
+    public double[]? Targets(AreaList areas) => targets is null ? null : ByArea(targets, areas);
+
+    public string[]? Groups(AreaList areas, Action<string> warn)
     {
-        double[] variances = ByArea(error!, areas);
+        if (groups?.Complete("a group").Text is not TextColumn text)
+        {
+            return null;
+        }
+
+        Labels.WarnOfLookalikes(text.Levels, groups.Place, warn);
+        return [.. Enumerable.Range(0, areas.Count).Select(area => text[areas.RowOf(area)]!)];
+    }
+
+    /// <summary>The covariances of each pair of responses. They are 0 if no columns are named.</summary>
+    public double[][] Covariances(AreaList areas) => [.. Enumerable.Range(0, estimates.Length * (estimates.Length - 1) / 2)
+        .Select(pair => covariances.Length > 0 ? ByArea(covariances[pair], areas) : new double[areas.Count])];
+
+    public DirectEstimates Direct(AreaList areas, int response)
+    {
+        latest = response;
+        if (errors.Length == 0)
+        {
+            return DirectEstimates.FromCounts(ByArea(estimates[response], areas));
+        }
+
+        double[] variances = ByArea(errors[response], areas);
         for (int area = 0; given.Has(Se) && area < variances.Length; area++)
         {
             variances[area] *= variances[area] < 0
-                ? throw error!.Fault(areas.RowOf(area), "A standard error cannot be negative. Correct it, or leave the cell empty.")
+                ? throw errors[response]
+                    .Fault(areas.RowOf(area), "A standard error cannot be negative. Correct it, or leave the cell empty.")
                 : variances[area];
         }
 
         int[]? counts = sampleSize is null ? null : [.. ByArea(sampleSize, areas).Select((n, area) => double.IsNaN(n) ? 0
             : n == Math.Floor(n) && Math.Abs(n) <= int.MaxValue ? (int)n
             : throw sampleSize.Fault(areas.RowOf(area), "A sample size must be a whole number."))];
-        return new DirectEstimates(ByArea(estimate!, areas), variances, counts, given.Get(Proportion));
+        return new DirectEstimates(ByArea(estimates[response], areas), variances, counts, AreaModelOption.AreProportions(given));
     }
 
     /// <summary>The column that a fault in an area lies in, if it is one of these.</summary>
-    public Selection.Field? FieldOf(Problem problem) => problem switch
+    /// <param name="error">The fault. Its column, if it has one, is the response's index.</param>
+    /// <param name="response">The response that was being estimated. Without it, the fault is in the one that was made last.</param>
+    public Selection.Field? FieldOf(EstimationException error, string? response)
     {
-        Problem.BadSize => size,
-        Problem.BadDirectEstimate => estimate,
-        Problem.BadVariance or Problem.UnusableVariance => error,
-        Problem.BadSampleSize => sampleSize,
-        _ => null,
-    };
+        int k = error.Column ?? (response is null ? latest : Array.IndexOf(EstimateNames, response));
+        return error.Problem switch
+        {
+            Problem.BadSize => size,
+            Problem.BadDirectEstimate or Problem.BadCount => estimates.ElementAtOrDefault(latest),
+            Problem.BadVariance => errors.ElementAtOrDefault(latest),
+            Problem.UnusableVariance => errors.ElementAtOrDefault(k),
+            Problem.BadCovariance => covariances is [Selection.Field only] ? only : null,
+            Problem.BadSampleSize => sampleSize,
+            Problem.BadExposure => exposure,
+            Problem.BadBenchmark => targets,
+            _ => null,
+        };
+    }
+
+    /// <summary>The columns that an option names. One column's name may hold commas.</summary>
+    private Selection.Field[] Columns(Option<string> option, int count, string noun)
+    {
+        string[] names = !given.Has(option) ? [] : count == 1
+            ? [given.Get(option)]
+            : given.Get(option).Split(',', StringSplitOptions.TrimEntries);
+        return given.Has(option) && names.Length != count
+            ? throw new InputException(Invariant($"{option} must name a column for each {noun}, which makes {count}."))
+            : Array.ConvertAll(names, name => Table.Selection.Add(Table.Source.Find(name, option), asText: false));
+    }
 
     private static double[] ByArea(Selection.Field field, AreaList areas) =>
         [.. Enumerable.Range(0, areas.Count).Select(area => field.Numbers[areas.RowOf(area)])];

@@ -58,8 +58,7 @@ internal sealed class EstimateInput : IDisposable
         model = needs.HasFlag(Needs.AreaCovariates) ? new ModelColumns(formula, List, tables) : null;
     }
 
-    /// <summary>What the methods are made from; each variable's name; and a way to make its data, which are large.</summary>
-    public (MethodInput Methods, List<(string Name, Func<AreaData> Data)> Variables) Prepare()
+    public MethodInput Prepare()
     {
         string[] names = [.. Enumerable.Range(0, List.Count).Select(area => List.CodeOf(area).Replace($"{Crossing.Separator}", " / "))];
         Areas areas = new(model?.Build() ?? Covariates.InterceptOnly(List.Count), areaFile?.Sizes(List) ?? register?.Counts(List), names);
@@ -67,14 +66,21 @@ internal sealed class EstimateInput : IDisposable
         Target target = given.Get(EstimateOption.Target);
         if (survey is null)
         {
-            return (new(run, null), [(areaFile!.EstimateName, () => new AreaData(areas, areaFile.Direct(List), smoothing, target))]);
+            AreaData Given(string name, int k) => new(areas, areaFile!.Direct(List, k), smoothing, target) { Name = name };
+            return new(run, null, areaFile, List)
+            {
+                Variables = [.. areaFile!.EstimateNames.Select((name, k) => (name, (Func<AreaData>)(() => Given(name, k))))],
+            };
         }
 
         int[] unitAreas = survey.AreaCodes.Recode(List.Join(survey.AreaCodes.Levels, survey.Source));
         List<(string Name, Func<Survey> Survey)> variables = survey.Variables(unitAreas);
         UnitCovariates? covariates = units?.Join(List, areas, unitAreas, variables);
-        return (new(run, units), variables.ConvertAll(variable =>
-            (variable.Name, (Func<AreaData>)(() => new AreaData(areas, variable.Survey(), smoothing, target) { Units = covariates }))));
+        AreaData Made(Survey answers) => new(areas, answers, smoothing, target) { Units = covariates, Name = answers.Name };
+        return new(run, units, areaFile, List)
+        {
+            Variables = variables.ConvertAll(variable => (variable.Name, (Func<AreaData>)(() => Made(variable.Survey())))),
+        };
     }
 
     public void Dispose() => units?.Dispose();
@@ -91,12 +97,14 @@ internal sealed class EstimateInput : IDisposable
             return survey!.Source.Fault(unit, units.ColumnAtFault(error), message);
         }
 
-        if (error.Problem == Problem.Collinear && model?.UnsampledLevel(area => !double.IsNaN(data!.Direct.Values[area])) is { } unsampled)
+        if (error.Problem == Problem.Collinear && data is not null
+            && model?.UnsampledLevel(area => !double.IsNaN(data.Direct.Values[area])) is { } unsampled)
         {
             return unsampled;
         }
 
-        return error.Area is int area && areaFile?.FieldOf(error.Problem) is Selection.Field field ? field.Fault(List.RowOf(area), message)
+        return error.Area is int area && areaFile?.FieldOf(error, data?.Name) is Selection.Field field
+            ? field.Fault(List.RowOf(area), message)
             : error.Problem == Problem.BadSize && register is not null ? new InputException($"{register.Source.Name}: {message}")
             : new InputException(context + message);
     }

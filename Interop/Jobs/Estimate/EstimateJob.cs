@@ -12,10 +12,16 @@ internal sealed class EstimateJob() : Job("estimate", "Estimate every area, samp
         CheckData(given);
         CheckMethods(given, methods);
         UnitOption.Check(given, methods);
+        AreaModelOption.Check(given, methods);
         using EstimateInput input = new(run);
         input.Read(methods.Aggregate(Needs.Nothing, (needs, method) => needs | method.NeedsOf(given)));
         List<MethodResult> results = Estimate(run, input, methods);
         Warn(run, results);
+        if (given.Has(AreaModelOption.DrawsFile))
+        {
+            run.Outputs[AreaModelOption.DrawsFile.Name] = DrawTable.Of(given.Get(Area), input.List, results);
+        }
+
         summary["units"] = input.UnitCount;
         summary["areas"] = input.List.Count;
         summary["results"] = results.ConvertAll(result => result.Summarise());
@@ -38,17 +44,22 @@ internal sealed class EstimateJob() : Job("estimate", "Estimate every area, samp
         (string context, AreaData? data) = ("", null);
         try
         {
-            (MethodInput source, List<(string Name, Func<AreaData> Data)> variables) = input.Prepare();
+            MethodInput source = input.Prepare();
+            List<(string Name, Func<AreaData> Data)> variables = source.Variables;
+            options = options with { Benchmark = AreaModels.BenchmarkOf(source) };
             Estimator[] estimators = Array.ConvertAll(methods, method => method.Create(source));
             foreach ((string variable, Func<AreaData> make) in variables)
             {
                 context = $"{variable}: ";
                 data = make();
+                AreaData selected = given.Find(AreaModelOption.Select) is InformationCriterion criterion
+                    ? data.SelectCovariates(criterion, given.Get(AreaModelOption.Transform), run.Work.Cancellation)
+                    : data;
                 foreach ((Method method, Estimator estimator) in methods.Zip(estimators))
                 {
                     context = $"{method.Name} of {variable}: ";
                     IProgress<double>? progress = run.Part(results.Count, variables.Count * methods.Length);
-                    AreaEstimates estimates = estimator.Estimate(data, options, progress, run.Work.Cancellation);
+                    AreaEstimates estimates = estimator.Estimate(selected, options, progress, run.Work.Cancellation);
                     results.Add(new MethodResult(variable, method.Name, data.Direct, estimates));
                 }
             }
@@ -82,7 +93,14 @@ internal sealed class EstimateJob() : Job("estimate", "Estimate every area, samp
         else if (given.Has(EstimateOption.Areas))
         {
             given.Forbid("describes a survey, so it needs --survey.", OfSurvey);
-            given.RequireOne("Without --survey, estimate", Se, Variance);
+            if (given.Get(UnitOption.Family) == Family.Poisson)
+            {
+                given.Forbid("does not apply to counts.", Se, Variance, Covariance, Proportion, Smooth);
+            }
+            else
+            {
+                given.RequireOne("Without --survey, estimate", Se, Variance);
+            }
         }
         else
         {
@@ -91,7 +109,8 @@ internal sealed class EstimateJob() : Job("estimate", "Estimate every area, samp
 
         if (!given.Has(EstimateOption.Areas))
         {
-            given.Forbid("names a column of the area file, so it needs --areas.", Size);
+            given.Forbid("names a column of the area file, so it needs --areas.", Size, AreaModelOption.Exposure,
+                AreaModelOption.BenchmarkBy, AreaModelOption.BenchmarkTo);
         }
 
         if (!given.Has(ReplicateWeights))
@@ -130,12 +149,6 @@ internal sealed class EstimateJob() : Job("estimate", "Estimate every area, samp
         {
             Option[] unused = methods.All(method => method.Options.Contains(Bootstrap)) ? [Bootstrap, Replicates] : [Bootstrap];
             given.Forbid("does not apply, since the survey's own replicate weights are used.", unused);
-        }
-
-        if (given.Get(EstimateOption.Formula).Responses.Count > 1
-            && methods.FirstOrDefault(method => !method.TreatsResponsesApart) is { } joint)
-        {
-            throw new InputException($"{joint.Name} has no joint model for the responses in cbind(). Estimate them one at a time.");
         }
     }
 }

@@ -51,9 +51,12 @@ internal static class EstimateOption
     public static readonly Option<double> ReplicateScale = Option.Positive(
         "replicate-scale", "What the replicates' sum of squares is multiplied by: 1/R for a bootstrap, (R - 1)/R for a jackknife.");
 
-    public static readonly Option<string> Se = Option.Column("se", "The area file's standard errors of the direct estimates.");
+    public static readonly Option<string> Se = Option.Column("se", "The area file's standard errors, one column for each response.");
 
-    public static readonly Option<string> Variance = Option.Column("variance", "The area file's variances of the direct estimates.");
+    public static readonly Option<string> Variance = Option.Column("variance", "The area file's variances, one column for each response.");
+
+    public static readonly Option<string> Covariance = Option.Column(
+        "covariance", "For cbind(), the area file's covariances of the pairs (1,2), (1,3), (2,3) and so on, or 0 if there are none.");
 
     public static readonly Option<string> SampleSize = Option.Column("sample-size", "The area file's number of sampled units.");
 
@@ -100,6 +103,7 @@ internal static class EstimateOption
         "How the errors are found. Default: analytic where the method has a formula, else bootstrap.",
         ("analytic", MseMethod.Analytic),
         ("bootstrap", MseMethod.Bootstrap),
+        ("jackknife", MseMethod.Jackknife),
         ("none", MseMethod.None));
 
     public static readonly Option<int> Replicates = Option.Count("replicates", "The number of bootstrap replicates.", 2).Or("500");
@@ -117,14 +121,15 @@ internal static class EstimateOption
     public static readonly Option[] OfSurvey = [Weight, Strata, Cluster, Fpc, SinglePsu, ReplicateWeights, ReplicateScale];
 
     /// <summary>Those that describe direct estimates in the area file.</summary>
-    public static readonly Option[] OfDirectEstimates = [Se, Variance, SampleSize, Proportion];
+    public static readonly Option[] OfDirectEstimates = [Se, Variance, Covariance, SampleSize, Proportion];
 
     /// <summary>Those that only some methods take.</summary>
-    public static readonly Option[] OfMethods = [Smooth, Fit, Bias, Delta, Theta, SimulateRanks, Draws, Bootstrap, .. UnitOption.All];
+    public static readonly Option[] OfMethods =
+        [Smooth, Fit, Bias, Delta, Theta, SimulateRanks, Draws, Bootstrap, .. UnitOption.All, .. AreaModelOption.OfMethods];
 
     public static readonly Option[] All =
     [
         Survey, Areas, Population, Area, Formula, Method, Target, Size, .. OfSurvey, .. OfDirectEstimates,
-        .. OfMethods, Mse, Replicates, Level,
+        .. OfMethods, Mse, Replicates, Level, .. AreaModelOption.OfBenchmark,
     ];
 }

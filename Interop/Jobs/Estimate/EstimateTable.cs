@@ -24,6 +24,7 @@ internal static class EstimateTable
         (AreaNotes.NegativeMse, "negative-mse"),
         (AreaNotes.OutOfRange, "out-of-range"),
         (AreaNotes.NotEstimable, "not-estimable"),
+        (AreaNotes.NotPositive, "not-positive"),
     ];
 
     public static bool HasColumn(string name) => name is "variable" or "method" or "note" || Numbers.Any(column => column.Name == name);

@@ -27,28 +27,6 @@ internal enum Needs
     StratumTotals = 32 | UnitMeans,
 }
 
-/// <summary>What a method's estimator is made from.</summary>
-internal sealed class MethodInput(JobRun run, UnitInput? units)
-{
-    public Arguments Given => run.Arguments;
-
-    public UnitInput Units => units!;
-
-    /// <summary>The squared bias of a unit-level method.</summary>
-    public SquaredBias UnitBias
-    {
-        get
-        {
-            if (Given.Find(Bias) is SquaredBias.Model or SquaredBias.Balanced or SquaredBias.CommonSimple)
-            {
-                run.Warn("Unit-level methods have only --bias common and --bias per-area, so they take common.");
-            }
-
-            return Given.Find(Bias) == SquaredBias.PerArea ? SquaredBias.PerArea : SquaredBias.Common;
-        }
-    }
-}
-
 /// <summary>An entry in the catalogue of estimators, which is where every front end finds them.</summary>
 /// <param name="Name">Its name in --method.</param>
 /// <param name="Description">What it is.</param>
@@ -59,7 +37,7 @@ internal sealed record Method(string Name, string Description, string Data, Opti
 {
     private const string Either = "--survey, or direct estimates in --areas";
 
-    private static readonly Option[] Composite = [Smooth, Bias, Bootstrap];
+    private static readonly Option[] Composite = [Smooth, Bias, Bootstrap, AreaModelOption.Select];
 
     public static IReadOnlyList<Method> All { get; } =
     [
@@ -74,7 +52,10 @@ internal sealed record Method(string Name, string Description, string Data, Opti
         new("synthetic", "The regression on area covariates", Either, [.. Composite, UnitOption.Family],
             input => input.Given.Get(UnitOption.Family) == Family.Gaussian
                 ? new Synthetic { Bias = input.Given.Get(Bias) }
-                : new LogisticSynthetic { Bias = input.Given.Get(Bias) }),
+                : new LogisticSynthetic { Bias = input.Given.Get(Bias) })
+        {
+            Families = [Family.Gaussian, Family.Binomial],
+        },
         new("composite-area", "Direct and synthetic, each area estimating its own weight", Either, Composite,
             input => new AreaWeightComposite { Bias = input.Given.Get(Bias) }),
         new("composite-common", "Direct and synthetic, with one weight for all areas", Either, Composite,
@@ -90,11 +71,7 @@ internal sealed record Method(string Name, string Description, string Data, Opti
                 Theta = input.Given.Find(Theta),
                 Draws = input.Given.Get(SimulateRanks) ? input.Given.Get(Draws) : null,
             }),
-        new("fh", "The Fay-Herriot area-level model", Either, [Smooth, Fit],
-            input => new FayHerriot { VarianceFit = input.Given.Get(Fit) })
-        {
-            TreatsResponsesApart = false,
-        },
+        .. AreaModels.All,
         .. UnitMethods.All,
     ];
 
@@ -103,8 +80,8 @@ internal sealed record Method(string Name, string Description, string Data, Opti
     /// <summary>Whether its errors come from a bootstrap unless --mse says otherwise.</summary>
     public Func<Arguments, bool> ResamplesByDefault { get; init; } = _ => false;
 
-    /// <summary>Whether cbind() on a formula's left side means no more than each response in turn, and not a joint model.</summary>
-    public bool TreatsResponsesApart { get; private init; } = true;
+    /// <summary>The values of --family that it has, if it takes that option.</summary>
+    public Family[] Families { get; init; } = [];
 
     public static Method Find(string name) => All.FirstOrDefault(method => method.Name.Equals(name, StringComparison.OrdinalIgnoreCase))
         ?? throw new InputException(

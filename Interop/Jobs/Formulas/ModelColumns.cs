@@ -10,6 +10,7 @@ internal sealed class ModelColumns(Formula formula, AreaList areas, IReadOnlyLis
     {
         List<string> names = formula.HasIntercept ? [Covariates.Intercept] : [];
         List<double[]> columns = formula.HasIntercept ? [[.. Enumerable.Repeat(1.0, areas.Count)]] : [];
+        List<string[]> terms = formula.HasIntercept ? [[]] : [];
         for (int t = 0; t < formula.Terms.Count; t++)
         {
             (AreaTable table, TermTotals totals) = Source(formula.Terms[t]);
@@ -18,11 +19,12 @@ internal sealed class ModelColumns(Formula formula, AreaList areas, IReadOnlyLis
             foreach (ColumnPart[] parts in formula.Columns(t, variable => SortedLevels(Bound(variable)), v => Bound(v).Field.Place))
             {
                 names.Add(names.Count < BoundVariable.MostLevels ? string.Join(':', parts.Select(part => part.Name)) : throw TooMany());
+                terms.Add(t == 0 && !formula.HasIntercept ? [] : [.. parts.Select(part => part.Variable.Label)]);
                 columns.Add(table.Means(formula.Terms[t], variable => parts.First(part => part.Variable == variable).Level!, areas));
             }
         }
 
-        return new Covariates(names, columns);
+        return new Covariates(names, columns) { Terms = [.. terms] };
     }
 
     /// <summary>The refusal of a factor's level that occurs only in unsampled areas, if there is one.</summary>

@@ -20,8 +20,9 @@ internal static class UnitMethods
             input => new HajekGreg { Model = input.Units.Model, Bias = input.UnitBias }),
         OnModel("unit-composite", "That mean under a mixed model, with a share of greg's correction", $"{Means}; sizes", Resampled,
             input => new UnitComposite { Model = input.Units.Model, Bias = input.UnitBias }),
-        OnModel("eblup", "The sample's answers, and a mixed model's predictions for the other units", Means, [],
-            input => new Eblup { Model = input.Units.Model }) with { ResamplesByDefault = given => !IsNestedError(given) },
+        OnModel("eblup", "The sample's answers, and a mixed model's predictions for the other units", Means, [AreaModelOption.FixedOnly],
+            input => new Eblup { Model = input.Units.Model, FixedOnly = input.Given.Get(AreaModelOption.FixedOnly) })
+            with { ResamplesByDefault = given => !IsNestedError(given) },
         OnModel("simultaneous", "Like eblup, with the spread of the true means", Means, [UnitOption.Ensemble],
             input => new Simultaneous { Model = input.Units.Model, Ensemble = input.Given.Get(UnitOption.Ensemble) }),
         new("ratio", "The area's own ratio to a covariate", OneCovariate, [Bootstrap], _ => new Ratio()) { NeedsOf = _ => Needs.UnitMeans },
@@ -63,7 +64,12 @@ internal static class UnitMethods
     ];
 
     private static Method OnModel(string name, string description, string data, Option[] options, Func<MethodInput, Estimator> create) =>
-        new(name, description, data, [.. OfModel, .. options], create) { NeedsOf = _ => Needs.UnitModel, ResamplesByDefault = _ => true };
+        new(name, description, data, [.. OfModel, .. options], create)
+        {
+            NeedsOf = _ => Needs.UnitModel,
+            ResamplesByDefault = _ => true,
+            Families = [Estimators.Family.Gaussian, Estimators.Family.Binomial, Estimators.Family.Multinomial],
+        };
 
     private static bool IsNestedError(Arguments given) =>
         given.Get(UnitOption.Family) == Estimators.Family.Gaussian && given.Get(EstimateOption.Formula).Random?.Effects.Terms is null or [];

@@ -7,10 +7,11 @@ internal static class UnitOption
 {
     public static readonly Option<Family> Family = Option.Choice<Family>(
         "family",
-        "The model's form: linear, logistic, or multinomial logistic.",
+        "The model's form: linear, logistic, multinomial logistic, or for hb log-linear in counts.",
         ("gaussian", Estimators.Family.Gaussian),
         ("binomial", Estimators.Family.Binomial),
-        ("multinomial", Estimators.Family.Multinomial)).Or("gaussian");
+        ("multinomial", Estimators.Family.Multinomial),
+        ("poisson", Estimators.Family.Poisson)).Or("gaussian");
 
     public static readonly Option<Ensemble> Ensemble = Option.Choice<Ensemble>(
         "ensemble",
@@ -74,15 +75,19 @@ internal static class UnitOption
         }
 
         given.Forbid("must be reml or ml for a unit-level model.", hasModel && given.Get(Fit) > VarianceFit.MaximumLikelihood ? [Fit] : []);
-        if (given.Get(Family) != Estimators.Family.Gaussian && hasModel && !given.Has(Population))
+        Family family = given.Get(Family);
+        if (methods.FirstOrDefault(method => method.Options.Contains(Family) && !method.Families.Contains(family)) is Method wrong)
+        {
+            string[] takers =
+                [.. Jobs.Method.All.Where(m => m.Options.Contains(Family) && m.Families.Contains(family)).Select(m => m.Name)];
+            throw new InputException($"{wrong.Name} has no --family {given.Given[Family.Name]}. That is for {Phrases.List(takers)}.");
+        }
+
+        if (family != Estimators.Family.Gaussian && hasModel && !given.Has(Population))
         {
             throw new InputException("A logistic or multinomial model predicts every unit, so it needs --population.");
         }
 
-        bool hasAreaLogistic = methods.Any(method => method.Options.Contains(Family) && method.NeedsOf(given) == Needs.AreaCovariates);
-        given.Forbid(
-            "multinomial has no area-level form. Use unit-synthetic.",
-            hasAreaLogistic && given.Get(Family) == Estimators.Family.Multinomial ? [Family] : []);
         given.Forbid("needs --population, for the groups' sizes in each area.", given.Has(Population) ? [] : [Groups]);
         given.Forbid("does not apply, since --area-weights takes the place of distances.", given.Has(AreaWeights) ? [Nearest] : []);
         if (methods.FirstOrDefault(method => method.Options.Contains(Responded)) is Method nonresponse)

@@ -75,7 +75,6 @@ public class RefusalTests : CommandTests
     [InlineData("score ~ factor(schools)", "more sampled areas")]
     [InlineData("score ~ log(ell - 0.3)", "row 3 (area 'Amador')", "log(ell - 0.3)")]
     [InlineData("score ~ mels", "counties.csv", "Did you mean 'meals'")]
-    [InlineData("cbind(score, award) ~ meals", "fh", "cbind")]
     public void AModelThatCannotBeFittedIsExplained(string formula, params string[] words) =>
         Space.Run($"{Schools} --formula '{formula}'").Refuses(words);
 

@@ -1,0 +1,146 @@
+using MathNet.Numerics;
+
+namespace SaeFast.Estimators;
+
+/// <summary>One Markov chain. Outcomes take turns, each as a regression on the covariates and on the others' area effects.</summary>
+internal sealed class Chain
+{
+    // The stand-ins are fitted again after each of these many sweeps, and the last stage only settles the step sizes.
+    private static readonly int[] Stages = [50, 50, 100, 200, 100];
+
+    private readonly BayesModel model;
+    private readonly OutcomeSampler[] samplers;
+    private readonly double[] precision, gaps;
+    private readonly int outcomes, areas, p;
+    private readonly long seed;
+    private RandomStream stream;
+    private long key;
+
+    public Chain(BayesModel model, long seed, int index)
+    {
+        (this.model, this.seed, outcomes, areas, p) = (model, seed, model.Likelihoods.Length, model.Areas.Count, model.Basis.ColumnCount);
+        (stream, key) = (new RandomStream(seed, StreamPurpose.ChainSteps, index), (long)index << 40);
+        (samplers, precision, gaps) =
+            ([.. model.Likelihoods.Select((_, k) => new OutcomeSampler(model, k))], new double[outcomes * outcomes], new double[areas]);
+        for (int k = 0; k < outcomes; k++)
+        {
+            samplers[k].Start(ref stream);
+            precision[(k * outcomes) + k] = 1 / samplers[k].Variance;
+        }
+    }
+
+    public AreaState StateOf(int outcome) => samplers[outcome].State;
+
+    /// <summary>Warms up, and calls back after each sweep of the last stage.</summary>
+    public void WarmUp(Action observe, CancellationToken cancellation)
+    {
+        for (int stage = 0; stage < Stages.Length; stage++)
+        {
+            for (int sweep = 0; sweep < Stages[stage]; sweep++)
+            {
+                cancellation.ThrowIfCancellationRequested();
+                Sweep(2 / Math.Sqrt(10 + sweep));
+                (stage == Stages.Length - 1 ? observe : null)?.Invoke();
+            }
+
+            Array.ForEach(stage < Stages.Length - 1 ? samplers : [], sampler => sampler.Adapt());
+        }
+    }
+
+    /// <summary>
+    /// Σ⁻¹ is a part that the other outcomes alone decide, plus vv′/A, where v is 1 for this outcome and −c for the others.
+    /// </summary>
+    public void Sweep(double gain = 0)
+    {
+        Span<double> v = stackalloc double[outcomes];
+        for (int k = 0; k < outcomes; k++)
+        {
+            OutcomeSampler own = samplers[k];
+            own.Variance = 1 / precision[(k * outcomes) + k];
+            Spans.Scale(precision.AsSpan(k * outcomes, outcomes), own.Variance, v);
+            TinyMatrix.AddCrossProduct(v, v, 1, -1 / own.Variance, precision);
+            for (int l = 0, column = p; l < outcomes; l++)
+            {
+                precision[(k * outcomes) + l] = precision[(l * outcomes) + k] = 0;
+                if (l != k)
+                {
+                    Effects(l, own.Design.AsSpan(column * areas, areas));
+                    own.Coefficients[column++] = -v[l];
+                }
+            }
+
+            own.Sweep(seed, key++, ref stream, gain);
+            for (int l = 0, column = p; l < outcomes; l++)
+            {
+                v[l] = l == k ? 1 : -own.Coefficients[column++];
+            }
+
+            TinyMatrix.AddCrossProduct(v, v, 1, 1 / own.Variance, precision);
+        }
+    }
+
+    /// <summary>Writes the parameters, in the order of their names.</summary>
+    public void Parameters(Span<double> values)
+    {
+        Span<double> covariance = stackalloc double[outcomes * outcomes];
+        precision.CopyTo(covariance);
+        _ = SmallMatrix.TryInvert(covariance, stackalloc double[outcomes], out _);
+        for (int k = 0, pair = outcomes * (p + 1); k < outcomes; k++)
+        {
+            model.Basis.ToOriginal(samplers[k].Coefficients, values.Slice(k * p, p));
+            values[(outcomes * p) + k] = Math.Sqrt(covariance[(k * outcomes) + k]);
+            for (int l = 0; l < k; l++)
+            {
+                values[pair++] = covariance[(k * outcomes) + l] / (values[(outcomes * p) + k] * values[(outcomes * p) + l]);
+            }
+        }
+    }
+
+    /// <summary>The chance that new data would be further from the present values than the data are, by Σ(y − θ)²/variance.</summary>
+    public double PredictiveChance(int outcome)
+    {
+        (AreaLikelihood likelihood, double[] values) = (model.Likelihoods[outcome], StateOf(outcome).Values);
+        Spans.MultiplyAdd(values, -1, likelihood.Data, gaps);
+        if (likelihood.Form != LikelihoodForm.Poisson)
+        {
+            int sampled = areas - likelihood.Precisions.AsSpan().Count(0.0);
+            return SpecialFunctions.GammaUpperRegularized(sampled / 2.0, Spans.Dot(gaps, gaps, likelihood.Precisions) / 2);
+        }
+
+        double excess = 0;
+        for (int i = 0; i < areas; i++)
+        {
+            excess += likelihood.Precisions[i] * (Math.Pow(NextCount(values[i]) - values[i], 2) - (gaps[i] * gaps[i])) / values[i];
+        }
+
+        return excess > 0 ? 1 : excess == 0 ? 0.5 : 0;
+    }
+
+    /// <summary>A Poisson draw: by inversion for a small mean, and else from a normal one with the right skewness.</summary>
+    private double NextCount(double mean)
+    {
+        if (mean > 50)
+        {
+            double z = stream.NextNormal();
+            return Math.Round(mean + (z * Math.Sqrt(mean)) + (((z * z) - 1) / 6));
+        }
+
+        int count = 0;
+        for (double chance = Math.Exp(-mean), left = stream.NextUniform() - chance; left > 0 && count < 500; left -= chance)
+        {
+            chance *= mean / ++count;
+        }
+
+        return count;
+    }
+
+    /// <summary>Writes an outcome's area effects, η − x′β.</summary>
+    private void Effects(int outcome, Span<double> effects)
+    {
+        StateOf(outcome).Predictors.CopyTo(effects);
+        for (int j = 0; j < p; j++)
+        {
+            Spans.MultiplyAdd(model.Basis.Column(j), -samplers[outcome].Coefficients[j], effects, effects);
+        }
+    }
+}

@@ -1,0 +1,31 @@
+namespace SaeFast.Estimators;
+
+/// <summary>The prior of the area effects' variance A, or of their covariance matrix Σ in a joint model.</summary>
+public sealed class VariancePrior
+{
+    private readonly double shape;
+
+    private VariancePrior(double shape, double scale) => (this.shape, Scale) = (shape, scale);
+
+    /// <summary>Flat in √A. For a matrix the density is 1/√|Σ|.</summary>
+    public static VariancePrior UniformDeviation { get; } = new(-0.5, 0);
+
+    /// <summary>Flat in A, or in Σ.</summary>
+    public static VariancePrior UniformVariance { get; } = new(-1, 0);
+
+    internal double Scale { get; }
+
+    /// <summary>The density A^(−shape − 1)·exp(−scale/A). For a matrix, the inverse Wishart whose variances have it.</summary>
+    public static VariancePrior InverseGamma(double shape, double scale) => new(
+        Guard.That(shape is > 0 and <= 1e6, shape, "positive", nameof(shape)),
+        Guard.That(scale is > 0 and <= Guard.Largest, scale, "positive", nameof(scale)));
+
+    /// <summary>α in the density |Σ|^−α·exp(−scale·tr Σ⁻¹).</summary>
+    internal double Power(int outcomes) => shape + (Scale > 0 ? outcomes : 1);
+
+    /// <summary>The log density of log A, less a constant. In a joint model A is one outcome's variance given the others.</summary>
+    internal double LogDensity(double variance, int outcomes) => ((1 - Power(outcomes)) * Math.Log(variance)) - (Scale / variance);
+
+    /// <summary>For large A the posterior of log A falls as A to this power, given the areas beyond the flat coefficients.</summary>
+    internal double Decay(int spareAreas, int outcomes) => (spareAreas / 2.0) + Power(outcomes) - outcomes;
+}

@@ -1,0 +1,110 @@
+using System.Globalization;
+using static SaeFast.Jobs.EstimateOption;
+
+namespace SaeFast.Jobs;
+
+/// <summary>The options of the area-level models, and of benchmarking.</summary>
+internal static class AreaModelOption
+{
+    public static readonly Option<Transform> Transform = Option.Choice<Transform>(
+        "transform",
+        "The scale on which fh's model holds.",
+        ("none", Estimators.Transform.None),
+        ("log", Estimators.Transform.Log),
+        ("arcsin", Estimators.Transform.Arcsin),
+        ("logit", Estimators.Transform.Logit)).Or("none");
+
+    public static readonly Option<bool> FixedOnly =
+        Option.Flag("fixed-only", "Give the mixed model's regression alone, with no area effects.");
+
+    public static readonly Option<InformationCriterion> Select = Option.Choice<InformationCriterion>(
+        "select", "Choose among the formula's terms, stepwise.", ("aic", InformationCriterion.Aic), ("bic", InformationCriterion.Bic));
+
+    public static readonly Option<Link> Link = Option.Choice<Link>(
+        "link",
+        "The function of an area's value that hb's regression describes.",
+        ("identity", Estimators.Link.Identity),
+        ("log", Estimators.Link.Log),
+        ("logit", Estimators.Link.Logit),
+        ("log-share", Estimators.Link.LogShare)).Or("identity");
+
+    public static readonly Option<string> Exposure =
+        Option.Column("exposure", "The area file's c, for --link log-share or --family poisson.");
+
+    public static readonly Option<VariancePrior> Prior = new Option<VariancePrior>(
+        "prior", "PRIOR", "hb's prior of the area variance: uniform-sd, uniform-variance or inverse-gamma:a,b.", ParsePrior)
+            .Or("uniform-sd");
+
+    public static readonly Option<string> CoefficientPriors = Option.Input(
+        "coefficient-priors", "Normal priors for hb, in the columns coefficient, mean and sd. Other coefficients have flat ones.");
+
+    public static readonly Option<string> DrawsFile = Option.Output("posterior-draws", "Write hb's draws to this file.");
+
+    public static readonly Option<BenchmarkRule> Benchmark = Option.Choice<BenchmarkRule>(
+        "benchmark", "Move the estimates so that they add up.", ("ratio", BenchmarkRule.Ratio), ("difference", BenchmarkRule.Difference));
+
+    public static readonly Option<string> BenchmarkBy =
+        Option.Column("benchmark-by", "The area file's groups, in each of which they add up.");
+
+    public static readonly Option<string> BenchmarkTo = Option.Column(
+        "benchmark-to", "The area file's target for the area's group. Without it, the survey's own or that of the direct estimates.");
+
+    public static readonly Option[] OfMethods = [Transform, FixedOnly, Select, Link, Exposure, Prior, CoefficientPriors, DrawsFile];
+
+    public static readonly Option[] OfBenchmark = [Benchmark, BenchmarkBy, BenchmarkTo];
+
+    /// <summary>Whether the options say that an area file's direct estimates are proportions.</summary>
+    public static bool AreProportions(Arguments given) => given.Get(Proportion) || given.Get(Link) == Estimators.Link.Logit
+        || given.Get(Transform) is Estimators.Transform.Arcsin or Estimators.Transform.Logit;
+
+    /// <summary>Refuses options that do not go together.</summary>
+    public static void Check(Arguments given, Method[] methods)
+    {
+        bool counts = given.Get(UnitOption.Family) == Family.Poisson, shares = given.Get(Link) == Estimators.Link.LogShare;
+        bool isJoint = given.Get(EstimateOption.Formula).Responses.Count > 1,
+            hasFh = methods.Any(method => method.Options.Contains(Transform));
+        given.Forbid("needs --benchmark.", given.Has(Benchmark) ? [] : [BenchmarkBy, BenchmarkTo]);
+        given.Forbid("holds one variable's targets, so it cannot serve cbind().", isJoint ? [BenchmarkTo] : []);
+        given.Forbid("jackknife is for fh.", given.Find(Mse) == MseMethod.Jackknife && !hasFh ? [Mse] : []);
+        given.Forbid("needs --link log-share or --family poisson.", counts || shares ? [] : [Exposure]);
+        given.Forbid("does not apply to counts, which come from the area file.", counts ? [EstimateOption.Survey] : []);
+        given.Forbid("can only be log for counts.", counts && given.Get(Link) != Estimators.Link.Log ? [Link] : []);
+        given.Forbid("needs several responses in cbind().", isJoint ? [] : [Covariance]);
+        given.Forbid(
+            "compares Fay-Herriot fits of one response, so it does not go with cbind(), --link or --family.",
+            isJoint || given.Get(Link) != Estimators.Link.Identity || given.Get(UnitOption.Family) != Family.Gaussian ? [Select] : []);
+        if (shares)
+        {
+            given.RequireOne("--link log-share", Exposure);
+        }
+
+        if (isJoint && hasFh)
+        {
+            given.Forbid("does not apply to fh with cbind(). Estimate the responses one at a time.", given.Get(Transform) > 0
+                ? [Transform]
+                : []);
+            given.Forbid("must be reml for fh with cbind().", given.Get(Fit) != VarianceFit.Reml ? [Fit] : []);
+            given.RequireOne("fh with cbind()", EstimateOption.Survey, Covariance);
+        }
+
+        if (counts && methods.FirstOrDefault(method =>
+            method.Options.Contains(Smooth) && !method.Families.Contains(Family.Poisson)) is Method other)
+        {
+            throw new InputException($"{other.Name} needs direct estimates with their errors, so it cannot run beside --family poisson.");
+        }
+    }
+
+    private static VariancePrior ParsePrior(string text)
+    {
+        static double Number(string part) =>
+            double.TryParse(part, NumberStyles.Float, CultureInfo.InvariantCulture, out double value) ? value : 0;
+        return text.ToLowerInvariant().Split([':', ','], StringSplitOptions.TrimEntries) switch
+        {
+            ["uniform-sd"] => VariancePrior.UniformDeviation,
+            ["uniform-variance"] => VariancePrior.UniformVariance,
+            ["inverse-gamma", string a, string b] when Number(a) is > 0 and <= 1e6 && Number(b) is > 0 and <= 1e60 =>
+                VariancePrior.InverseGamma(Number(a), Number(b)),
+            _ => throw Option.Refusal("prior", "uniform-sd, uniform-variance, or inverse-gamma:a,b with two positive numbers", text),
+        };
+    }
+}
