@@ -68,8 +68,7 @@ internal sealed class JobCommand : Command
         }
 
         JobOption[] given = [.. job.Options.Where(option => values.ContainsKey(option.Name))];
-        using OutputFiles files = new(
-            [.. optionFiles, .. given.Where(option => option.Kind is OptionKind.Input or OptionKind.Operand).Select(o => values[o.Name])]);
+        using OutputFiles files = new([.. optionFiles, .. given.SelectMany(option => option.TablesIn(values[option.Name]))]);
         Action<Table> write = values.Remove(Out.Name, out string? path) ? Reserve(files, path, Out) : terminal.Show;
         Dictionary<string, Action<Table>> writers = given.Where(option => option.Kind == OptionKind.Output)
             .ToDictionary(option => option.Name, option => Reserve(files, values[option.Name], option));

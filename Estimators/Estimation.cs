@@ -71,7 +71,8 @@ internal sealed class Estimation
             Warn(Problem.Substitution, reason);
         }
 
-        MseMethod = MseMethod == MseMethod.None ? MseMethod.None : method;
+        bool skips = Options is { SkipsResampling: true, Mse: null } && method != MseMethod.Analytic;
+        MseMethod = MseMethod == MseMethod.None || skips ? MseMethod.None : method;
     }
 
     /// <summary>Adds a note to the areas that pass a test, and warns of them by name if there are any.</summary>

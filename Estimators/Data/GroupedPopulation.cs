@@ -25,7 +25,7 @@ public sealed class GroupedPopulation
         Guard.That(Totals.All(Guard.IsNumber), totals, "numbers", nameof(totals));
     }
 
-    internal int[] Groups { get; }
+    internal int[] Groups { get; private set; }
 
     internal string[] Names { get; }
 
@@ -35,6 +35,14 @@ public sealed class GroupedPopulation
     internal double[] Sizes { get; }
 
     internal double[] Totals { get; }
+
+    /// <summary>The same population, with another sample's groups.</summary>
+    internal GroupedPopulation Of(int[] groups)
+    {
+        GroupedPopulation other = (GroupedPopulation)MemberwiseClone();
+        other.Groups = groups;
+        return other;
+    }
 
     /// <summary>Each sampled unit's cell.</summary>
     internal int[] CellsOf(CountedUnits units) =>

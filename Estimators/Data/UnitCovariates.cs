@@ -68,6 +68,9 @@ public sealed class UnitCovariates
     /// <summary>The columns as they were given.</summary>
     internal IReadOnlyList<double[]> Raw => sample;
 
+    /// <summary>The same population, with another sample.</summary>
+    internal UnitCovariates Of(double[][] columns, IEnumerable<RegisterPart>? register) => new(columns, areaMeans, Names, register);
+
     internal bool Fits(AreaData data) => data.Samples is AreaSamples samples
         && sample.All(column => column.Length == samples.Design.UnitCount)
         && (areaMeans ?? []).All(column => column.Length == data.Areas.Count);

@@ -52,13 +52,15 @@ public sealed class UnitModel
         string.Join('\n', [$"{Family} {MaximumLikelihood}", .. CommonEffects ?? ["\0"], "\t", .. AreaEffects, "\t", .. RandomEffects]);
 
     /// <summary>This model if it has random effects, and else with a random intercept.</summary>
-    internal UnitModel AsMixed() => IsMixed ? this : new()
+    internal UnitModel AsMixed() => IsMixed ? this : With([Intercept], Outcomes);
+
+    internal UnitModel With(IReadOnlyList<string> randomEffects, IReadOnlyList<Survey> outcomes) => new()
     {
         Family = Family,
         CommonEffects = CommonEffects,
         AreaEffects = AreaEffects,
-        RandomEffects = [Intercept],
+        RandomEffects = randomEffects,
         MaximumLikelihood = MaximumLikelihood,
-        Outcomes = Outcomes,
+        Outcomes = outcomes,
     };
 }

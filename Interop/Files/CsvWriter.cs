@@ -14,6 +14,9 @@ internal static class CsvWriter
         writer.Write('\n');
         Column[] columns = [.. table.Columns];
         string[][] texts = [.. columns.Select(column => column is TextColumn text ? text.Levels.Select(CsvCell.Write).ToArray() : [])];
+
+        // Beside copied numbers with decimal commas, 6.194 could be read back as thousands. 6.1940 cannot.
+        bool pads = columns.OfType<TextColumn>().Any(text => text.Levels.Any(DecimalMarks.HasComma));
         Span<char> digits = stackalloc char[32];
         for (int row = 0; row < table.RowCount; row++)
         {
@@ -28,6 +31,7 @@ internal static class CsvWriter
                     // Adding 0 turns a negative zero into a plain one.
                     (value + 0.0).TryFormat(digits, out int length, default, CultureInfo.InvariantCulture);
                     writer.Write(digits[..length]);
+                    writer.Write(pads && digits[..length] is [.., '.', not 'E', not 'E', _] ? "0" : "");
                 }
 
                 writer.Write(k + 1 < columns.Length ? ',' : '\n');

@@ -41,7 +41,7 @@ internal sealed class DecimalMarks(CsvSource source, CsvLayout layout, char? giv
     public void WarnOfThousands(int column, int row, double value) => warn(Invariant(
         $"{source.Place(row, column)}: this was read as {value}, going by the file's other numbers. --decimal settles how to read it."));
 
-    private static bool HasComma(string cell) => cell.Contains(',') && NumberText.IsNumber(cell);
+    public static bool HasComma(string cell) => cell.Contains(',') && NumberText.IsNumber(cell);
 
     /// <summary>The marks that each column shows beyond doubt.</summary>
     private int[] Evidence(IEnumerable<string[]> rows)

@@ -13,7 +13,8 @@ internal abstract class Job(string name, string description, IReadOnlyList<Optio
 
     public static Option<int> Threads { get; } = Option.Count("threads", "The most threads to use. No result depends on it.", 1);
 
-    public static IReadOnlyList<Job> All { get; } = [new EstimateJob(), new StratifyJob(), new AllocateJob(), new TwoStageJob()];
+    public static IReadOnlyList<Job> All { get; } =
+        [new EstimateJob(), new StratifyJob(), new AllocateJob(), new TwoStageJob(), new SampleJob(), new SimulateJob()];
 
     public static string Version { get; } = typeof(Job).Assembly.GetName().Version!.ToString(3);
 

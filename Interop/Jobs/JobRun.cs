@@ -3,7 +3,7 @@ namespace SaeFast.Jobs;
 /// <summary>One run of a job: what it was given, and the warnings that it gathers.</summary>
 internal sealed class JobRun(Arguments arguments, TableOpener opener, IProgress<double>? progress, CancellationToken cancellation)
 {
-    private readonly List<string> warnings = [];
+    private List<string> warnings = [];
 
     public Arguments Arguments => arguments;
 
@@ -17,15 +17,20 @@ internal sealed class JobRun(Arguments arguments, TableOpener opener, IProgress<
 
     public void Warn(string message)
     {
-        if (!warnings.Contains(message))
+        lock (warnings)
         {
-            warnings.Add(message);
+            warnings.AddRange(warnings.Contains(message) ? [] : [message]);
         }
     }
 
+    /// <summary>A job inside this one, with options of its own. Its warnings are this run's.</summary>
+    public JobRun Inner(Arguments own) => new(own, opener, null, cancellation) { warnings = warnings };
+
+    public TableSource Open(string name, string keyColumn) => opener(name, keyColumn, Warn);
+
     /// <summary>The table that an option names, or null if it was not given.</summary>
     public TableSource? Open(Option<string> option, string keyColumn) =>
-        arguments.Has(option) ? opener(arguments.Get(option), keyColumn, Warn) : null;
+        arguments.Has(option) ? Open(arguments.Get(option), keyColumn) : null;
 
     /// <summary>Takes the progress of one of several equal parts of the job.</summary>
     public IProgress<double>? Part(int part, int parts) =>

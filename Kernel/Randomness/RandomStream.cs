@@ -13,6 +13,8 @@ internal enum StreamPurpose
     ModelDraws = 5,
     ChainNormals = 6,
     ChainSteps = 7,
+    Sampling = 8,
+    RunSeeds = 9,
 }
 
 /// <summary>

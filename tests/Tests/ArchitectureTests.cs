@@ -10,7 +10,8 @@ public class ArchitectureTests
         ["Kernel"] = [],
         ["Estimators"] = ["Kernel"],
         ["Optimization"] = ["Kernel"],
-        ["Jobs"] = ["Estimators", "Optimization"],
+        ["Simulation"] = ["Estimators"],
+        ["Jobs"] = ["Estimators", "Optimization", "Simulation"],
         ["Files"] = ["Jobs"],
         ["Cli"] = ["Jobs", "Files"],
     };
@@ -52,6 +53,6 @@ public class ArchitectureTests
     }
 
     private static IEnumerable<string> Projects() => Directory.EnumerateDirectories(Repository.PathOf())
-        .Where(folder => Path.GetFileName(folder) is not ("tests" or "perf" or "artifacts" or ['.', ..]))
+        .Where(folder => Path.GetFileName(folder) is not ("tests" or "perf" or "examples" or "artifacts" or ['.', ..]))
         .SelectMany(folder => Directory.EnumerateFiles(folder, "*.?sproj", SearchOption.AllDirectories));
 }

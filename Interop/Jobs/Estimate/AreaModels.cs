@@ -19,7 +19,7 @@ internal static class AreaModels
                 Link = input.Given.Get(AreaModelOption.Link),
                 Exposures = input.AreaFile?.Exposures(input.Areas),
                 Prior = input.Given.Get(Prior),
-                CoefficientPriors = PriorsOf(input.Run),
+                CoefficientPriors = input.Once(CoefficientPriors, () => PriorsOf(input.Run)),
                 Outcomes = input.Outcomes(),
                 KeepsDraws = input.Given.Has(DrawsFile),
             })

@@ -27,8 +27,9 @@ internal sealed class EstimateInput : IDisposable
     public int? UnitCount => survey?.UnitCount;
 
     /// <summary>Finds every column that the methods need in every table, and only then reads the tables.</summary>
-    public void Read(Needs needs)
+    public void Read(Method[] methods)
     {
+        Needs needs = methods.Aggregate(Needs.Nothing, (all, method) => all | method.NeedsOf(given));
         Formula formula = given.Get(EstimateOption.Formula);
         AreaTable[] tables = [.. new[] { register, areaFile?.Table }.OfType<AreaTable>()];
         foreach (Term term in needs.HasFlag(Needs.AreaCovariates) ? formula.Terms : [])

@@ -5,16 +5,40 @@ namespace SaeFast.Jobs;
 /// <summary>The estimate command: every variable by every method, in every area.</summary>
 internal sealed class EstimateJob() : Job("estimate", "Estimate every area, sampled or not, with errors and intervals.", EstimateOption.All)
 {
-    protected override Table Compute(JobRun run, Summary summary)
+    /// <summary>The methods that the options choose, once those are found to go together.</summary>
+    public static Method[] MethodsOf(Arguments given)
     {
-        Arguments given = run.Arguments;
         Method[] methods = [.. given.Get(EstimateOption.Method).Select(Method.Find).Distinct()];
         CheckData(given);
         CheckMethods(given, methods);
         UnitOption.Check(given, methods);
         AreaModelOption.Check(given, methods);
+        return methods;
+    }
+
+    public static EstimateOptions OptionsOf(JobRun run, MethodInput source) => new()
+    {
+        Mse = run.Arguments.Find(Mse),
+        Replicates = run.Arguments.Get(Replicates),
+        Bootstrap = run.Arguments.Get(Bootstrap),
+        Level = run.Arguments.Get(Level),
+        Benchmark = AreaModels.BenchmarkOf(source),
+        Seed = run.Arguments.Get(Seed),
+        Threads = run.Work.Threads,
+    };
+
+    /// <summary>The data with the covariates that --select keeps.</summary>
+    public static AreaData Selected(JobRun run, AreaData data) =>
+        run.Arguments.Find(AreaModelOption.Select) is InformationCriterion criterion
+        ? data.SelectCovariates(criterion, run.Arguments.Get(AreaModelOption.Transform), run.Work.Cancellation)
+        : data;
+
+    protected override Table Compute(JobRun run, Summary summary)
+    {
+        Arguments given = run.Arguments;
+        Method[] methods = MethodsOf(given);
         using EstimateInput input = new(run);
-        input.Read(methods.Aggregate(Needs.Nothing, (needs, method) => needs | method.NeedsOf(given)));
+        input.Read(methods);
         List<MethodResult> results = Estimate(run, input, methods);
         Warn(run, results);
         if (given.Has(AreaModelOption.DrawsFile))
@@ -30,31 +54,19 @@ internal sealed class EstimateJob() : Job("estimate", "Estimate every area, samp
 
     private static List<MethodResult> Estimate(JobRun run, EstimateInput input, Method[] methods)
     {
-        Arguments given = run.Arguments;
-        EstimateOptions options = new()
-        {
-            Mse = given.Find(Mse),
-            Replicates = given.Get(Replicates),
-            Bootstrap = given.Get(Bootstrap),
-            Level = given.Get(Level),
-            Seed = given.Get(Seed),
-            Threads = run.Work.Threads,
-        };
         List<MethodResult> results = [];
         (string context, AreaData? data) = ("", null);
         try
         {
             MethodInput source = input.Prepare();
             List<(string Name, Func<AreaData> Data)> variables = source.Variables;
-            options = options with { Benchmark = AreaModels.BenchmarkOf(source) };
+            EstimateOptions options = OptionsOf(run, source);
             Estimator[] estimators = Array.ConvertAll(methods, method => method.Create(source));
             foreach ((string variable, Func<AreaData> make) in variables)
             {
                 context = $"{variable}: ";
                 data = make();
-                AreaData selected = given.Find(AreaModelOption.Select) is InformationCriterion criterion
-                    ? data.SelectCovariates(criterion, given.Get(AreaModelOption.Transform), run.Work.Cancellation)
-                    : data;
+                AreaData selected = Selected(run, data);
                 foreach ((Method method, Estimator estimator) in methods.Zip(estimators))
                 {
                     context = $"{method.Name} of {variable}: ";

@@ -1,3 +1,5 @@
+using System.Collections.Concurrent;
+using SaeFast.Simulation;
 using static SaeFast.Jobs.EstimateOption;
 
 namespace SaeFast.Jobs;
@@ -5,6 +7,8 @@ namespace SaeFast.Jobs;
 /// <summary>What a method's estimator is made from.</summary>
 internal sealed class MethodInput(JobRun run, UnitInput? units, AreaFile? areaFile, AreaList areas)
 {
+    private ConcurrentDictionary<Option, object> tables = [];
+
     public Arguments Given => run.Arguments;
 
     public JobRun Run => run;
@@ -17,6 +21,29 @@ internal sealed class MethodInput(JobRun run, UnitInput? units, AreaFile? areaFi
 
     /// <summary>Each variable's name, and a way to make its data, which are large and so made one at a time.</summary>
     public required List<(string Name, Func<AreaData> Data)> Variables { get; init; }
+
+    /// <summary>What is read from an option's table, once for all the samples of a study.</summary>
+    public T Once<T>(Option option, Func<T> read)
+        where T : notnull => (T)tables.GetOrAdd(option, _ => read());
+
+    /// <summary>The same input for a sample of these units, which are a whole population with these data.</summary>
+    public MethodInput On(DrawnSample sample, AreaData[] census)
+    {
+        int[] unitAreas = sample.Take(census[0].Samples!.Survey.AllAreas);
+        Survey[] surveys = Array.ConvertAll(
+            census, data => new Survey(sample.Design, unitAreas, sample.Take(data.Samples!.Survey.Answers)) { Name = data.Name });
+        UnitCovariates? covariates = census[0].Units is not UnitCovariates all ? null : all.Of(
+            [.. all.Raw.Select(sample.Take)], all.Register is null
+                ? null
+                : [RegisterPart.Wrap(census[0].Samples!.Survey.AllAreas, [.. all.Raw])]);
+        AreaData Made(AreaData data, Survey survey) =>
+            new(data.Areas, survey, data.Smoothing, data.Target) { Units = covariates, Name = data.Name };
+        return new(run, units?.On(sample, surveys), areaFile, areas)
+        {
+            tables = tables,
+            Variables = [.. census.Zip(surveys, (data, survey) => (data.Name!, (Func<AreaData>)(() => Made(data, survey))))],
+        };
+    }
 
     /// <summary>
     /// The responses of cbind(), for a joint model. They are made now, and <see cref="Variables"/> then gives those very ones.

@@ -14,6 +14,9 @@ internal enum OptionKind
     /// <summary>Open the table that it names, when the job asks.</summary>
     Input,
 
+    /// <summary>The same for several tables, with commas between their names.</summary>
+    Inputs,
+
     /// <summary>The same for the job's main table, which a command line gives first and without the option's name.</summary>
     Operand,
 
@@ -42,6 +45,12 @@ internal abstract class Option(string name, string placeholder, string help, Fun
     public bool IsRequired { get; protected set; }
 
     public static Option<string> Input(string name, string help) => Text(name, "FILE", help).As<string>(OptionKind.Input);
+
+    public static Option<string[]> Inputs(string name, string help) => Names(name, "FILE", help).As<string[]>(OptionKind.Inputs);
+
+    /// <summary>One or more of an option's values, with commas between them.</summary>
+    public static Option<T[]> Several<T>(Option<T> one) => new(one.Name, one.Placeholder, one.Help, text =>
+        Array.ConvertAll(text.Split(',', StringSplitOptions.TrimEntries), part => (T)one.Read(part)).Distinct().ToArray());
 
     public static Option<string> Operand(string name, string help) =>
         Text(name, name.ToUpperInvariant(), help).Required().As<string>(OptionKind.Operand);
@@ -89,6 +98,10 @@ internal abstract class Option(string name, string placeholder, string help, Fun
         new($"--{name} must be {rule}, not {Phrases.Quote(text)}.");
 
     public object Read(string text) => read(text);
+
+    /// <summary>The tables that this text names, if the option is one that names any to read.</summary>
+    public string[] TablesIn(string text) =>
+        Kind == OptionKind.Inputs ? (string[])Read(text) : Kind is OptionKind.Input or OptionKind.Operand ? [text] : [];
 
     public override string ToString() => Kind == OptionKind.Operand ? Placeholder : $"--{Name}";
 

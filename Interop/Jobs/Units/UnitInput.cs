@@ -1,3 +1,4 @@
+using SaeFast.Simulation;
 using static SaeFast.Jobs.UnitOption;
 
 namespace SaeFast.Jobs;
@@ -17,6 +18,8 @@ internal sealed class UnitInput : IDisposable
     private AreaList list = null!;
     private Areas areas = null!;
     private int unitCount;
+    private Lazy<GroupedPopulation?> joinedGroups = null!, joinedStrata = null!;
+    private DrawnSample? sample;
 
     /// <summary>Asks the tables for their columns, before they are read.</summary>
     public UnitInput(JobRun run, Needs needs, SurveyTable survey, AreaTable? areaFile, AreaTable? register)
@@ -46,6 +49,7 @@ internal sealed class UnitInput : IDisposable
     public UnitCovariates Join(AreaList list, Areas areas, int[] unitAreas, List<(string Name, Func<Survey> Survey)> answers)
     {
         (this.list, this.areas, unitCount) = (list, areas, unitAreas.Length);
+        (joinedGroups, joinedStrata) = (new(() => groups?.Join(list)), new(JoinStrata));
         Arguments given = run.Arguments;
         Family family = given.Get(UnitOption.Family);
         bool joint = needs.HasFlag(Needs.UnitModel) && (family == Estimators.Family.Multinomial
@@ -85,20 +89,24 @@ internal sealed class UnitInput : IDisposable
     public int? ColumnAtFault(EstimationException error) =>
         error.Column is int column ? variables.ColumnAtFault(columns.GetAt(column).Value, error.Unit!.Value) : responded?.Index;
 
-    public GroupedPopulation? Groups() => groups?.Join(list);
+    /// <summary>The same for a sample of these units, with its variables.</summary>
+    public UnitInput On(DrawnSample drawn, Survey[] answers)
+    {
+        UnitInput part = (UnitInput)MemberwiseClone();
+        (part.sample, part.Model) = (drawn, Model?.Outcomes.Count > 0 ? Model.With(Model.RandomEffects, answers) : Model!);
+        return part;
+    }
 
-    /// <summary>The strata's totals of the covariate. A survey without strata has one, whose totals are the areas'.</summary>
-    public GroupedPopulation? Strata() => strata?.Join(list)
-        ?? (needs.HasFlag(Needs.StratumTotals) && areas.Sizes is double[] sizes && columns.Count == 1
-            ? new(new int[unitCount], [sizes],
-                [[.. variables.AreaMeans(columns.GetAt(0).Value, list).Zip(sizes, (mean, size) => mean * size)]])
-            : null);
+    public GroupedPopulation? Groups() => Sampled(joinedGroups.Value);
+
+    public GroupedPopulation? Strata() => Sampled(joinedStrata.Value);
 
     public Response[] Responses()
     {
         (bool?[] first, bool?[] later, bool?[]? asked) =
             (Flags(responded!), Flags(followedUp!), secondPhase is null ? null : Flags(secondPhase));
-        return [.. first.Select((_, unit) => (asked is null || asked[unit] == true, first[unit], later[unit] == true) switch
+        return [.. (sample?.Rows ?? Enumerable.Range(0, first.Length))
+            .Select(unit => (asked is null || asked[unit] == true, first[unit], later[unit] == true) switch
         {
             (false, true, _) or (false, _, true) => throw secondPhase!.Fault(unit, "A unit that was not asked cannot have answered."),
             (false, _, _) => Response.NotAsked,
@@ -121,6 +129,15 @@ internal sealed class UnitInput : IDisposable
                 : throw field.Fault(field.Text.Levels.FirstRowOf(code), "This must be 1 or 0, or yes or no.")))];
         return Array.ConvertAll(field.Text.Codes, code => code == TextColumn.Missing ? null : meanings[code]);
     }
+
+    private GroupedPopulation? Sampled(GroupedPopulation? all) => sample is null ? all : all?.Of(sample.Take(all.Groups));
+
+    /// <summary>The strata's totals of the covariate. A survey without strata has one, whose totals are the areas'.</summary>
+    private GroupedPopulation? JoinStrata() => strata?.Join(list)
+        ?? (needs.HasFlag(Needs.StratumTotals) && areas.Sizes is double[] sizes && columns.Count == 1
+            ? new(new int[unitCount], [sizes],
+                [[.. variables.AreaMeans(columns.GetAt(0).Value, list).Zip(sizes, (mean, size) => mean * size)]])
+            : null);
 
     private IEnumerable<RegisterPart> RegisterParts()
     {

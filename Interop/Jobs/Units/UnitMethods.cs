@@ -49,7 +49,7 @@ internal static class UnitMethods
         new("nearest", "The area's units with the most similar units of other areas", "--survey; covariates or --area-weights",
             [.. Resampled, Nearest, AreaWeights],
             input => input.Given.Has(AreaWeights)
-                ? new SimilarAreas(input.Units.Links()) { Bias = input.UnitBias }
+                ? new SimilarAreas(input.Once(AreaWeights, input.Units.Links)) { Bias = input.UnitBias }
                 : new NearestUnits { Count = input.Given.Get(Nearest), Bias = input.UnitBias })
         {
             NeedsOf = given => given.Has(AreaWeights) ? Needs.Units : Needs.UnitCovariates,

@@ -1,0 +1,120 @@
+using SaeFast.Optimization;
+using SaeFast.Simulation;
+using static SaeFast.Jobs.SampleOption;
+
+namespace SaeFast.Jobs;
+
+/// <summary>Each unit's stratum, as an index into the labels, which are in order.</summary>
+internal sealed record FrameStrata(int[] OfUnit, string[] Labels);
+
+/// <summary>One design at one sample size.</summary>
+internal sealed record Scenario(string Name, int Size, SamplingPlan Plan, FrameStrata Strata);
+
+/// <summary>A frame's design columns, and the sampling plans that the options ask for.</summary>
+internal sealed class SampleFrame
+{
+    private readonly JobRun run;
+    private readonly Arguments given;
+    private readonly Selection selection;
+    private readonly Selection.Field? x, cluster;
+    private readonly (string? Path, AllocationFile? File, Selection.Field?[] Strata)[] sources;
+
+    /// <summary>Asks for the columns. The caller then reads the selection.</summary>
+    public SampleFrame(JobRun run, Selection selection)
+    {
+        (this.run, given, this.selection) = (run, run.Arguments, selection);
+        (x, cluster) = (selection.Numbers(given, X), selection.Text(given, Cluster));
+        sources = [.. (given.Get(SampleOption.Allocation) ?? new string?[1]).Select(path =>
+        {
+            AllocationFile? file = path is null ? null : new(run, path);
+            string[] names = file?.KeyNames ?? given.Get(SampleOption.Strata) ?? [];
+            return (path, file, names.Select(name => StratumField(name, name == names[^1] && file?.HasBounds == true)).ToArray());
+        })];
+    }
+
+    /// <summary>A column that a frame must have, by which its header can be told from a title.</summary>
+    public static string KeyColumn(Arguments given) => given.Get(X) ?? given.Get(Cluster) ?? given.Get(SampleOption.Strata)?[0] ?? "";
+
+    public List<Scenario> Scenarios()
+    {
+        x?.Complete("a size").Check(value => Math.Abs(value) <= 1e60, "A size may be at most 1e60.");
+        List<Scenario> scenarios = [];
+        foreach (DesignKind kind in given.Get(Design))
+        {
+            foreach ((string? path, AllocationFile? file, Selection.Field?[] fields) in sources)
+            {
+                FrameStrata strata = StrataOf(kind == DesignKind.Srs ? [] : fields, file);
+                string name = sources.Length > 1 ? $"{NameOf(kind)} {Path.GetFileNameWithoutExtension(path)}" : NameOf(kind);
+                scenarios.AddRange(kind == DesignKind.TwoStage
+                    ? given.Get(Clusters).SelectMany(count => given.Get(N).Select(n => TwoStage(strata, count, n)))
+                    : (file is null ? given.Get(N).Select(n => Shares(strata.OfUnit, n, N)) : [file.Counts(strata, run.Warn)])
+                        .Select(counts => new Scenario(name, counts.Sum(), PlanOf(kind, strata.OfUnit, counts), strata)));
+            }
+        }
+
+        return scenarios;
+    }
+
+    /// <summary>Proportional shares, with two in each stratum that has them.</summary>
+    /// <param name="strata">The stratum of each unit or cluster that can be drawn.</param>
+    /// <param name="count">How many are drawn.</param>
+    /// <param name="option">The option that says so.</param>
+    private static int[] Shares(int[] strata, int count, Option option)
+    {
+        int[] sizes = new int[strata.Max() + 1];
+        Array.ForEach(strata, h => sizes[h]++);
+        int least = sizes.Sum(size => Math.Min(2, size));
+        return count > strata.Length ? throw new InputException(Invariant($"{option} may be at most {strata.Length} for this frame."))
+            : sizes.Length == 1 ? [count]
+            : count < least ? throw new InputException(Invariant($"{option} must be at least {least}, to draw two in each stratum."))
+            : [.. AllocationRule.Proportional.Allocate(new([.. sizes.Select(size => (double)size)]), Goal.SampleSize(count)).SampleSizes];
+    }
+
+    /// <summary>Null for a stratum that the frame lacks, and that its size measure will give.</summary>
+    private Selection.Field? StratumField(string name, bool hasBounds) => !hasBounds || selection.Source.Has(name)
+        ? selection.Add(selection.Source.Find(name, given.Has(SampleOption.Strata) ? SampleOption.Strata : SampleOption.Allocation), true)
+        : x is not null ? null
+        : throw new InputException(
+            $"{selection.Source.Name} has no column {Phrases.Quote(name)}. Give the frame that stratify --assign wrote, or its {X}.");
+
+    private FrameStrata StrataOf(Selection.Field?[] fields, AllocationFile? file)
+    {
+        if (fields.Length == 0)
+        {
+            return new(new int[selection.RowCount], ["1"]);
+        }
+
+        TextColumn[] parts = [.. fields.OfType<Selection.Field>().Select(field => field.Complete("a stratum").Text)];
+        TextColumn codes = new Crossing().Cross(fields[^1] is null ? [.. parts, file!.Assign(parts, x!)] : parts, 0);
+        Labels.WarnOfLookalikes(codes.Levels, $"{selection.Source.Name}, strata", run.Warn);
+        return new(codes.Recode(codes.Levels.Ranks()), [.. codes.Levels.Sorted().Select(code => codes.Levels[code])]);
+    }
+
+    private SamplingPlan PlanOf(DesignKind kind, int[] strata, int[] counts) => kind switch
+    {
+        DesignKind.Systematic => SamplingPlan.Systematic(strata, counts, x?.Numbers),
+        DesignKind.Pps => SamplingPlan.ProportionalToSize(
+            strata, counts, x!.Check(size => size > 0, "Under pps a unit needs a positive size to have a chance. Raise it.").Numbers),
+        _ => SamplingPlan.Stratified(strata, counts),
+    };
+
+    private Scenario TwoStage(FrameStrata strata, int count, int n)
+    {
+        if (n % count != 0)
+        {
+            throw new InputException(
+                Invariant($"{N} must be a multiple of {Clusters}, such as {count * ((n / count) + 1)}."));
+        }
+
+        int[] clusters = cluster!.Complete("a cluster").Text.Recode(cluster.Text.Levels.Ranks());
+        int[] counts = Shares([.. strata.OfUnit.Zip(clusters).Distinct().Select(psu => psu.First)], count, Clusters);
+        SamplingPlan plan = SamplingPlan.TwoStage(strata.OfUnit, counts, clusters, n / count);
+        if (plan.InclusionProbabilities().Sum() is double expected && expected < n - 0.5)
+        {
+            run.Warn(Invariant(
+                $"Some clusters have fewer than {n / count} units, so {count} of them give {expected:F0} on average, not {n}."));
+        }
+
+        return new(Invariant($"two-stage {count}"), n, plan, strata);
+    }
+}

@@ -1,0 +1,58 @@
+namespace SaeFast.Jobs;
+
+/// <summary>The ways to draw a sample.</summary>
+internal enum DesignKind
+{
+    Srs,
+    Stratified,
+    Systematic,
+    Pps,
+    TwoStage,
+}
+
+/// <summary>The options that describe a sampling design. A study takes several values of the first four.</summary>
+internal static class SampleOption
+{
+    private static readonly string[] DesignNames = ["srs", "stratified", "systematic", "pps", "two-stage"];
+
+    public static readonly Option<DesignKind[]> Design = Option.Several<DesignKind>(
+        Option.Choice<DesignKind>("design", "How units are drawn.", [.. DesignNames.Select((name, k) => (name, (object)(DesignKind)k))]))
+        .Required();
+
+    public static readonly Option<int[]> N =
+        Option.Several(Option.Count("n", "The number of units to draw. Strata get shares in proportion to their sizes.", 1));
+
+    public static readonly Option<string[]> Allocation =
+        Option.Inputs("allocation", "Each stratum's n, as stratify or allocate writes it.");
+
+    public static readonly Option<int[]> Clusters = Option.Several(Option.Count("clusters", "The number of clusters, for two-stage.", 1));
+
+    public static readonly Option<string[]> Strata = Option.Names(
+        "strata", "COL[,COL]", "The frame's strata. Default: the columns that name them in --allocation.");
+
+    public static readonly Option<string> Cluster = Option.Column("cluster", "The frame's clusters within strata, for two-stage.");
+
+    public static readonly Option<string> X = Option.Column(
+        "x", "The frame's size measure: that of pps, the order of systematic, or the one that stratify cut.");
+
+    public static readonly Option[] All = [Design, N, Allocation, Clusters, Strata, Cluster, X];
+
+    public static string NameOf(DesignKind kind) => DesignNames[(int)kind];
+
+    /// <summary>Refuses options that the designs lack or do not use.</summary>
+    public static void Check(Arguments given)
+    {
+        DesignKind[] kinds = given.Get(Design);
+        void Require(DesignKind kind, params Option[] options) =>
+            Array.ForEach(kinds.Contains(kind) ? options : [], option => given.RequireOne($"--design {NameOf(kind)}", option));
+        given.RequireOne("A sample", N, Allocation);
+        Require(DesignKind.Srs, N);
+        Require(DesignKind.Stratified, given.Has(Allocation) ? [] : [Strata]);
+        Require(DesignKind.Pps, X);
+        Require(DesignKind.TwoStage, Cluster, Clusters, N);
+        given.Forbid("needs --design two-stage.", kinds.Contains(DesignKind.TwoStage) ? [] : [Cluster, Clusters]);
+        given.Forbid("does not apply to --design srs. Give --design stratified.", kinds is [DesignKind.Srs] ? [Strata] : []);
+        bool usesX = kinds.Any(kind => kind is DesignKind.Pps or DesignKind.Systematic) || given.Has(Allocation);
+        given.Forbid("is for --design pps or systematic, or for an allocation from stratify.", usesX ? [] : [X]);
+    }
+}

@@ -1,0 +1,130 @@
+using System.IO.Compression;
+using System.Text;
+using SaeFast.Simulation;
+using static SaeFast.Jobs.SimulateOption;
+
+namespace SaeFast.Jobs;
+
+/// <summary>
+/// A part of a study as a table of entries and values: its format, the version that made it, a fingerprint of the study, its ranges of
+/// runs, and its tallies as gzipped bytes in hexadecimal.
+/// </summary>
+internal sealed class SavedStudy(JobRun run, Arm[] arms)
+{
+    private const string Format = "saefast study 1";
+    private const int CellLength = 1000;
+
+    public Table Write(List<(int First, int Last)> ranges)
+    {
+        using MemoryStream bytes = new();
+        using (BinaryWriter writer = new(new GZipStream(bytes, CompressionLevel.Optimal)))
+        {
+            Array.ForEach(arms, arm => arm.Tally.Write(writer));
+        }
+
+        (string Entry, string Value)[] rows =
+        [
+            ("format", Format), ("version", Job.Version), ("study", Fingerprint()),
+            .. ranges.Select(range => ("runs", Invariant($"{range.First}..{range.Last}"))),
+            .. Convert.ToHexString(bytes.ToArray()).Chunk(CellLength).Select(chunk => ("sums", $"x{new string(chunk)}")),
+        ];
+        return new([TextColumn.Of("entry", rows.Select(row => row.Entry)), TextColumn.Of("value", rows.Select(row => row.Value))]);
+    }
+
+    /// <summary>Adds the parts to the arms' tallies, and returns their runs.</summary>
+    public List<(int First, int Last)> Merge()
+    {
+        (string fingerprint, List<(int First, int Last)> ranges) = (Fingerprint(), []);
+        foreach (TableSource source in run.Arguments.Get(SimulateOption.Merge).Select(path => run.Open(path, "entry")))
+        {
+            ILookup<string?, string> part = Read(source);
+            string? fault = !part["format"].SequenceEqual([Format]) ? "is not a part of a study, or is from a later SaeFast"
+                : !part["study"].SequenceEqual([fingerprint]) ? "is from another study. Give the population, options and seed that made it"
+                : null;
+            _ = fault is null ? fault : throw new InputException($"{source.Name} {fault}.");
+            if (part["version"].FirstOrDefault() is string version && version != Job.Version)
+            {
+                run.Warn($"{source.Name} is from SaeFast {version}, whose methods may give other results than those of {Job.Version}.");
+            }
+
+            foreach ((int first, int last) in part["runs"].Select(text => ((int, int))Runs.Read(text)))
+            {
+                ranges.Add(ranges.Any(known => known.First <= last && first <= known.Last)
+                    ? throw new InputException(
+                        Invariant($"{source.Name} has the runs {first}..{last}, of which another part has some too."))
+                    : (first, last));
+            }
+
+            AddSums(source, string.Concat(part["sums"].Select(cell => cell[1..])));
+        }
+
+        ranges.Sort();
+        (int from, int to) = run.Arguments.Find(Runs) ?? (1, ranges[^1].Last);
+        return !run.Arguments.Has(Runs)
+            || (ranges[0].First == from && ranges[^1].Last == to && ranges.Sum(r => r.Last - r.First + 1) == to - from + 1)
+            ? ranges
+            : throw new InputException(
+                $"The parts hold the runs {Phrases.List(ranges.ConvertAll(r => Invariant($"{r.First}..{r.Last}")))}, "
+                + $"and not those of {Runs}. Add the missing parts, or leave {Runs} out.");
+    }
+
+    private ILookup<string?, string> Read(TableSource source)
+    {
+        Selection selection = new(source);
+        Selection.Field[] fields =
+            Array.ConvertAll(["entry", "value"], name => selection.Add(source.Find(name, SimulateOption.Merge), true));
+        selection.ReadAll(run.Work);
+        fields[1].Complete("a value");
+        return Enumerable.Range(0, selection.RowCount).ToLookup(row => fields[0].Text[row], row => fields[1].Text[row]!);
+    }
+
+    private void AddSums(TableSource source, string digits)
+    {
+        try
+        {
+            // Unpacking it all first lets the checksum find damage. The last four bytes give the length, which finds a cut.
+            (byte[] packed, MemoryStream bytes) = (Convert.FromHexString(digits), new());
+            using GZipStream unpacking = new(new MemoryStream(packed), CompressionMode.Decompress);
+            unpacking.CopyTo(bytes);
+            bytes.Position = packed.Length > 4 && BitConverter.ToUInt32(packed, packed.Length - 4) == bytes.Length ? 0 : bytes.Length;
+            using BinaryReader reader = new(bytes);
+            Array.ForEach(arms, arm => arm.Tally.Merge(reader));
+        }
+        catch (Exception error) when (error is FormatException or IOException or InvalidDataException)
+        {
+            throw new InputException($"{source.Name} is damaged or cut short. Copy it again, or repeat its runs.");
+        }
+    }
+
+    /// <summary>
+    /// FNV-1a over the options that decide the results, the population and the designs. Paths do not count, and numbers count in single
+    /// precision, so that machines agree.
+    /// </summary>
+    private string Fingerprint()
+    {
+        ulong hash = 0xCBF29CE484222325;
+        void Add(IEnumerable<int> values) => hash = values.Aggregate(hash, (sum, value) => (sum ^ (uint)value) * 0x100000001B3);
+        void AddNumbers(double[] values) =>
+            Add(values.Select(value => double.IsNaN(value) ? 0 : BitConverter.SingleToInt32Bits((float)value)));
+        void AddText(string text) => Add(Encoding.UTF8.GetBytes($"{text.Replace(" ", "")}\n").Select(unit => (int)unit));
+        AddText(Invariant($"{run.Arguments.Get(Job.Seed)} {(int)run.Arguments.Get(EstimateOption.SinglePsu)}"));
+        foreach (Variant variant in arms.Select(arm => arm.Variant).Distinct())
+        {
+            IEnumerable<Option> options = OfVariant.Where(option => option.Kind != OptionKind.Input && variant.Given.Has(option));
+            AddText(string.Join(
+                ';', options.Select(option => $"{option.Name}={variant.Given.Given[option.Name]}").Order(StringComparer.Ordinal)));
+            Add(variant.Census[0].Samples!.Survey.AllAreas);
+            Array.ForEach(
+                [.. variant.Census.Select(data => data.Samples!.Survey.Answers), .. variant.Census[0].Units?.Raw ?? []], AddNumbers);
+            AddNumbers(variant.Census[0].Areas.Covariates.Values);
+        }
+
+        foreach (SamplingPlan plan in arms.Select(arm => arm.Scenario.Plan).Distinct())
+        {
+            Add(plan.Draw().Rows);
+            AddNumbers(plan.InclusionProbabilities());
+        }
+
+        return Invariant($"x{hash:X16}");
+    }
+}

@@ -1,0 +1,96 @@
+using SaeFast.Simulation;
+using static SaeFast.Jobs.SimulateOption;
+
+namespace SaeFast.Jobs;
+
+/// <summary>One variable by one method of one variant, under one design.</summary>
+internal sealed record Arm(Scenario Scenario, Variant Variant, string Variable, string Method, StudyTally Tally);
+
+/// <summary>The simulate command: the methods on many samples from a known population.</summary>
+internal sealed class SimulateJob()
+    : Job("simulate", "Measure methods and designs on many samples from a known population.", SimulateOption.All)
+{
+    // Each takes about 8 kB.
+    private const int MostCells = 500_000;
+
+    protected override Table Compute(JobRun run, Summary summary)
+    {
+        Arguments given = run.Arguments;
+        SampleOption.Check(given);
+        Variant[] variants = Variant.Read(run);
+        Selection selection = new(run.Open(PopulationFile, given.Get(EstimateOption.Area)[0])!);
+        _ = new AreaColumns(selection, given.Get(EstimateOption.Area));
+        SampleFrame frame = new(run, selection);
+        selection.ReadAll(run.Work);
+        List<Scenario> scenarios = frame.Scenarios();
+        if ((long)scenarios.Count * variants.Sum(variant => variant.Count) * variants[0].Areas.Count > MostCells)
+        {
+            throw new InputException(Invariant($"A study may have {MostCells:N0} rows, one for each area, method and design. Split it."));
+        }
+
+        Arm[][] arms =
+            [.. scenarios.Select(scenario => variants.SelectMany(variant => variant.Census.SelectMany((data, k) => variant.Methods
+            .Select(method => new Arm(scenario, variant, data.Name!, method.Name, new StudyTally(variant.Truth(k)))))).ToArray())];
+        SavedStudy saved = new(run, [.. arms.SelectMany(own => own)]);
+        List<(int First, int Last)> ranges = given.Has(Merge) ? saved.Merge() : [given.Get(Runs)];
+        for (int k = 0; k < arms.Length && !given.Has(Merge); k++)
+        {
+            Run(run, arms[k], variants, run.Work with { Progress = run.Part(k, arms.Length) });
+        }
+
+        if (given.Has(Save))
+        {
+            run.Outputs[Save.Name] = saved.Write(ranges);
+        }
+
+        int runs = ranges.Sum(range => range.Last - range.First + 1);
+        summary["units"] = selection.RowCount;
+        summary["areas"] = variants[0].Areas.Count;
+        summary["runs"] = runs;
+        Report(run, [.. arms.SelectMany(own => own)], runs, summary);
+        return new StudyTable(given, arms, Study.GroupsOf(ranges)).Describe(summary);
+    }
+
+    private static void Run(JobRun run, Arm[] arms, Variant[] variants, Work work)
+    {
+        (int Variant, int Place)[] places =
+            [.. variants.SelectMany((variant, v) => Enumerable.Range(0, variant.Count).Select(k => (v, k)))];
+        SamplingPlan plan = arms[0].Scenario.Plan;
+        plan.SinglePsu = run.Arguments.Get(EstimateOption.SinglePsu);
+        Study.Run(plan, Array.ConvertAll(arms, arm => arm.Tally), run.Arguments.Get(Runs), run.Arguments.Get(Seed), work, sample =>
+        {
+            Trial[] trials = Array.ConvertAll(variants, variant => variant.On(sample));
+            return (k, seed) => trials[places[k].Variant](places[k].Place, seed);
+        });
+    }
+
+    /// <summary>Failures become warnings. The methods' own warnings are routine in a study, and only go to the summary.</summary>
+    private static void Report(JobRun run, Arm[] arms, int runs, Summary summary)
+    {
+        static string Explain(Incident incident) =>
+            Enum.TryParse(incident.Kind, out Problem problem)
+                ? Remedies.Explain(problem, Accuracy.Describe(incident))
+                : Accuracy.Describe(incident);
+        (Arm Arm, Incident Incident)[] all = [.. arms.SelectMany(arm => arm.Tally.Incidents, (arm, incident) => (arm, incident))];
+        if (all.Sum(pair => pair.Incident.IsFailure ? (long)pair.Incident.Count : 0) == (long)runs * arms.Length)
+        {
+            throw new InputException($"No method gave a result in any run. {all[0].Arm.Method}: {Explain(all[0].Incident)}");
+        }
+
+        foreach ((Arm arm, Incident incident) in all.Where(pair =>
+            pair.Incident is { IsFailure: true } or { Kind: nameof(Problem.NotConverged) }))
+        {
+            string variant = arm.Variant.Name is null ? "" : $" ({arm.Variant.Name})";
+            run.Warn(Invariant(
+                $"{arm.Method}{variant} of {arm.Variable}, {arm.Scenario.Name}, n = {arm.Scenario.Size}: {Explain(incident)}"));
+        }
+
+        summary["incidents"] = Array.ConvertAll(all, pair => new Summary(StudyTable.Keys(pair.Arm))
+        {
+            ["failed"] = pair.Incident.IsFailure,
+            ["runs"] = pair.Incident.Count,
+            ["first_run"] = pair.Incident.FirstRun,
+            ["message"] = pair.Incident.Message,
+        });
+    }
+}

@@ -1,0 +1,124 @@
+using SaeFast.Simulation;
+using static SaeFast.Jobs.SimulateOption;
+
+namespace SaeFast.Jobs;
+
+/// <summary>
+/// One setting of estimate's options in a study. It reads the population as a census, and then gives any sample's results.
+/// </summary>
+internal sealed class Variant
+{
+    private readonly JobRun run;
+    private readonly MethodInput source;
+    private readonly EstimateOptions options;
+
+    private Variant(string? name, JobRun run)
+    {
+        (Name, this.run, Methods) = (name, run, EstimateJob.MethodsOf(run.Arguments));
+        using EstimateInput input = new(run);
+        input.Read(Methods);
+        try
+        {
+            source = input.Prepare();
+            options = EstimateJob.OptionsOf(run, source) with { Threads = 1, SkipsResampling = true };
+            Census = [.. source.Variables.Select(variable => variable.Data())];
+            Array.ForEach(Methods, method => method.Create(source));
+        }
+        catch (EstimationException error)
+        {
+            throw input.Explain(error, "", null);
+        }
+    }
+
+    public string? Name { get; }
+
+    public Method[] Methods { get; }
+
+    /// <summary>Each variable's data in the whole population.</summary>
+    public AreaData[] Census { get; }
+
+    public AreaList Areas => source.Areas;
+
+    public Arguments Given => run.Arguments;
+
+    /// <summary>The number of its results: one for each variable and method.</summary>
+    public int Count => Census.Length * Methods.Length;
+
+    /// <summary>The command's own setting, or each row of --variants laid over it.</summary>
+    public static Variant[] Read(JobRun run)
+    {
+        if (run.Open(Variants, "variant") is not TableSource table)
+        {
+            return [new(null, Inner(run, []))];
+        }
+
+        Selection selection = new(table);
+        Selection.Field names = selection.Add(table.Find("variant", Variants), asText: true);
+        (string Option, Selection.Field Field)[] columns = [.. table.ColumnNames.Index().Where(column => column.Index != names.Index)
+            .Select(column => (OptionNamed(column.Item, table), selection.Add(column.Index, asText: true, asTyped: true)))];
+        selection.ReadAll(run.Work);
+        return [.. names.Complete("a name").Text.Codes.Select((code, row) =>
+        {
+            _ = code == row ? code : throw names.Fault(row, "This variant is listed twice. Give each its own name.");
+            try
+            {
+                return new Variant(names.Text[row], Inner(run, columns.Select(column => (column.Option, column.Field.Text[row]))));
+            }
+            catch (InputException error)
+            {
+                throw names.Fault(row, error.Message);
+            }
+        })];
+    }
+
+    /// <summary>The true mean or total of a variable in each area.</summary>
+    public double[] Truth(int variable) => Census[variable] is var data && data.Target == Target.Total
+        ? [.. data.Direct.Values.Zip(data.Areas.Sizes!, (mean, size) => mean * size)]
+        : data.Direct.Values;
+
+    /// <summary>
+    /// Gives the sample's results by their places, with the methods of a variable side by side. They share its data and fits.
+    /// </summary>
+    public Trial On(DrawnSample sample)
+    {
+        (MethodInput? input, Estimator[] estimators, AreaData?[] data) = (null, [], new AreaData[Census.Length]);
+        return (k, seed) =>
+        {
+            if (input is null)
+            {
+                MethodInput made = source.On(sample, Census);
+                (estimators, input) = (Array.ConvertAll(Methods, method => method.Create(made)), made);
+            }
+
+            (int variable, int method) = Math.DivRem(k, Methods.Length);
+            data[variable] ??= EstimateJob.Selected(run, input.Variables[variable].Data());
+            return estimators[method].Estimate(data[variable]!, options with { Seed = seed }, null, run.Work.Cancellation);
+        };
+    }
+
+    private static string OptionNamed(string column, TableSource table) =>
+        Array.Find(OfVariant, option => option.Name.Equals(column.Trim().TrimStart('-'), StringComparison.OrdinalIgnoreCase))?.Name
+        ?? throw new InputException($"{table.Name} has the column {Phrases.Quote(column)}, which is no option that a variant can change. "
+            + Phrases.Suggest(column, OfVariant.Select(option => option.Name), "options"));
+
+    /// <summary>The run of estimate that takes the population for both its survey and its register.</summary>
+    private static JobRun Inner(JobRun run, IEnumerable<(string Option, string? Text)> changes)
+    {
+        Arguments given = run.Arguments;
+        Dictionary<string, string> values = OfVariant.Concat([EstimateOption.Area, EstimateOption.Areas, Job.Threads])
+            .Where(given.Has).ToDictionary(option => option.Name, option => (string)given.Given[option.Name]!);
+        values[EstimateOption.Survey.Name] = values[EstimateOption.Population.Name] = given.Get(PopulationFile);
+        foreach ((string option, string? text) in changes.Where(change => !string.IsNullOrWhiteSpace(change.Text)))
+        {
+            values[option] = text!;
+        }
+
+        // Only a method that takes the strata's totals from the register needs them, and a census has no variance to lose.
+        if (values.ContainsKey(UnitOption.Responded.Name) && given.Get(SampleOption.Strata) is [string strata])
+        {
+            (values[EstimateOption.Strata.Name], values[EstimateOption.SinglePsu.Name]) = (strata, "certainty");
+        }
+
+        return run.Inner(new Arguments(Job.All.OfType<EstimateJob>().Single(), values));
+    }
+}

@@ -1,0 +1,46 @@
+namespace SaeFast.Simulation;
+
+/// <summary>Counts of sizes in 64 bins to each doubling, which give any quantile to within 1%. Threads can add at once.</summary>
+internal sealed class LogHistogram
+{
+    // Sizes under 2⁻⁴⁰ count as 0.
+    private const int Bins = 64, Octaves = 80, Least = -40;
+
+    private readonly int[]?[] octaves = new int[Octaves][];
+
+    public void Add(double size) => Add(
+        (int)Math.Clamp((BitConverter.DoubleToInt64Bits(size) >> 46) - ((1023 + Least) * Bins), 0, (Octaves * Bins) - 1), 1);
+
+    public void Add(int bin, int count) =>
+        Interlocked.Add(ref (octaves[bin / Bins] ?? Create(bin / Bins))[bin % Bins], count);
+
+    public IEnumerable<(int Bin, int Count)> Filled() => octaves
+        .SelectMany((counts, octave) => (counts ?? []).Select((count, k) => (Bin: (octave * Bins) + k, Count: count)))
+        .Where(bin => bin.Count > 0);
+
+    /// <summary>The median, and half the distance between the values √n/2 ranks to each side of it.</summary>
+    public Measured Median()
+    {
+        (int Bin, int Count)[] filled = [.. Filled()];
+        int count = filled.Sum(bin => bin.Count);
+        double Ranked(double rank)
+        {
+            int k = 0;
+            for (; rank >= filled[k].Count; k++)
+            {
+                rank -= filled[k].Count;
+            }
+
+            (int bin, int own) = filled[k];
+            return bin == 0 ? 0 : Math.ScaleB(1 + (((bin % Bins) + ((rank + 0.5) / own)) / Bins), (bin / Bins) + Least);
+        }
+
+        double At(double rank) => double.Lerp(Ranked(Math.Floor(rank)), Ranked(Math.Ceiling(rank)), rank - Math.Floor(rank));
+        (double middle, double reach) = ((count - 1) / 2.0, Math.Sqrt(count) / 2);
+        return new(count > 0 ? At(middle) : double.NaN, middle >= reach && count > 0
+            ? (At(middle + reach) - At(middle - reach)) / 2
+            : double.NaN);
+    }
+
+    private int[] Create(int octave) => Interlocked.CompareExchange(ref octaves[octave], new int[Bins], null) ?? octaves[octave]!;
+}
