@@ -1,6 +1,11 @@
 using System.Runtime.InteropServices;
 using SaeFast.Cli;
 
+if (args is ["simulate", ..])
+{
+    YoungHeap.Enlarge(args);
+}
+
 // The first signal lets the run stop tidily, and a second one ends the process.
 using CancellationTokenSource interrupt = new();
 using PosixSignalRegistration onInterrupt = PosixSignalRegistration.Create(PosixSignal.SIGINT, Stop);

@@ -50,6 +50,8 @@ public sealed record EstimateOptions
     /// <summary>The most threads to use. No result depends on it.</summary>
     public int Threads { get; init => field = Guard.That(value >= 1, value, "at least 1"); } = Environment.ProcessorCount;
 
-    /// <summary>Whether an estimator with no formula gives no errors, unless <see cref="Mse"/> asks for them.</summary>
-    internal bool SkipsResampling { get; init; }
+    /// <summary>
+    /// In a study nothing is resampled unless <see cref="Mse"/> asks for it, and unit-level coefficients are not reported.
+    /// </summary>
+    internal bool InStudy { get; init; }
 }

@@ -71,7 +71,7 @@ internal sealed class Estimation
             Warn(Problem.Substitution, reason);
         }
 
-        bool skips = Options is { SkipsResampling: true, Mse: null } && method != MseMethod.Analytic;
+        bool skips = Options is { InStudy: true, Mse: null } && method != MseMethod.Analytic;
         MseMethod = MseMethod == MseMethod.None || skips ? MseMethod.None : method;
     }
 

@@ -15,6 +15,7 @@ internal static class Peers
         ["growth"] = EstimateComparison.Growth,
         ["bayes"] = AreaComparison.Bayes,
         ["units"] = UnitComparison.Models,
+        ["simulate"] = StudyComparison.Schools,
         ["design"] = DesignComparison.LargeInputs,
     };
 

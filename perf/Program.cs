@@ -13,9 +13,6 @@ switch (args)
         var config = DefaultConfig.Instance.AddJob(Job.ShortRun.WithToolchain(InProcessEmitToolchain.Instance));
         BenchmarkSwitcher.FromAssembly(typeof(Peers).Assembly).Run(rest.Length > 0 ? rest : ["--filter", "*"], config);
         return 0;
-    case ["coverage"]:
-        CoverageStudy.Run();
-        return 0;
     case ["strata", .. var frames]:
         DesignComparison.Methods(frames);
         return 0;
@@ -24,6 +21,6 @@ switch (args)
         return 0;
     default:
         Console.Error.WriteLine(
-            $"Give one of: peers [{string.Join('|', Peers.Topics.Keys)}]..., strata [FRAME]..., benchmarks [OPTIONS], coverage.");
+            $"Give one of: peers [{string.Join('|', Peers.Topics.Keys)}]..., strata [FRAME]..., benchmarks [OPTIONS].");
         return 2;
 }

@@ -19,9 +19,10 @@ internal static class UnitComparison
         string[] linear = [.. model, $"y ~ {Covariates}", "--areas", Workloads.Areas(), "--size", "size", "--method"];
         double Time(string options) => Timing.OfCommand([.. linear, .. options.Split(' ')], 3);
         yield return new("`eblup` with 500 bootstrap replicates, whole command", Time("eblup --mse bootstrap"), "one `lmer` fit", peer[0]);
-        yield return new("`unit-synthetic` with 500 design replicates, whole command", Time("unit-synthetic"), "", double.NaN);
+        yield return new(
+            "`unit-synthetic` with 500 design replicates, whole command", Time("unit-synthetic --mse bootstrap"), "", double.NaN);
         yield return new("`nearest`, 4 covariates, whole command", Time("nearest --mse none"), "", double.NaN);
-        yield return new("The same with 500 design replicates", Time("nearest"), "", double.NaN);
+        yield return new("The same with 500 design replicates", Time("nearest --mse bootstrap"), "", double.NaN);
 
         string[] register = [.. model, $"I(y > 50) ~ {Covariates}", "--population", Workloads.Register(), "--method"];
         string[] greg = [.. register, "greg", "--family", "binomial"];

@@ -1,5 +1,3 @@
-using MathNet.Numerics.Distributions;
-
 namespace SaeFast.Estimators;
 
 /// <summary>
@@ -41,21 +39,20 @@ internal sealed class AreaPredictor(SyntheticFit start, Transform transform, boo
         _ => 1 / (1 + Math.Exp(-value)),
     };
 
-    /// <summary>The normal intervals on the model's scale, given the MSEs there, with their ends transformed back.</summary>
-    public (double[] Lower, double[] Upper) Intervals(AreaVarianceSearch search, double variance, double[] mse, double level)
+    /// <summary>The intervals about the estimates on the model's scale, with their ends transformed back.</summary>
+    public (double[] Lower, double[] Upper) Intervals(AreaVarianceSearch search, double variance, AreaPosterior posterior, double level)
     {
-        (double[] means, double[] least, double[] estimates) = (new double[mse.Length], new double[mse.Length], new double[mse.Length]);
-        new AreaPredictor(start, Transform.None, fixedOnly).Predict(start.Response, search, variance, means, least);
+        double[] estimates = new double[posterior.Means.Length];
+        new AreaPredictor(start, Transform.None, fixedOnly).Predict(start.Response, search, variance, estimates, []);
+        (double[] lower, double[] upper) = posterior.About(estimates, level);
         Predict(start.Response, search, variance, estimates, []);
-        double quantile = Normal.InvCDF(0, 1, (1 + level) / 2);
-        double End(int i, int side)
+        double Back(double end) => Undo(transform == Transform.Arcsin ? Math.Clamp(end, 0, Math.PI / 2) : end);
+        for (int i = 0; !IsLinear && i < estimates.Length; i++)
         {
-            double end = means[i] + (side * quantile * Math.Sqrt(mse[i] > 0 ? mse[i] : least[i]));
-            end = Undo(transform == Transform.Arcsin ? Math.Clamp(end, 0, Math.PI / 2) : end);
-            return side < 0 ? Math.Min(end, estimates[i]) : Math.Max(end, estimates[i]);
+            (lower[i], upper[i]) = (Math.Min(Back(lower[i]), estimates[i]), Math.Max(Back(upper[i]), estimates[i]));
         }
 
-        return ([.. mse.Select((_, i) => End(i, -1))], [.. mse.Select((_, i) => End(i, 1))]);
+        return (lower, upper);
     }
 
     private (double Mean, double Variance) Moments(double mean, double variance)

@@ -90,13 +90,17 @@ public sealed class FayHerriot : Estimator
             run.UseMse(MseMethod.Jackknife, "There is no formula for a transformed model's errors, so they come from the jackknife.");
         }
 
-        if (run.MseMethod == MseMethod.Analytic || (Transform != Transform.None && run.MseMethod != MseMethod.None))
+        if (run.MseMethod != MseMethod.None && !(predictor.IsLinear && IsSettled(run.Data, search, variance)))
         {
-            AnalyticMse(run.Mse, start, search, variance);
-            run.Intervals = Transform == Transform.None ? null : predictor.Intervals(search, variance, run.Mse, run.Options.Level);
+            AreaPosterior posterior = predictor.IsLinear ? run.Data.Posterior : run.Data.PosteriorOf(start);
+            run.Intervals = predictor.Intervals(search, variance, posterior, run.Options.Level);
         }
 
-        if (run.MseMethod == MseMethod.Bootstrap)
+        if (run.MseMethod == MseMethod.Analytic)
+        {
+            AnalyticMse(run.Mse, start, search, variance);
+        }
+        else if (run.MseMethod == MseMethod.Bootstrap)
         {
             ParametricBootstrap.Mse(run, predictor, VarianceFit, search, variance);
         }
@@ -108,6 +112,11 @@ public sealed class FayHerriot : Estimator
         run.DropNegativeMse();
         return new FayHerriotFit(run);
     }
+
+    /// <summary>Whether A is known to a tenth and no area is known to be small, so that the normal interval is the posterior's.</summary>
+    private bool IsSettled(AreaData data, AreaVarianceSearch search, double variance) =>
+        !FixedOnly && (data.Areas.Sizes is null || data.Direct.SampleSizes is null)
+        && variance * variance * Spans.Dot(search.Weights, search.Weights) > 200;
 
     /// <summary>R² is the share of the variance of the true values, among the sampled areas, that the covariates explain.</summary>
     private static void Describe(Estimation run, SyntheticFit start, AreaVarianceSearch search, double variance)

@@ -76,6 +76,14 @@ internal sealed class SyntheticFit
 
     public bool IsSampled(int area) => Precisions[area] > 0;
 
+    /// <summary>The same data on other columns. Null if those are collinear.</summary>
+    public SyntheticFit? On(double[] columns)
+    {
+        OrthogonalBasis basis = new(columns, columns.Length / Precisions.Length, Precisions);
+        SyntheticFit other = new(basis, Smoother, new double[Precisions.Length]);
+        return basis.CollinearSets.Count == 0 && other.TryFit(Direct, Smoothed, WeightSums) ? other : null;
+    }
+
     /// <summary>A workspace on the same covariates, for one thread's replicates.</summary>
     public SyntheticFit NewWorkspace() => new(Regression.Basis, Smoother, new double[Precisions.Length]);
 

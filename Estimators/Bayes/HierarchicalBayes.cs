@@ -65,6 +65,11 @@ public sealed class HierarchicalBayes : Estimator
         if (model.Likelihoods[0].Form == LikelihoodForm.Identity && !AlwaysSamples)
         {
             new NormalPosterior(model, run.Work).Write(run, KeepsDraws);
+            if (run.Data is { Samples: not null, Areas.Sizes: not null } && Prior == VariancePrior.UniformDeviation
+                && CoefficientPriors.Count == 0)
+            {
+                run.Intervals = run.Data.Posterior.About(run.Estimates, run.Options.Level);
+            }
         }
         else
         {

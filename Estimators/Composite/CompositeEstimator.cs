@@ -47,6 +47,7 @@ public abstract class CompositeEstimator : Estimator
         if (run.MseMethod != MseMethod.None)
         {
             CompositeMse.Compute(run, composition, Bias);
+            run.Intervals = Bias == SquaredBias.Model ? run.Data.Posterior.About(run.Estimates, run.Options.Level) : null;
         }
 
         return new AreaEstimates(run);

@@ -15,6 +15,7 @@ public enum Target
 public sealed class AreaData
 {
     private readonly Lazy<SyntheticFit> synthetic;
+    private readonly Lazy<AreaPosterior> posterior;
     private readonly Lock gate = new();
     private (EstimateOptions Options, DesignReplicates Replicates)? drawn;
 
@@ -41,6 +42,7 @@ public sealed class AreaData
         (Areas, Direct, Smoothing, Target) =
             (areas, direct, Guard.Defined(smoothing, nameof(smoothing)), Guard.Defined(target, nameof(target)));
         synthetic = new Lazy<SyntheticFit>(() => SyntheticFit.Of(this));
+        posterior = new Lazy<AreaPosterior>(() => PosteriorOf(Synthetic));
         if (direct.SampledCount == 0)
         {
             throw new EstimationException(Problem.NoSample, "No area has a direct estimate.");
@@ -84,6 +86,9 @@ public sealed class AreaData
     /// <summary>The smoothed variances and the regression on the whole sample.</summary>
     internal SyntheticFit Synthetic => synthetic.Value;
 
+    /// <summary>What area-level estimators take their intervals from.</summary>
+    internal AreaPosterior Posterior => posterior.Value;
+
     /// <summary>
     /// The same data with the area covariates that a stepwise search keeps. It compares Fay-Herriot fits by maximum likelihood.
     /// </summary>
@@ -98,6 +103,10 @@ public sealed class AreaData
             Areas.With(Stepwise.Select(scratch, Guard.Defined(criterion, nameof(criterion)), Guard.Defined(transform, nameof(transform))));
         return Samples is null ? new(kept, Direct, Smoothing, Target) : new(kept, Samples, Smoothing, Target) { Units = Units };
     }
+
+    /// <summary>Covariate means explain an unknown share of the units' own variance, which is taken to be half.</summary>
+    internal AreaPosterior PosteriorOf(SyntheticFit fit) =>
+        AreaPosterior.Of(this, fit, Areas.Covariates.Names is [Covariates.Intercept] ? 1 : 0.5);
 
     internal AreaSamples RequireSamples(string purpose) =>
         Samples ?? throw new EstimationException(Problem.NeedsSurvey, $"{purpose} needs the sampled units, not only direct estimates.");

@@ -65,6 +65,8 @@ public sealed class UnitCovariates
 
     internal IEnumerable<RegisterPart>? Register { get; }
 
+    internal bool HasAreaMeans => areaMeans is not null || Register is not null;
+
     /// <summary>The columns as they were given.</summary>
     internal IReadOnlyList<double[]> Raw => sample;
 

@@ -8,7 +8,7 @@ public abstract class DirectEstimator : Estimator
     }
 
     /// <summary>Fills in what direct estimators share, once the estimates and their variances are in place.</summary>
-    private protected static AreaEstimates Finish(Estimation run)
+    private protected static AreaEstimates Finish(Estimation run, AreaSamples? ofMeans = null)
     {
         for (int i = 0; i < run.Estimates.Length; i++)
         {
@@ -20,6 +20,7 @@ public abstract class DirectEstimator : Estimator
         }
 
         FlagDesignErrors(run);
+        run.Intervals = ofMeans is null ? null : DirectIntervals.Of(run, ofMeans);
         return new AreaEstimates(run);
     }
 
@@ -37,6 +38,6 @@ public abstract class DirectEstimator : Estimator
             i => run.Mse[i] == 0 && !(direct.SampleSizes?[i] >= run.Data.Areas.Sizes?[i]),
             AreaNotes.ZeroVariance,
             Problem.ZeroDirectVariance,
-            "the direct variance is zero, which gives no CV or interval.");
+            "the direct variance is zero, which gives no CV.");
     }
 }

@@ -34,6 +34,6 @@ public sealed class Hajek : DirectEstimator
             run.Data.Samples?.Given?.WarnOfEmptiedAreas(run);
         }
 
-        return Finish(run);
+        return Finish(run, run.Data.Samples);
     }
 }

@@ -86,7 +86,7 @@ public class AreaEstimates
         (double[] estimates, double[] mse, double[]? freedom) = (run.Estimates, run.Mse, run.DegreesOfFreedom);
         double[] lower = GC.AllocateUninitializedArray<double>(mse.Length), upper = GC.AllocateUninitializedArray<double>(mse.Length);
         double chance = (1 + run.Options.Level) / 2, normal = Normal.InvCDF(0, 1, chance);
-        StudentQuantiles? student = freedom is null ? null : new StudentQuantiles(chance);
+        StudentQuantiles? student = freedom is null ? null : StudentQuantiles.Of(chance);
         for (int i = 0; i < mse.Length; i++)
         {
             double quantile = (run.Notes[i] & AreaNotes.ZeroVariance) != 0 ? double.NaN : student?.At((int)freedom![i]) ?? normal;

@@ -26,8 +26,8 @@ internal sealed class AreaSamples
 
         // Equal weights add up to the population where its size is known.
         hasWeights = Design.Weights is not null || areas.Sizes is not null;
-        EqualWeight = areas.Sizes is null ? 1 : areas.Sizes.Sum() / Math.Max(1, sampleSizes.Sum());
-        firstCell = CountCells(survey, areas.Count);
+        EqualWeight = areas.Sizes is null ? 1 : Spans.Sum(areas.Sizes) / Math.Max(1, sampleSizes.Sum());
+        firstCell = CountCells(survey, sampleSizes);
         Cells = FillCells(survey, means, EqualWeight);
 
         Direct = new DirectEstimates(areas.Count, sampleSizes, survey.IsBinary);
@@ -118,12 +118,13 @@ internal sealed class AreaSamples
         return (origins, sampleSizes);
     }
 
-    private static int[] CountCells(Survey survey, int areaCount)
+    private static int[] CountCells(Survey survey, int[] sampleSizes)
     {
+        int areaCount = sampleSizes.Length;
         int[] first = new int[areaCount + 1], lastPsu = new int[areaCount], unitAreas = survey.UnitAreas;
         Array.Fill(lastPsu, -1);
         PsuIndex psus = survey.Design.Psus;
-        for (int psu = 0; psu < psus.PsuCount; psu++)
+        for (int psu = 0; psus.IsClustered && psu < psus.PsuCount; psu++)
         {
             foreach (int unit in psus.UnitsOfPsu(psu))
             {
@@ -138,7 +139,7 @@ internal sealed class AreaSamples
 
         for (int i = 0; i < areaCount; i++)
         {
-            first[i + 1] += first[i];
+            first[i + 1] += first[i] + (psus.IsClustered ? 0 : sampleSizes[i]);
         }
 
         return first;
@@ -146,7 +147,7 @@ internal sealed class AreaSamples
 
     private Cell[] FillCells(Survey survey, double[] means, double equalWeight)
     {
-        Cell[] cells = new Cell[firstCell[^1]];
+        Cell[] cells = GC.AllocateUninitializedArray<Cell>(firstCell[^1]);
         int[] next = firstCell[..^1], unitAreas = survey.UnitAreas;
         (PsuIndex psus, double[]? weights, double[] answers) = (Design.Psus, Design.Weights, survey.Answers);
         for (int psu = 0, h = 0; psu < psus.PsuCount; psu++)
@@ -160,16 +161,17 @@ internal sealed class AreaSamples
                     continue;
                 }
 
-                if (next[area] == firstCell[area] || cells[next[area] - 1].Psu != psu)
+                double weight = weights is null ? equalWeight : weights[unit], residual = weight * (answers[unit] - means[area]);
+                if (!psus.IsClustered || next[area] == firstCell[area] || cells[next[area] - 1].Psu != psu)
                 {
-                    cells[next[area]++] = new Cell { Psu = psu, Stratum = h };
+                    cells[next[area]++] =
+                        new Cell { Weight = weight, Residual = residual, SquaredWeight = weight * weight, Psu = psu, Stratum = h };
+                    continue;
                 }
 
                 ref Cell cell = ref cells[next[area] - 1];
-                double weight = weights is null ? equalWeight : weights[unit];
-                cell.Weight += weight;
-                cell.Residual += weight * (answers[unit] - means[area]);
-                cell.SquaredWeight += weight * weight;
+                (cell.Weight, cell.Residual, cell.SquaredWeight) =
+                    (cell.Weight + weight, cell.Residual + residual, cell.SquaredWeight + (weight * weight));
             }
         }
 

@@ -11,13 +11,8 @@ public abstract class CorrectedSynthetic : ModelEstimator
     private protected abstract Func<ModelSums, int, double>? Correction(Estimation run, UnitFit fit, int outcome);
 
     /// <summary>Writes the errors, given a way to run the design bootstrap.</summary>
-    private protected virtual void Errors(Estimation run, UnitFit fit, int outcome, Func<ResampledMse> resample)
-    {
-        if (Resamples(run))
-        {
-            resample().AddBias(Bias, fit.Sample.Model.IsMixed ? area => fit.AreaVariance(outcome, area) : null);
-        }
-    }
+    private protected virtual void Errors(Estimation run, UnitFit fit, int outcome, Func<ResampledMse> resample) => SetErrors(
+        run, () => ResidualPosterior.Of(run, fit, outcome), resample, fit.Sample.Model.IsMixed ? i => fit.AreaVariance(outcome, i) : null);
 
     private protected sealed override void Compute(Estimation run, UnitFit fit, int outcome)
     {
@@ -54,11 +49,11 @@ public sealed class Greg : CorrectedSynthetic
     {
         if (run.MseMethod != MseMethod.None)
         {
-            double[] sizes = run.Data.Areas.Sizes!, variances = run.MseMethod == MseMethod.Bootstrap
+            AreaSamples residuals = fit.Sample.Outcomes[outcome].With(fit.Residuals(outcome), run.Data.Areas);
+            double[] variances = run.MseMethod == MseMethod.Bootstrap
                 ? resample().Variances
-                : [.. fit.Sample.Outcomes[outcome].With(fit.Residuals(outcome), run.Data.Areas).TotalVariances()
-                    .Zip(sizes, (variance, size) => variance / (size * size))];
-            SetDesignVariances(run, area => variances[area]);
+                : [.. residuals.TotalVariances().Zip(run.Data.Areas.Sizes!, (variance, size) => variance / (size * size))];
+            SetDesignVariances(run, area => variances[area], residuals);
         }
     }
 }
@@ -68,19 +63,6 @@ public sealed class HajekGreg : CorrectedSynthetic
 {
     private protected override Func<ModelSums, int, double> Correction(Estimation run, UnitFit fit, int outcome) =>
         (sums, area) => sums.Residuals[area] / sums.WeightSums[area];
-
-    private protected override void Errors(Estimation run, UnitFit fit, int outcome, Func<ResampledMse> resample)
-    {
-        if (run.Options.Mse == MseMethod.Analytic)
-        {
-            double[] variances = fit.Sample.Outcomes[outcome].With(fit.Residuals(outcome), run.Data.Areas).Direct.Variances;
-            SetDesignVariances(run, area => variances[area]);
-        }
-        else
-        {
-            base.Errors(run, fit, outcome, resample);
-        }
-    }
 }
 
 /// <summary>Ŷ + γ·Σwe/N on a mixed model, with γ = σ²ᵤ/(σ²ᵤ + σ²ₑ/n) (eq. 3.3).</summary>

@@ -53,9 +53,14 @@ public sealed class Eblup : ModelEstimator
             run.WarnOfFailedReplicates(bootstrap.Failed, run.Options.Replicates);
         }
 
+        SetIntervals(run, fit, outcome);
         for (int i = 0; run.MseMethod != MseMethod.None && !FixedOnly && i < counts.Length; i++)
         {
             run.Mse[i] = fractions[i] == 1 ? 0 : run.Mse[i];
+            if (fractions[i] == 1 && run.Intervals is var (lower, upper))
+            {
+                lower[i] = upper[i] = run.Estimates[i];
+            }
         }
     }
 }

@@ -21,5 +21,11 @@ public abstract class ModelEstimator : UnitEstimator
         return new AreaEstimates(run);
     }
 
+    /// <summary>For an estimator whose MSE rests on its model: intervals that allow for the design, if it has no random slopes.</summary>
+    private protected static void SetIntervals(Estimation run, UnitFit fit, int outcome) =>
+        run.Intervals = run.MseMethod != MseMethod.None && fit.Sample.Model.RandomEffects is [UnitModel.Intercept]
+            ? ResidualPosterior.Of(run, fit, outcome)?.About(run.Estimates, run.Options.Level)
+            : null;
+
     private protected abstract void Compute(Estimation run, UnitFit fit, int outcome);
 }

@@ -13,17 +13,16 @@ public sealed class NearestUnits : UnitEstimator
     {
         UnitCovariates covariates = run.Data.RequireUnits("The nearest-units estimator");
         CountedUnits units = run.Data.Samples!.Counted;
-        Neighbourhoods links = new(units, covariates, Count, run.Work.Stage(0, run.MseMethod == MseMethod.None ? 1 : 0.2));
+        Neighbourhoods links = new(units, covariates, Count, run.Work.Stage(0, run.MseMethod == MseMethod.Bootstrap ? 0.2 : 1));
         (Redraw full, double[] own) = links.NewEstimator()(units.Presence);
         full.Estimates.CopyTo(run.Estimates, 0);
         own.CopyTo(run.Weights, 0);
-        if (Resamples(run))
+        SetErrors(run, () => ResidualPosterior.Of(run), () =>
         {
             UnitReplicates replicates = new(run.Data, [units], run.Options);
             (Redraw Draw, double[] _)[] draws = replicates.Run(links.NewEstimator, run.Work.Stage(0.2, 1));
-            new ResampledMse(run, replicates, r => draws[r].Draw).AddBias(Bias);
-        }
-
+            return new ResampledMse(run, replicates, r => draws[r].Draw);
+        });
         return new AreaEstimates(run);
     }
 }
@@ -52,11 +51,7 @@ public sealed class SimilarAreas : UnitEstimator
         (Redraw full, double[] own) = Pool(units, units.Weights);
         full.Estimates.CopyTo(run.Estimates, 0);
         own.CopyTo(run.Weights, 0);
-        if (Resamples(run))
-        {
-            Resample(run, units, weights => Pool(units, weights).Draw).AddBias(Bias);
-        }
-
+        SetErrors(run, () => ResidualPosterior.Of(run), () => Resample(run, units, weights => Pool(units, weights).Draw));
         return new AreaEstimates(run);
     }
 

@@ -45,11 +45,7 @@ public sealed class PowerComposite : UnitEstimator
         FlagGaps(run, "the covariate's mean in the sample is not positive, so it has no power and there is no estimate.");
         run.Flag(i => run.Weights[i] > 0 && cells.HasEmptyCell(i), AreaNotes.None, Problem.Substitution,
             "a group has no sample, so the direct part takes that group's synthetic value.");
-        if (Resamples(run))
-        {
-            Resample(run, units, Combine).AddBias(Bias);
-        }
-
+        SetErrors(run, () => ResidualPosterior.Of(run), () => Resample(run, units, Combine));
         return new AreaEstimates(run);
     }
 }

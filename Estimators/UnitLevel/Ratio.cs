@@ -24,10 +24,12 @@ public sealed class Ratio : UnitEstimator
 
         // Replicate weights give a ratio's variance directly, as they do a mean's.
         bool resamples = run.MseMethod == MseMethod.Bootstrap || units.Survey.Design.ReplicateWeights is not null;
+        AreaSamples residuals =
+            units.With([.. x.Select((value, k) => units.Answers[k] - (ratios[units.Areas[k]] * value))], run.Data.Areas);
         double[] variances = resamples
             ? Resample(run, units, weights => new([.. Ratios(weights).Zip(means, (ratio, mean) => ratio * mean)], ratios)).Variances
-            : units.With([.. x.Select((value, k) => units.Answers[k] - (ratios[units.Areas[k]] * value))], run.Data.Areas).TotalVariances();
-        SetDesignVariances(run, i => variances[i] * (resamples ? 1 : Math.Pow(means[i] / totals[i], 2)));
+            : residuals.TotalVariances();
+        SetDesignVariances(run, i => variances[i] * (resamples ? 1 : Math.Pow(means[i] / totals[i], 2)), residuals);
         return new AreaEstimates(run);
     }
 }
@@ -56,13 +58,10 @@ public sealed class RatioSynthetic : UnitEstimator
 
         Spans.Scale(means, slope, run.Estimates);
         Array.Clear(run.Weights);
-        if (Resamples(run))
-        {
-            Resample(run, units, weights => Slope(weights) is double own && double.IsFinite(own)
-                ? new(Array.ConvertAll(means, mean => mean * own), units.Hajek(weights).Means)
-                : null).AddBias(Bias);
-        }
-
+        SetErrors(run, () => ResidualPosterior.Of(run), () => Resample(run, units, weights =>
+            Slope(weights) is double own && double.IsFinite(own)
+                ? new(Array.ConvertAll(means, x => x * own), units.Hajek(weights).Means)
+                : null));
         return new AreaEstimates(run);
     }
 }

@@ -55,6 +55,7 @@ public sealed class Simultaneous : ModelEstimator
         if (Resamples(run))
         {
             Bootstrap(run, fit, Array.ConvertAll(sampled, i => effects[i]), refit => Spread(refit, sampled, scores));
+            SetIntervals(run, fit, outcome);
         }
     }
 

@@ -7,12 +7,45 @@ public abstract class UnitEstimator : Estimator
     {
     }
 
-    /// <summary>The squared bias that is added to a variance from design replicates: common, the default, or per area.</summary>
+    /// <summary>
+    /// For an estimator with no variance formula of its own. Model, the default, takes the expected squared error under an area-level model
+    /// of the residuals. Common and PerArea add that squared bias to the variance of design replicates.
+    /// </summary>
     public SquaredBias Bias
     {
         get;
-        init => field = Guard.That(value is SquaredBias.Common or SquaredBias.PerArea, value, "Common or PerArea");
-    } = SquaredBias.Common;
+        init => field =
+            Guard.That(value is SquaredBias.Model or SquaredBias.Common or SquaredBias.PerArea, value, "Model, Common or PerArea");
+    }
+
+    /// <summary>Writes the errors of an estimator that can be biased.</summary>
+    /// <param name="run">The run, with its estimates.</param>
+    /// <param name="model">Gives the posterior of the true values, if the sample allows one.</param>
+    /// <param name="resample">Runs the design bootstrap.</param>
+    /// <param name="ofUnsampled">The squared bias of an unsampled area without that posterior.</param>
+    private protected void SetErrors(
+        Estimation run, Func<AreaPosterior?> model, Func<ResampledMse> resample, Func<int, double>? ofUnsampled = null)
+    {
+        if (run.MseMethod != MseMethod.None && Bias == SquaredBias.Model && model() is AreaPosterior posterior)
+        {
+            double[]? variances = run.MseMethod == MseMethod.Bootstrap ? resample().Variances : null;
+            for (int i = 0; i < run.Mse.Length; i++)
+            {
+                double expected = posterior.SquaredError(i, run.Estimates[i]);
+                run.Mse[i] = variances?[i] > expected ? variances[i] : expected;
+            }
+
+            run.Intervals = posterior.About(run.Estimates, run.Options.Level);
+        }
+        else if (Resamples(run))
+        {
+            resample().AddBias(Bias, ofUnsampled);
+            if (Bias == SquaredBias.Model)
+            {
+                run.Warn(Problem.Substitution, "The sample is too thin for a model of the errors, so they take the common squared bias.");
+            }
+        }
+    }
 
     /// <summary>For an estimator with no formula: the errors come from a bootstrap. False if none are wanted.</summary>
     private protected static bool Resamples(Estimation run)
@@ -36,7 +69,10 @@ public abstract class UnitEstimator : Estimator
     }
 
     /// <summary>Takes the variances of a design-based estimator, which has none with fewer than two PSUs.</summary>
-    private protected static void SetDesignVariances(Estimation run, Func<int, double> variance)
+    /// <param name="run">The run, with its estimates.</param>
+    /// <param name="variance">Gives an area's variance.</param>
+    /// <param name="residuals">The residuals that the variance is of, whose skewness shapes the intervals.</param>
+    private protected static void SetDesignVariances(Estimation run, Func<int, double> variance, AreaSamples? residuals = null)
     {
         double[] psus = run.Data.Direct.PsuCounts!;
         for (int i = 0; i < psus.Length; i++)
@@ -47,6 +83,7 @@ public abstract class UnitEstimator : Estimator
         }
 
         DirectEstimator.FlagDesignErrors(run);
+        run.Intervals = residuals is null ? null : DirectIntervals.Of(run, residuals);
     }
 
     /// <summary>The one covariate of a ratio estimator.</summary>

@@ -1,6 +1,6 @@
 namespace SaeFast.Simulation;
 
-/// <summary>Counts of sizes in 64 bins to each doubling, which give any quantile to within 1%. Threads can add at once.</summary>
+/// <summary>Counts of sizes in 64 bins to each doubling, which give any quantile to within 1%.</summary>
 internal sealed class LogHistogram
 {
     // Sizes under 2⁻⁴⁰ count as 0.
@@ -11,8 +11,7 @@ internal sealed class LogHistogram
     public void Add(double size) => Add(
         (int)Math.Clamp((BitConverter.DoubleToInt64Bits(size) >> 46) - ((1023 + Least) * Bins), 0, (Octaves * Bins) - 1), 1);
 
-    public void Add(int bin, int count) =>
-        Interlocked.Add(ref (octaves[bin / Bins] ?? Create(bin / Bins))[bin % Bins], count);
+    public void Add(int bin, int count) => (octaves[bin / Bins] ??= new int[Bins])[bin % Bins] += count;
 
     public IEnumerable<(int Bin, int Count)> Filled() => octaves
         .SelectMany((counts, octave) => (counts ?? []).Select((count, k) => (Bin: (octave * Bins) + k, Count: count)))
@@ -41,6 +40,4 @@ internal sealed class LogHistogram
             ? (At(middle + reach) - At(middle - reach)) / 2
             : double.NaN);
     }
-
-    private int[] Create(int octave) => Interlocked.CompareExchange(ref octaves[octave], new int[Bins], null) ?? octaves[octave]!;
 }

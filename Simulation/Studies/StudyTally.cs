@@ -57,6 +57,17 @@ internal sealed class StudyTally(double[] truth)
             }
         }
 
+        lock (Sizes)
+        {
+            for (int i = 0; i < truth.Length; i++)
+            {
+                if (Math.Abs((result.Estimates[i] - truth[i]) / truth[i]) is double size && double.IsFinite(size))
+                {
+                    Sizes[i].Add(size);
+                }
+            }
+        }
+
         foreach (Finding finding in result.Findings.Count > 1 ? result.Findings.DistinctBy(finding => finding.Problem) : result.Findings)
         {
             Add(new Incident(false, finding.Problem.ToString(), 1, run, finding.Message));
@@ -139,11 +150,6 @@ internal sealed class StudyTally(double[] truth)
         sums.Runs++;
         sums.Errors.Add(error);
         sums.Squares.Add(error * error);
-        if (truth[i] != 0)
-        {
-            Sizes[i].Add(Math.Abs(error / truth[i]));
-        }
-
         if (double.IsFinite(result.Mse[i]))
         {
             sums.Mses.Add(result.Mse[i]);

@@ -40,6 +40,23 @@ public class BayesKernelTests
         }
     }
 
+    [Theory]
+    [InlineData(0.1)]
+    [InlineData(0.95)]
+    [InlineData(0.9999)]
+    public void ACentredIntervalHoldsItsChanceAtEveryLength(double level)
+    {
+        var random = new Random(4);
+        var quantiles = (level, Normal.InvCDF(0, 1, level), Normal.InvCDF(0, 1, (1 + level) / 2));
+        for (int n = 1; n <= 60; n++)
+        {
+            var (centres, means, variances, halves) = (random.Normals(n), random.Normals(n), random.LogNormals(n, 1, 3), new double[n]);
+            CentredIntervals.HalfWidths(centres, means, variances, quantiles, halves);
+            double Below(int i, int side) => Normal.CDF(means[i], Math.Sqrt(variances[i]), centres[i] + (side * halves[i]));
+            Assert.All(Enumerable.Range(0, n), i => Near.Absolute(level, Below(i, 1) - Below(i, -1), 1e-7));
+        }
+    }
+
     [Fact]
     public void AMixturesQuantileHasItsChanceBelowIt()
     {

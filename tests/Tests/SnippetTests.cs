@@ -1,4 +1,5 @@
 using SaeFast.Optimization;
+using SaeFast.Simulation;
 
 namespace SaeFast.Tests;
 
@@ -53,6 +54,25 @@ public class SnippetTests
         using Workspace space = new();
         var command = space.Run($"{Workspace.Schools} --formula 'score ~ meals + (meals | county)' --method greg").Table;
         Near.Relative(command.Numbers("estimate"), result.Estimates, 1e-9);
+    }
+
+    [Fact]
+    public void AStudy()
+    {
+        var (schools, counties) = (Sheet.Schools("population.csv"), Sheet.Schools("counties.csv"));
+        var (areaOfUnit, scores) = (schools.Indices("county", counties.Texts("county")), schools.Numbers("score"));
+        var areas = new Areas(Covariates.WithIntercept(counties.Numbers("meals")), counties.Numbers("schools"));
+        double[] trueMeans = [.. counties.Rows.Select((_, i) => scores.Where((_, k) => areaOfUnit[k] == i).Average())];
+
+        var plan = SamplingPlan.SimpleRandom(scores.Length, 500);
+        AreaData Observe(DrawnSample sample) => new(areas, new Survey(sample.Design, sample.Take(areaOfUnit), sample.Take(scores)));
+        var results = new Study(plan, Observe, trueMeans).Run([new Hajek(), new FayHerriot()], runs: 200);
+        Measured coverage = results[1].Of(Measure.Coverage);
+
+        using Workspace space = new();
+        var command = space.Run("simulate ~/population.csv --area county --formula score~meals --design srs --n 500 --runs 200 --by-class");
+        Near.Relative(command.Table.Where("method", "fh").Numbers("rmse")[0], results[1].Of(Measure.Rmse).Value, 1e-6);
+        Assert.InRange(coverage.Value, 0.93, 0.98);
     }
 
     [Fact]

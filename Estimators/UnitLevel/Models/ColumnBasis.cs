@@ -79,13 +79,14 @@ internal sealed class ColumnBasis
     private (OrthogonalBasis Basis, double[] Weights) Orthogonalise(double[][] sample, double[] presence, int stride)
     {
         int rows = presence.Length / stride;
-        double[] weights = new double[rows], columns = Covariates.Ones(checked(Count * rows));
-        for (int row = 0; row < rows; row++)
+        double[] weights = stride == 1 ? presence : [.. Enumerable.Range(0, rows).Select(row => presence[row * stride])];
+        double[] columns = Covariates.Ones(checked(Count * rows));
+        for (int j = 0; j < Count; j++)
         {
-            weights[row] = presence[row * stride];
-            for (int j = 0; j < Count; j++)
+            double[] source = sources[j] < 0 ? [] : sample[sources[j]];
+            for (int row = 0, first = j * rows; row < rows && source.Length > 0; row++)
             {
-                columns[(j * rows) + row] = sources[j] < 0 ? 1 : sample[sources[j]][row * stride];
+                columns[first + row] = source[row * stride];
             }
         }
 

@@ -7,7 +7,7 @@ internal sealed class UnitFit
     private readonly Lock gate = new();
     private readonly Lazy<ModelRows> areaRows;
     private readonly Lazy<double[][]> residuals;
-    private (string Kind, EstimateOptions Options, object Value)[] kept = [];
+    private (string Kind, EstimateOptions? Options, object? Value)[] kept = [];
 
     public UnitFit(AreaData data, UnitModel model, Work work)
     {
@@ -58,19 +58,29 @@ internal sealed class UnitFit
     /// <summary>e = y − ŷ of one outcome.</summary>
     public double[] Residuals(int outcome) => residuals.Value[outcome];
 
+    /// <summary>Each outcome's residuals and Ŷ under the model without its area effects.</summary>
+    public (double[][] Residuals, double[][] Means) CommonPart(Work work) => Sample.Local.Count == 0
+        ? (residuals.Value, Synthetic)
+        : Shared("common", null, () =>
+        {
+            (Solution common, double[][] columns) = (Solution.WithoutLocalEffects() with { Undetermined = null }, Sample.NewColumns());
+            Sample.Residuals(common.Effects, Answers, columns);
+            return (columns, PopulationMeans([common], work)[0]!);
+        });
+
     /// <summary>Computes something once for all the estimators and outcomes that ask for it under the same resampling options.</summary>
-    public T Shared<T>(string kind, EstimateOptions options, Func<T> compute)
-        where T : class
+    public T Shared<T>(string kind, EstimateOptions? options, Func<T> compute)
     {
-        options = new EstimateOptions { Replicates = options.Replicates, Bootstrap = options.Bootstrap, Seed = options.Seed };
+        options = options is null ? null : new() { Replicates = options.Replicates, Bootstrap = options.Bootstrap, Seed = options.Seed };
         lock (gate)
         {
             if (!kept.Any(entry => entry.Kind == kind && entry.Options == options))
             {
-                kept = [.. kept.Where(entry => entry.Kind != kind), (kind, options, compute())];
+                T value = compute();
+                kept = [.. kept.Where(entry => entry.Kind != kind), (kind, options, value)];
             }
 
-            return (T)kept.First(entry => entry.Kind == kind).Value;
+            return (T)kept.First(entry => entry.Kind == kind).Value!;
         }
     }
 

@@ -9,21 +9,14 @@ internal sealed class UnitFitReport
     private readonly UnitFit fit;
     private readonly UnitSample sample;
     private readonly Solution solution;
-    private readonly ImmutableArray<Coefficient> coefficients;
+    private readonly Lazy<ImmutableArray<Coefficient>> coefficients;
     private readonly Dictionary<string, double> parameters = [];
     private readonly List<Finding> findings = [];
 
     public UnitFitReport(UnitFit fit, Areas areas)
     {
         (this.fit, sample, solution) = (fit, fit.Sample, fit.Solution);
-        string[] names = Names(sample.Common);
-        double[] back = sample.Common.ToOriginal(sample.Predictors), estimates = new double[names.Length];
-        double[] covariance = sample.Model.IsMixed
-            ? [.. solution.InverseInformation.Select(entry => entry * solution.UnitVariance)]
-            : Sandwich(solution.InverseInformation, ScoreCovariance());
-        TinyMatrix.Product(back, solution.Effects.Common, names.Length, estimates);
-        covariance = Sandwich(back, covariance);
-        coefficients = [.. names.Select((name, j) => new Coefficient(name, estimates[j], Math.Sqrt(covariance[(j * names.Length) + j])))];
+        coefficients = new(Coefficients);
         AddVariances();
         parameters["log_likelihood"] = solution.LogLikelihood;
         AddWarnings(areas);
@@ -31,7 +24,7 @@ internal sealed class UnitFitReport
 
     public void CopyTo(Estimation run)
     {
-        (run.Coefficients, run.Convergence) = (coefficients, solution.Convergence);
+        (run.Coefficients, run.Convergence) = (run.Options.InStudy ? [] : coefficients.Value, solution.Convergence);
         run.Findings.AddRange(findings);
         foreach ((string name, double value) in parameters)
         {
@@ -52,6 +45,18 @@ internal sealed class UnitFitReport
         double[] half = new double[bread.Length];
         TinyMatrix.Product(bread, filling, size, half);
         return [.. half.Select((_, at) => Spans.Dot(half.AsSpan(at / size * size, size), bread.AsSpan(at % size * size)))];
+    }
+
+    private ImmutableArray<Coefficient> Coefficients()
+    {
+        string[] names = Names(sample.Common);
+        double[] back = sample.Common.ToOriginal(sample.Predictors), estimates = new double[names.Length];
+        double[] covariance = sample.Model.IsMixed
+            ? [.. solution.InverseInformation.Select(entry => entry * solution.UnitVariance)]
+            : Sandwich(solution.InverseInformation, ScoreCovariance());
+        TinyMatrix.Product(back, solution.Effects.Common, names.Length, estimates);
+        covariance = Sandwich(back, covariance);
+        return [.. names.Select((name, j) => new Coefficient(name, estimates[j], Math.Sqrt(covariance[(j * names.Length) + j])))];
     }
 
     /// <summary>The columns' names, with each outcome's in front if there are several.</summary>
@@ -157,7 +162,7 @@ internal sealed class UnitFitReport
         if (sample.Model.IsMixed && sample.Outcomes.Index().Any(outcome => ClustersMatter(outcome.Item, fit.Residuals(outcome.Index))))
         {
             findings.Add(new(Problem.ClusteredResiduals, "A mixed model has no effects for clusters, but its residuals are alike "
-                + "within them. Errors that rest on the model, as those of the EBLUP do, are too small."));
+                + "within them. An MSE that rests on the model, as that of the EBLUP does, is too small."));
         }
     }
 

@@ -71,7 +71,8 @@ internal sealed class EstimateJob() : Job("estimate", "Estimate every area, samp
                 {
                     context = $"{method.Name} of {variable}: ";
                     IProgress<double>? progress = run.Part(results.Count, variables.Count * methods.Length);
-                    AreaEstimates estimates = estimator.Estimate(selected, options, progress, run.Work.Cancellation);
+                    AreaEstimates estimates =
+                        estimator.Estimate(selected, method.OptionsFor(run.Arguments, options), progress, run.Work.Cancellation);
                     results.Add(new MethodResult(variable, method.Name, data.Direct, estimates));
                 }
             }
@@ -153,7 +154,7 @@ internal sealed class EstimateJob() : Job("estimate", "Estimate every area, samp
             given.Forbid("needs --ranks simulate.", Draws);
         }
 
-        if (given.Find(Mse) != MseMethod.Bootstrap && (given.Has(Mse) || !methods.Any(method => method.ResamplesByDefault(given))))
+        if (given.Find(Mse) != MseMethod.Bootstrap && (given.Has(Mse) || !methods.Any(method => method.LacksFormula(given))))
         {
             given.Forbid("needs --mse bootstrap.", Replicates, Bootstrap);
         }

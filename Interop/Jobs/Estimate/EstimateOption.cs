@@ -81,12 +81,12 @@ internal static class EstimateOption
 
     public static readonly Option<SquaredBias> Bias = Option.Choice<SquaredBias>(
         "bias",
-        "The squared bias in a synthetic or composite estimator's MSE. Default: model, but common for a unit-level method.",
+        "The squared bias in a synthetic or composite estimator's MSE.",
         ("model", SquaredBias.Model),
         ("balanced", SquaredBias.Balanced),
         ("common", SquaredBias.Common),
         ("common-simple", SquaredBias.CommonSimple),
-        ("per-area", SquaredBias.PerArea));
+        ("per-area", SquaredBias.PerArea)).Or("model");
 
     public static readonly Option<double> Delta = Option.Positive("delta", "The constant of composite-ssd. Without it the data choose.");
 

@@ -77,11 +77,19 @@ internal sealed record Method(string Name, string Description, string Data, Opti
 
     public Func<Arguments, Needs> NeedsOf { get; init; } = _ => Needs.AreaCovariates;
 
-    /// <summary>Whether its errors come from a bootstrap unless --mse says otherwise.</summary>
-    public Func<Arguments, bool> ResamplesByDefault { get; init; } = _ => false;
+    /// <summary>
+    /// Whether it has no variance formula of its own, so that --replicates or --bootstrap is enough to ask for a bootstrap.
+    /// </summary>
+    public Func<Arguments, bool> LacksFormula { get; init; } = _ => false;
 
     /// <summary>The values of --family that it has, if it takes that option.</summary>
     public Family[] Families { get; init; } = [];
+
+    /// <summary>The run's options as they apply to this method.</summary>
+    public EstimateOptions OptionsFor(Arguments given, EstimateOptions options) =>
+        options.Mse is null && (given.Has(Replicates) || given.Has(Bootstrap)) && LacksFormula(given)
+            ? options with { Mse = MseMethod.Bootstrap }
+            : options;
 
     public static Method Find(string name) => All.FirstOrDefault(method => method.Name.Equals(name, StringComparison.OrdinalIgnoreCase))
         ?? throw new InputException(

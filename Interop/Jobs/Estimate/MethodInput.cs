@@ -67,12 +67,13 @@ internal sealed class MethodInput(JobRun run, UnitInput? units, AreaFile? areaFi
     {
         get
         {
-            if (Given.Find(Bias) is SquaredBias.Model or SquaredBias.Balanced or SquaredBias.CommonSimple)
+            if (Given.Get(Bias) is SquaredBias.Balanced or SquaredBias.CommonSimple)
             {
-                run.Warn("Unit-level methods have only --bias common and --bias per-area, so they take common.");
+                run.Warn("Unit-level methods have only --bias model, common and per-area, so they take common.");
+                return SquaredBias.Common;
             }
 
-            return Given.Find(Bias) == SquaredBias.PerArea ? SquaredBias.PerArea : SquaredBias.Common;
+            return Given.Get(Bias);
         }
     }
 }

@@ -10,7 +10,7 @@ internal sealed class Variant
 {
     private readonly JobRun run;
     private readonly MethodInput source;
-    private readonly EstimateOptions options;
+    private readonly EstimateOptions[] options;
 
     private Variant(string? name, JobRun run)
     {
@@ -20,7 +20,8 @@ internal sealed class Variant
         try
         {
             source = input.Prepare();
-            options = EstimateJob.OptionsOf(run, source) with { Threads = 1, SkipsResampling = true };
+            EstimateOptions common = EstimateJob.OptionsOf(run, source) with { Threads = 1, InStudy = true };
+            options = Array.ConvertAll(Methods, method => method.OptionsFor(Given, common));
             Census = [.. source.Variables.Select(variable => variable.Data())];
             Array.ForEach(Methods, method => method.Create(source));
         }
@@ -92,7 +93,7 @@ internal sealed class Variant
 
             (int variable, int method) = Math.DivRem(k, Methods.Length);
             data[variable] ??= EstimateJob.Selected(run, input.Variables[variable].Data());
-            return estimators[method].Estimate(data[variable]!, options with { Seed = seed }, null, run.Work.Cancellation);
+            return estimators[method].Estimate(data[variable]!, options[method] with { Seed = seed }, null, run.Work.Cancellation);
         };
     }
 

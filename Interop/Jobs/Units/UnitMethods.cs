@@ -15,14 +15,14 @@ internal static class UnitMethods
         OnModel("unit-synthetic", "The population mean of a unit-level model's predictions", Means, Resampled,
             input => new UnitSynthetic { Model = input.Units.Model, Bias = input.UnitBias }),
         OnModel("greg", "That mean, corrected by the area's weighted residuals", $"{Means}; sizes", [Bootstrap],
-            input => new Greg { Model = input.Units.Model }) with { ResamplesByDefault = _ => false },
+            input => new Greg { Model = input.Units.Model }) with { LacksFormula = _ => false },
         OnModel("greg-hajek", "That mean, corrected by the area's mean residual", Means, Resampled,
             input => new HajekGreg { Model = input.Units.Model, Bias = input.UnitBias }),
         OnModel("unit-composite", "That mean under a mixed model, with a share of greg's correction", $"{Means}; sizes", Resampled,
             input => new UnitComposite { Model = input.Units.Model, Bias = input.UnitBias }),
         OnModel("eblup", "The sample's answers, and a mixed model's predictions for the other units", Means, [AreaModelOption.FixedOnly],
             input => new Eblup { Model = input.Units.Model, FixedOnly = input.Given.Get(AreaModelOption.FixedOnly) })
-            with { ResamplesByDefault = given => !IsNestedError(given) },
+            with { LacksFormula = given => !IsNestedError(given) },
         OnModel("simultaneous", "Like eblup, with the spread of the true means", Means, [UnitOption.Ensemble],
             input => new Simultaneous { Model = input.Units.Model, Ensemble = input.Given.Get(UnitOption.Ensemble) }),
         new("ratio", "The area's own ratio to a covariate", OneCovariate, [Bootstrap], _ => new Ratio()) { NeedsOf = _ => Needs.UnitMeans },
@@ -30,7 +30,7 @@ internal static class UnitMethods
             input => new RatioSynthetic { VariancePower = input.Given.Get(VariancePower), Bias = input.UnitBias })
         {
             NeedsOf = _ => Needs.UnitMeans,
-            ResamplesByDefault = _ => true,
+            LacksFormula = _ => true,
         },
         new("power-composite", "Direct and synthetic means, each times a power of a ratio", OneCovariate,
             [.. Resampled, DirectPower, SyntheticPower, DirectWeight, Groups],
@@ -44,7 +44,7 @@ internal static class UnitMethods
             })
         {
             NeedsOf = _ => Needs.UnitMeans,
-            ResamplesByDefault = _ => true,
+            LacksFormula = _ => true,
         },
         new("nearest", "The area's units with the most similar units of other areas", "--survey; covariates or --area-weights",
             [.. Resampled, Nearest, AreaWeights],
@@ -53,7 +53,7 @@ internal static class UnitMethods
                 : new NearestUnits { Count = input.Given.Get(Nearest), Bias = input.UnitBias })
         {
             NeedsOf = given => given.Has(AreaWeights) ? Needs.Units : Needs.UnitCovariates,
-            ResamplesByDefault = _ => true,
+            LacksFormula = _ => true,
         },
         new("nonresponse-ratio", "Ratios in strata, with non-respondents subsampled", "--survey; one covariate; sizes",
             [RatioForm, Responded, FollowedUp, SecondPhase],
@@ -67,7 +67,7 @@ internal static class UnitMethods
         new(name, description, data, [.. OfModel, .. options], create)
         {
             NeedsOf = _ => Needs.UnitModel,
-            ResamplesByDefault = _ => true,
+            LacksFormula = _ => true,
             Families = [Estimators.Family.Gaussian, Estimators.Family.Binomial, Estimators.Family.Multinomial],
         };
 

@@ -8,9 +8,9 @@ public class DirectTests
     [InlineData(2)]
     [InlineData(7)]
     [InlineData(500)]
-    public void OneAreaOfASimpleSampleGetsTheTextbookInterval(int n)
+    public void OneAreaOfASymmetricSampleGetsTheTextbookInterval(int n)
     {
-        var y = new Random(n).Normals(n, 50, 10);
+        double[] y = [.. Enumerable.Range(0, n).Select(k => 50 + Math.Sin(k - ((n - 1) / 2.0)))];
         var result = new Hajek().On(new AreaData(new Areas(1), new Survey(new SurveyDesign(n), new int[n], y)), new() { Level = 0.9 });
         var variance = y.Sum(value => Math.Pow(value - y.Average(), 2)) / (n - 1) / n;
         Near.Relative([y.Average(), variance], [result.Estimates[0], result.Mse[0]], 1e-12);

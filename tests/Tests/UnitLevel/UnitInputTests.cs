@@ -81,7 +81,7 @@ public class UnitInputTests : UnitTests
         Space.Change("fifth.csv", "score", 3, "");
         var kept = Space.Run(Command).Table.Where("method", "eblup");
         Space.Write("fifth.csv", new Sheet(Sample.Names, [.. Sample.Rows.Where((_, k) => k != 3)]));
-        AssertSame(Space.Run(Command).Table.Where("method", "eblup"), kept);
+        AssertSame(Space.Run(Command).Table.Where("method", "eblup"), kept, "n", "estimate", "mse");
     }
 
     [Fact]

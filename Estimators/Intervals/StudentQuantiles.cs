@@ -9,8 +9,17 @@ internal sealed class StudentQuantiles(double chance)
     // From here on Fisher's expansion is good to 1e-9 at the usual levels.
     private const int Many = 200;
 
+    private static StudentQuantiles? latest;
+
     private readonly double[] known = new double[Many];
     private readonly double z = Normal.InvCDF(0, 1, chance);
+
+    private double Chance => chance;
+
+    /// <summary>The latest table is kept, since a study asks for the same one in every run.</summary>
+    public static StudentQuantiles Of(double chance) => latest is StudentQuantiles kept && kept.Chance == chance
+        ? kept
+        : latest = new(chance);
 
     public double At(int freedom) =>
         freedom >= Many ? Expansion(freedom) : known[freedom] > 0 ? known[freedom] : known[freedom] = Solve(freedom);

@@ -1,0 +1,72 @@
+using MathNet.Numerics.Distributions;
+
+namespace SaeFast.Estimators;
+
+/// <summary>
+/// Intervals of a survey's weighted means of answers or of residuals. A low mean of skewed answers comes with a low variance, so they are
+/// not symmetric.
+/// </summary>
+internal static class DirectIntervals
+{
+    public static (double[] Lower, double[] Upper) Of(Estimation run, AreaSamples samples)
+    {
+        (DirectEstimates direct, double chance) = (samples.Direct, (1 + run.Options.Level) / 2);
+        (double[] lower, double[] upper) = (new double[run.Mse.Length], new double[run.Mse.Length]);
+        (StudentQuantiles student, double normal) = (StudentQuantiles.Of(chance), Normal.InvCDF(0, 1, chance));
+        double skewness = direct.AreProportions ? 0 : Skewness(samples);
+        for (int i = 0; i < lower.Length; i++)
+        {
+            (double h, double m, bool isZero) = (run.Estimates[i], direct.PsuCounts![i], (run.Notes[i] & AreaNotes.ZeroVariance) != 0);
+            (double t, double variance) = (student.At((int)Math.Max(1, m - 1)), run.Mse[i] * Shortfall(samples, i));
+            (double shift, double half) = (0, variance);
+            if (direct.AreProportions && (isZero || variance > 0))
+            {
+                // Wilson's interval on the effective sample size (Korn and Graubard 1998). Where answers agree it is Kish's, or m.
+                double ratio = Math.Pow(samples.Design.Psus.IsClustered && !isZero ? t : normal, 2)
+                    * (isZero ? Math.Max(direct.Concentrations![i], 1 / m) : variance / (h * (1 - h)));
+                (shift, half) = (ratio * (0.5 - h) / (1 + ratio), Math.Sqrt(ratio * ((h * (1 - h)) + (ratio / 4))) / (1 + ratio));
+            }
+            else if (variance > 0 || isZero)
+            {
+                // The far end moves out by the Edgeworth term of a studentised mean (Hall 1992). The near end stays where it is.
+                double error = isZero ? double.NaN : t * Math.Sqrt(variance), edgeworth = ((2 * normal * normal) + 1) / (6 * normal);
+                shift = Math.Clamp(skewness / Math.Sqrt(m), -1, 1) * edgeworth * error / 2;
+                half = error + Math.Abs(shift);
+            }
+
+            (lower[i], upper[i]) = (Math.Min(h, h + shift - half), Math.Max(h, h + shift + half));
+        }
+
+        return (lower, upper);
+    }
+
+    /// <summary>An area's m PSUs call for the factor m/(m − 1), where the design's variance has only their strata's.</summary>
+    private static double Shortfall(AreaSamples samples, int area)
+    {
+        ReadOnlySpan<Cell> cells = samples.CellsOf(area);
+        double kept = cells.Length;
+        foreach (ref readonly Cell cell in samples.Given is null ? cells : [])
+        {
+            kept -= samples.Design.Strata[cell.Stratum].Centring;
+        }
+
+        return Math.Max(1, kept / Math.Max(1, cells.Length - 1));
+    }
+
+    /// <summary>That of a PSU's residual, pooled over the areas, since an area's own few would miss the rare large ones.</summary>
+    private static double Skewness(AreaSamples samples)
+    {
+        (double squares, double cubes, double count) = (0, 0, 0);
+        for (int i = 0; i < samples.Direct.Values.Length; i++)
+        {
+            (double m, double mean) = (samples.Direct.PsuCounts![i], samples.Direct.WeightSums![i] / samples.Direct.PsuCounts[i]);
+            foreach (ref readonly Cell cell in m > 2 && double.IsFinite(samples.Direct.Values[i]) ? samples.CellsOf(i) : [])
+            {
+                double r = cell.Residual / mean;
+                (squares, cubes, count) = (squares + (r * r * m / (m - 1)), cubes + (r * r * r * m * m / ((m - 1) * (m - 2))), count + 1);
+            }
+        }
+
+        return squares > 0 ? cubes / squares / Math.Sqrt(squares / count) : 0;
+    }
+}

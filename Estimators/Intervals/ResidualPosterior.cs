@@ -1,0 +1,46 @@
+namespace SaeFast.Estimators;
+
+/// <summary>
+/// The <see cref="AreaPosterior"/> for unit-level estimators. A regression predicts each area's mean, and the area's weighted mean residual
+/// is the direct estimate of what it misses. That one's variance comes from the design, so weights and clusters count.
+/// </summary>
+internal static class ResidualPosterior
+{
+    /// <summary>From a model without its area effects. Null if the sample is too thin for that.</summary>
+    public static AreaPosterior? Of(Estimation run, UnitFit fit, int outcome) => fit.Shared(Invariant($"posterior {outcome}"), null, () =>
+    {
+        (double[][] residuals, double[][] means) = fit.CommonPart(run.Work.Quiet);
+        return Of(run.Data, fit.Sample.Outcomes[outcome].With(residuals[outcome], run.Data.Areas), means[outcome]);
+    });
+
+    /// <summary>From a linear model in the covariates if their area means are known, and else from the answers alone.</summary>
+    public static AreaPosterior? Of(Estimation run)
+    {
+        try
+        {
+            return run.Data.Units is { HasAreaMeans: true } units
+                ? Of(run, units.Fit(run.Data, new UnitModel(), run.Work.Quiet), 0)
+                : Of(run.Data, run.Data.Samples!, new double[run.Estimates.Length]);
+        }
+        catch (EstimationException)
+        {
+            return null;
+        }
+    }
+
+    private static AreaPosterior? Of(AreaData data, AreaSamples residuals, double[] predictions)
+    {
+        VarianceSmoother smoother = VarianceSmoother.Fit(Smoothing.Pooled, residuals.Direct, null);
+        if (!smoother.IsFitted || residuals.Direct.SampledCount < 3)
+        {
+            return null;
+        }
+
+        double[] smoothed = new double[predictions.Length];
+        smoother.Apply(residuals.Direct, null, smoothed);
+        Covariates intercept = Covariates.InterceptOnly(smoothed.Length);
+        AreaPosterior posterior = AreaPosterior.Of(data, SyntheticFit.Of(intercept, residuals.Direct.Values, smoothed, smoother), 1);
+        Spans.MultiplyAdd(predictions, 1, posterior.Means, posterior.Means);
+        return posterior;
+    }
+}
