@@ -6,7 +6,8 @@ namespace SaeFast.Cli;
 /// <summary>A job as a command: its own options, those of files, and where its results go.</summary>
 internal sealed class JobCommand : Command
 {
-    private static readonly JobOption Out = JobOption.Text("out", "FILE", "Write the result to this .csv file, not to standard output.");
+    private static readonly JobOption Out = JobOption.Text(
+        "out", "FILE", "Write the result to this .csv, .csv.gz, .xlsx or .parquet file, not to standard output.");
 
     private static readonly JobOption SummaryFile = JobOption.Text(
         "summary", "FILE", "Write the parameters, warnings and options of the run to this file, as JSON.");
@@ -68,7 +69,8 @@ internal sealed class JobCommand : Command
         }
 
         JobOption[] given = [.. job.Options.Where(option => values.ContainsKey(option.Name))];
-        using OutputFiles files = new([.. optionFiles, .. given.SelectMany(option => option.TablesIn(values[option.Name]))]);
+        IEnumerable<string> inputs = given.SelectMany(option => option.TablesIn(values[option.Name])).Select(InputTables.PathOf);
+        using OutputFiles files = new([.. optionFiles, .. inputs]);
         Action<Table> write = values.Remove(Out.Name, out string? path) ? Reserve(files, path, Out) : terminal.Show;
         Dictionary<string, Action<Table>> writers = given.Where(option => option.Kind == OptionKind.Output)
             .ToDictionary(option => option.Name, option => Reserve(files, values[option.Name], option));
@@ -99,16 +101,21 @@ internal sealed class JobCommand : Command
     }
 
     /// <summary>Checks a table's path before the work starts, and returns what writes the table there.</summary>
-    private static Action<Table> Reserve(OutputFiles files, string path, JobOption option)
+    private Action<Table> Reserve(OutputFiles files, string path, JobOption option)
     {
+        if (option == Out && path is "-" or "/dev/stdout")
+        {
+            return terminal.Show;
+        }
+
         files.Reserve(path, option.ToString());
-        Action<Table, Stream> write = TableFiles.WriterFor(path, option.ToString());
+        Action<Table, Stream> write = TableWriters.For(path, option.ToString());
         return table => files.Write(path, stream => write(table, stream));
     }
 
     private JobResult Compute(Dictionary<string, string> values)
     {
-        TableOpener opener = TableFiles.Opener(ReadOptions.From(values));
+        using InputTables inputs = new(ReadOptions.From(values), terminal.OpenInput, cancellation);
         Dictionary<string, string> ofFiles = [];
         foreach (JobOption option in ReadOptions.Options)
         {
@@ -119,7 +126,7 @@ internal sealed class JobCommand : Command
         }
 
         using ProgressBar? bar = terminal.ShowsErrors ? new ProgressBar(terminal.Error, TimeSpan.FromSeconds(0.5)) : null;
-        JobResult result = job.Run(values, opener, bar, cancellation);
+        JobResult result = job.Run(values, inputs.Open, bar, cancellation);
         foreach ((string name, string value) in ofFiles)
         {
             ((Summary)result.Summary["options"]!)[name] = value;

@@ -52,7 +52,8 @@ internal static class OptionFile
 
     private static List<string> Read(string path)
     {
-        TextFile file = new(path, null, _ => throw new InputException($"{path} is not Unicode. Save it as UTF-8."));
+        using InputFile input = InputFile.At(path);
+        TextFile file = new(input, null, _ => throw new InputException($"{path} is not Unicode. Save it as UTF-8."));
         using StreamReader reader = file.Open(file.Whole);
         List<string> words = [];
         for (int number = 1; reader.ReadLine() is string line; number++)

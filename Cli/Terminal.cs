@@ -9,6 +9,11 @@ internal sealed class Terminal(Stream output, Stream error, bool showsOutput, bo
 
     public StreamWriter Error { get; } = new(error, new UTF8Encoding(false), leaveOpen: true) { NewLine = "\n", AutoFlush = true };
 
+    /// <summary>Opens standard input.</summary>
+    public Func<Stream> OpenInput { get; init; } = () => Console.IsInputRedirected
+        ? Console.OpenStandardInput()
+        : throw new InputException("- stands for standard input, but nothing is piped in. Give a file's name.");
+
     public bool ShowsErrors => showsErrors;
 
     /// <summary>A user's text with its control and direction characters made visible, so that it cannot steer the terminal.</summary>

@@ -15,10 +15,10 @@ internal sealed class OutputFiles(IEnumerable<string> inputs) : IDisposable
     {
         try
         {
-            string target = Resolve(path);
+            string target = IsDevice(path) ? Path.GetFullPath(path) : Resolve(path);
             string? fault = Directory.Exists(target) ? "is a folder"
                 : !Directory.Exists(Path.GetDirectoryName(target)) ? "is in a folder that does not exist"
-                : IsDevice(path) ? null
+                : IsDevice(target) ? (File.Exists(target) ? null : "is a device that does not exist")
                 : inputs.Any(input => File.Exists(input) && Same(Resolve(input), target)) ? "is also an input, which would be lost"
                 : reserved.Exists(other => Same(other.Target, target)) ? "is named for two outputs"
                 : File.Exists(target) && new FileInfo(target).IsReadOnly ? "is read-only"
@@ -28,7 +28,7 @@ internal sealed class OutputFiles(IEnumerable<string> inputs) : IDisposable
                 throw new InputException($"{option} {path} {fault}. Choose another path.");
             }
 
-            if (!IsDevice(path))
+            if (!IsDevice(target))
             {
                 File.Create(DraftOf(target), 1, FileOptions.DeleteOnClose).Dispose();
             }
@@ -44,22 +44,17 @@ internal sealed class OutputFiles(IEnumerable<string> inputs) : IDisposable
     public void Write(string path, Action<Stream> write)
     {
         string target = reserved.Find(file => file.Given == path).Target;
-        if (IsDevice(path))
+        try
         {
-            using FileStream device = new(path, FileMode.Append, FileAccess.Write, FileShare.ReadWrite);
-            write(device);
-            return;
+            using FileStream stream = OpenInPlace(target) ?? OpenDraft(target);
+            write(stream);
+            stream.Flush(flushToDisk: stream.CanSeek && !IsDevice(target));
         }
-
-        drafts.Add((DraftOf(target), target));
-        using FileStream stream = new(drafts[^1].Draft, FileMode.CreateNew, FileAccess.Write);
-        if (!OperatingSystem.IsWindows() && File.Exists(target))
+        catch (Exception error) when (error is IOException or ArgumentOutOfRangeException { ParamName: "value" })
         {
-            File.SetUnixFileMode(stream.SafeFileHandle, File.GetUnixFileMode(target));
+            string reason = error is IOException ? error.Message.Split(" : '")[0].TrimEnd('.') : "It is too large for the disk";
+            throw new IOException($"{path} could not be written. {reason}. Older files are as they were.", error);
         }
-
-        write(stream);
-        stream.Flush(flushToDisk: true);
     }
 
     public void Commit()
@@ -70,9 +65,38 @@ internal sealed class OutputFiles(IEnumerable<string> inputs) : IDisposable
 
     public void Dispose() => drafts.ForEach(file => File.Delete(file.Draft));
 
-    /// <summary>A name such as /dev/stdout is written to, never replaced.</summary>
     private static bool IsDevice(string path) =>
-        path is "/dev/null" or "/dev/stdout" or "/dev/stderr" || path.StartsWith("/dev/fd/", StringComparison.Ordinal);
+        path.StartsWith("/dev/", StringComparison.Ordinal) && !path.StartsWith("/dev/shm/", StringComparison.Ordinal);
+
+    /// <summary>A device or a named pipe is written to, never replaced. Null for any other file.</summary>
+    private static FileStream? OpenInPlace(string target)
+    {
+        if (!IsDevice(target) && new FileInfo(target) is not { Exists: true, Length: 0 })
+        {
+            return null;
+        }
+
+        FileStream stream = new(target, FileMode.Append, FileAccess.Write, FileShare.ReadWrite);
+        if (IsDevice(target) || !stream.CanSeek)
+        {
+            return stream;
+        }
+
+        stream.Dispose();
+        return null;
+    }
+
+    private FileStream OpenDraft(string target)
+    {
+        drafts.Add((DraftOf(target), target));
+        FileStream stream = new(drafts[^1].Draft, FileMode.CreateNew, FileAccess.Write);
+        if (!OperatingSystem.IsWindows() && File.Exists(target))
+        {
+            File.SetUnixFileMode(stream.SafeFileHandle, File.GetUnixFileMode(target));
+        }
+
+        return stream;
+    }
 
     private static string DraftOf(string target) => Path.Combine(Path.GetDirectoryName(target)!, $".saefast-{Guid.NewGuid():N}.tmp");
 
@@ -83,7 +107,7 @@ internal sealed class OutputFiles(IEnumerable<string> inputs) : IDisposable
     private static string Resolve(string path)
     {
         string full = Path.GetFullPath(path);
-        if (IsDevice(full) || Path.GetDirectoryName(full) is not string folder)
+        if (Path.GetDirectoryName(full) is not string folder)
         {
             return full;
         }

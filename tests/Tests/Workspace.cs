@@ -47,6 +47,9 @@ internal sealed class Workspace : IDisposable
 
     public static Sheet Answers(string name) => Sheet.Read(Repository.PathOf("tests", "Tests", "Answers", name));
 
+    /// <summary>A file that another program saved.</summary>
+    public static string Saved(string name) => Repository.PathOf("tests", "Tests", "Answers", "saved", name);
+
     public string PathOf(string name) => Path.Combine(folder.FullName, name);
 
     public void Write(string name, object content) => File.WriteAllText(PathOf(name), content.ToString());
@@ -55,12 +58,12 @@ internal sealed class Workspace : IDisposable
     public void Change(string name, string column, int row, string value) =>
         Write(name, Sheet.Read(PathOf(name)).With(column, (cell, k) => k == row ? value : cell));
 
-    public Outcome Run(string command, bool onTerminal = false, bool interrupted = false)
+    public Outcome Run(string command, bool onTerminal = false, bool interrupted = false, byte[]? input = null)
     {
         using MemoryStream output = new(), errors = new();
         var words = OptionFile.Split(command, "test").Select(word => word.Replace("~/", folder.FullName + Path.DirectorySeparatorChar));
         int status;
-        using (var terminal = new Terminal(output, errors, onTerminal, false))
+        using (var terminal = new Terminal(output, errors, onTerminal, false) { OpenInput = () => new MemoryStream(input ?? []) })
         {
             status = new CommandLine(terminal, new CancellationToken(interrupted)).Run([.. words]);
         }

@@ -24,7 +24,7 @@ internal sealed class FrameTable
         x = selection.Numbers(given, X)!;
         Selection.Field? by = selection.Text(given, By);
         copies = given.Has(Assign) ? [.. source.ColumnNames.Select((_, k) => selection.Add(k, asText: true, asTyped: true))] : [];
-        selection.ReadAll(run.Work);
+        selection.ReadAll(run);
         x.Complete("a size").Check(value => Math.Abs(value) <= 1e60, "A size may be at most 1e60.");
         if (Array.FindIndex(x.Numbers, value => value < 0) is int row and >= 0)
         {

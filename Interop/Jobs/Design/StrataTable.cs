@@ -20,7 +20,7 @@ internal sealed class StrataTable
         (Selection.Field size, Selection.Field? cost, Selection.Field? by) =
             (selection.Numbers(given, Size)!, selection.Numbers(given, Cost), selection.Text(given, By));
         source.RowLabel = ("stratum", [.. codes.Select(code => code.Index)]);
-        selection.ReadAll(run.Work);
+        selection.ReadAll(run);
         Name = source.Name;
         list = new AreaList(DistinctCodes(codes, source), source, keepsOrder: true, run.Warn);
         Codes = [.. codes.Zip(given.Get(AllocateOption.Stratum), (code, name) => code.Text with { Name = name })];

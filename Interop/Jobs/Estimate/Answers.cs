@@ -13,15 +13,20 @@ internal static class Answers
 
         string name = response.Variable.Value.Columns.First();
         bool?[] truths = [.. text.Levels.Select(Truth)];
-        return text.Levels.Count == 0 || (!response.Variable.IsFactor && !truths.Contains(null))
+        return AreBinary(response, text)
             ? [(name, () => Indicator(text, code => truths[code] == true))]
             : text.Levels.Sorted().Select(level => ($"{name}={text.Levels[level]}", (Func<double[]>)(() => Indicator(text, level.Equals))));
     }
 
-    public static bool? Truth(string text) => text.ToUpperInvariant() switch
+    /// <summary>Whether the answers are all yes or no. A letter that stands alone, as F may for female, is a category.</summary>
+    public static bool AreBinary(BoundVariable response, Column answers) => answers is TextColumn { Levels: Levels levels }
+        && (levels.Count == 0
+            || (!response.Variable.IsFactor && levels is not [{ Length: 1 }] && levels.All(text => Truth(text) is not null)));
+
+    public static bool? Truth(string text) => text.Trim().ToUpperInvariant() switch
     {
-        "YES" or "TRUE" => true,
-        "NO" or "FALSE" => false,
+        "YES" or "Y" or "TRUE" or "T" or "OUI" or "VRAI" or "TAK" or "PRAWDA" or "TAIP" or "TIESA" => true,
+        "NO" or "N" or "FALSE" or "F" or "NON" or "FAUX" or "NIE" or "FAŁSZ" or "NE" or "KLAIDINGA" => false,
         _ => null,
     };
 

@@ -6,7 +6,7 @@ namespace SaeFast.Jobs;
 internal sealed class AreaList
 {
     private readonly Levels levels;
-    private readonly string origin;
+    private readonly TableSource origin;
     private readonly int[] codes, numbers;
 
     /// <param name="levels">The area codes.</param>
@@ -15,12 +15,12 @@ internal sealed class AreaList
     /// <param name="warn">Takes doubts about the codes.</param>
     public AreaList(Levels levels, TableSource source, bool keepsOrder, Action<string> warn)
     {
-        (this.levels, origin, codes, numbers) = (levels, source.Name, levels.Sorted(), levels.Ranks());
+        (this.levels, origin, codes, numbers) = (levels, source, levels.Sorted(), levels.Ranks());
         ResultOrder = keepsOrder ? numbers : [.. Enumerable.Range(0, Count)];
-        Labels.WarnOfLookalikes(levels, $"{origin}, area codes", warn);
-        if (levels.FirstOrDefault(code => code.ToUpperInvariant() is "TOTAL" or "TOTALS" or "GRAND TOTAL" or "SUM") is string footer)
+        Labels.WarnOfLookalikes(levels, $"{origin.Name}, area codes", warn);
+        if (levels.FirstOrDefault(Footers.IsFooter) is string footer)
         {
-            warn($"{source.Place(levels.FirstRowOf(levels.Find(footer)), null)}: this counts as an area. If it is a footer, remove it.");
+            warn(Footers.Warning(source, levels.FirstRowOf(levels.Find(footer)), footer));
         }
     }
 
@@ -49,7 +49,10 @@ internal sealed class AreaList
         string remedy = strays.Select(code => other[code]).FirstOrDefault(code => loose.Contains(Labels.Loosen(code))) is string near
             ? $"It has {Phrases.Quote(loose[Labels.Loosen(near)].First())}, which differs from {Phrases.Quote(near)} only in "
                 + "leading zeros, case or spaces. Write the codes alike in both files."
+            : other.Concat(levels).FirstOrDefault(Labels.IsShortened) is string shortened ? Labels.Shortened(shortened)
             : "Add what is missing, or correct the codes.";
-        throw source.Fault(other.FirstRowOf(strays[0]), null, $"{origin} lacks {Phrases.Count(strays.Length, "area")}: {names}. {remedy}");
+        remedy += source.Advice + (origin.Advice == source.Advice ? "" : origin.Advice);
+        throw source.Fault(
+            other.FirstRowOf(strays[0]), null, $"{origin.Name} lacks {Phrases.Count(strays.Length, "area")}: {names}. {remedy}");
     }
 }

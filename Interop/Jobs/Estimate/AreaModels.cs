@@ -54,7 +54,7 @@ internal static class AreaModels
             Selection.Field Column(string name, bool asText) => selection.Add(source.Find(name, CoefficientPriors), asText);
             (Selection.Field names, Selection.Field means, Selection.Field deviations) =
                 (Column("coefficient", true), Column("mean", false), Column("sd", false));
-            selection.ReadAll(run.Work);
+            selection.ReadAll(run);
             names.Complete("a coefficient's name");
             means.Complete("a mean").Check(mean => Math.Abs(mean) <= 1e60, "A mean may be at most 1e60.");
             deviations.Complete("a standard deviation").Check(sd => sd is >= 1e-60 and <= 1e60, "A standard deviation must be positive.");

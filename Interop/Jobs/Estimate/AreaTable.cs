@@ -65,7 +65,7 @@ internal sealed class AreaTable
 
     private void Read(int batchRows, Action<TextColumn> check, JobRun run)
     {
-        Selection.Read(batchRows, () => check(AddBatch()), run.Work);
+        Selection.Read(batchRows, () => check(AddBatch()), run);
         foreach (BoundVariable variable in variables.Values)
         {
             variable.CheckCategories(run.Warn);

@@ -60,6 +60,8 @@ internal sealed class EstimateJob() : Job("estimate", "Estimate every area, samp
         {
             MethodInput source = input.Prepare();
             List<(string Name, Func<AreaData> Data)> variables = source.Variables;
+            Limits.Require((double)input.List.Count * variables.Count * methods.Length, Limits.ResultRows, "The result would have", "rows",
+                "Check --area, or estimate fewer variables in one run.");
             EstimateOptions options = OptionsOf(run, source);
             Estimator[] estimators = Array.ConvertAll(methods, method => method.Create(source));
             foreach ((string variable, Func<AreaData> make) in variables)

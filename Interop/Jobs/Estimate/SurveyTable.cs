@@ -48,7 +48,7 @@ internal sealed class SurveyTable
 
     public void Read()
     {
-        selection.ReadAll(run.Work);
+        selection.ReadAll(run);
         AreaCodes = areaColumns.Read(allowMissing: true);
         if (AreaCodes.Levels.Count == 0)
         {
@@ -66,7 +66,7 @@ internal sealed class SurveyTable
         foreach (BoundVariable response in responses)
         {
             Column answers = response.Evaluate();
-            response.CheckCategories(run.Warn);
+            response.CheckCategories(Answers.AreBinary(response, answers) ? _ => { } : run.Warn);
             WarnOfUnitsLeftOut(CountMissing(answers), $"no answer in {Phrases.Quote(response.Variable.Label)}");
             foreach ((string name, Func<double[]> values) in Answers.Split(response, answers))
             {

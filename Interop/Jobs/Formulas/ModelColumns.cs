@@ -19,6 +19,7 @@ internal sealed class ModelColumns(Formula formula, AreaList areas, IReadOnlyLis
             foreach (ColumnPart[] parts in formula.Columns(t, variable => SortedLevels(Bound(variable)), v => Bound(v).Field.Place))
             {
                 names.Add(names.Count < BoundVariable.MostLevels ? string.Join(':', parts.Select(part => part.Name)) : throw TooMany());
+                Limits.RequireMatrix((double)areas.Count * names.Count, "areas times coefficients");
                 terms.Add(t == 0 && !formula.HasIntercept ? [] : [.. parts.Select(part => part.Variable.Label)]);
                 columns.Add(table.Means(formula.Terms[t], variable => parts.First(part => part.Variable == variable).Level!, areas));
             }

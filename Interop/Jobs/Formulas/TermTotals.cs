@@ -45,6 +45,7 @@ internal sealed class TermTotals(IReadOnlyList<BoundVariable> variables)
             throw ModelColumns.TooMany();
         }
 
+        Limits.RequireMatrix((double)cells * areas, "areas times coefficients");
         totals.AddRange(Enumerable.Repeat<CompensatedSum[]>([], cells - totals.Count));
         for (int cell = 0; cell < cells; cell++)
         {

@@ -26,7 +26,7 @@ internal sealed class AllocationFile
             throw new InputException($"{source.Name} must begin with the columns that name its strata. Give them as {Strata} does.");
         }
 
-        selection.ReadAll(run.Work);
+        selection.ReadAll(run);
         source.RowLabel = ("stratum", Array.ConvertAll(keys, key => key.Index));
         n.Complete("a sample size")
             .Check(value => value is >= 0 and <= int.MaxValue && value % 1 == 0, "This must be a whole number, 0 or more.");
@@ -61,7 +61,7 @@ internal sealed class AllocationFile
         if (strata.Labels.Where((_, h) => rows[h] < 0).Select(Phrases.Quote).ToArray() is [_, ..] lacking)
         {
             throw new InputException(
-                $"{source.Name} lacks these strata of the frame: {Phrases.List(lacking)}. Write the codes alike in both.");
+                $"{source.Name} lacks these strata of the frame: {Phrases.List(lacking)}. Write the codes alike in both.{source.Advice}");
         }
 
         int[] sizes = new int[codes.Count];

@@ -21,7 +21,7 @@ internal sealed class SampleJob() : Job("sample", "Draw a probability sample fro
         SampleFrame frame = new(run, selection);
         Selection.Field[] copies = [.. selection.Source.ColumnNames.Select((_, k) => selection.Add(k, asText: true, asTyped: true))];
         Selection.Field? cluster = selection.Text(given, Cluster);
-        selection.ReadAll(run.Work);
+        selection.ReadAll(run);
         Scenario scenario = frame.Scenarios()[0];
         (DrawnSample sample, Pool[] pools) = (scenario.Plan.Draw(given.Get(Seed), given.Get(RunNumber)), scenario.Plan.Pools);
         string[] labels = Array.ConvertAll(pools, pool => scenario.Strata.Labels[pool.Stratum].Replace($"{Crossing.Separator}", " / ")

@@ -73,7 +73,7 @@ internal sealed class SavedStudy(JobRun run, Arm[] arms)
         Selection selection = new(source);
         Selection.Field[] fields =
             Array.ConvertAll(["entry", "value"], name => selection.Add(source.Find(name, SimulateOption.Merge), true));
-        selection.ReadAll(run.Work);
+        selection.ReadAll(run);
         fields[1].Complete("a value");
         return Enumerable.Range(0, selection.RowCount).ToLookup(row => fields[0].Text[row], row => fields[1].Text[row]!);
     }

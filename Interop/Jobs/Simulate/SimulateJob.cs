@@ -21,7 +21,7 @@ internal sealed class SimulateJob()
         Selection selection = new(run.Open(PopulationFile, given.Get(EstimateOption.Area)[0])!);
         _ = new AreaColumns(selection, given.Get(EstimateOption.Area));
         SampleFrame frame = new(run, selection);
-        selection.ReadAll(run.Work);
+        selection.ReadAll(run);
         List<Scenario> scenarios = frame.Scenarios();
         if ((long)scenarios.Count * variants.Sum(variant => variant.Count) * variants[0].Areas.Count > MostCells)
         {

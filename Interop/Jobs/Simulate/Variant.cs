@@ -57,7 +57,7 @@ internal sealed class Variant
         Selection.Field names = selection.Add(table.Find("variant", Variants), asText: true);
         (string Option, Selection.Field Field)[] columns = [.. table.ColumnNames.Index().Where(column => column.Index != names.Index)
             .Select(column => (OptionNamed(column.Item, table), selection.Add(column.Index, asText: true, asTyped: true)))];
-        selection.ReadAll(run.Work);
+        selection.ReadAll(run);
         return [.. names.Complete("a name").Text.Codes.Select((code, row) =>
         {
             _ = code == row ? code : throw names.Fault(row, "This variant is listed twice. Give each its own name.");

@@ -46,6 +46,14 @@ internal static class Labels
         return order;
     }
 
+    /// <summary>Whether two names are the same but for letter case, outer spaces and the form of their accents.</summary>
+    public static bool NameAlike(string a, string b) =>
+        Accents.Compose(a.AsSpan().Trim()).Equals(Accents.Compose(b.AsSpan().Trim()), StringComparison.OrdinalIgnoreCase);
+
+    /// <summary>Whether a code is a number with an exponent, as 1.23457E+11, which is how spreadsheets and R shorten long ones.</summary>
+    public static bool IsShortened(string label) =>
+        label.Contains("e+", StringComparison.OrdinalIgnoreCase) && NumberText.IsNumber(label);
+
     /// <summary>What is left of a label without its spaces, letter case, leading zeros and a final ".0".</summary>
     public static string Loosen(string label)
     {
@@ -63,9 +71,17 @@ internal static class Labels
         return loose.ToString();
     }
 
-    /// <summary>Warns if two labels may be one that was typed in two ways.</summary>
+    public static string Shortened(string label) => $"{Phrases.Quote(label)} looks like a long code that was saved as a number. "
+        + "It may have lost digits, and different codes may have become one. Save the codes as text.";
+
+    /// <summary>Warns if two labels may be one that was typed in two ways, or one label may be several.</summary>
     public static void WarnOfLookalikes(IEnumerable<string> labels, string place, Action<string> warn)
     {
+        if (labels.FirstOrDefault(IsShortened) is string shortened)
+        {
+            warn($"{place}: {Shortened(shortened)}");
+        }
+
         Dictionary<string, string> seen = [];
         List<string> pairs = [];
         foreach (string label in labels)

@@ -11,6 +11,11 @@ internal static class NumberText
 
     public static bool IsNumber(ReadOnlySpan<char> text) => TryParse(text, '.', out _) || TryParse(text, ',', out _);
 
+    /// <summary>A stored number as the text of a code. A whole one has all its digits, and a missing one is empty.</summary>
+    public static string AsCode(double number) => double.IsNaN(number)
+        ? ""
+        : (number + 0.0).ToString(double.IsInteger(number) && Math.Abs(number) < 1e21 ? "F0" : null, CultureInfo.InvariantCulture);
+
     /// <summary>Reads a finite number with this decimal mark. The other mark, a space or an apostrophe may set off the thousands.</summary>
     public static bool TryParse(ReadOnlySpan<char> text, char mark, out double value)
     {

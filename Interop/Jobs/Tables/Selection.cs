@@ -31,9 +31,9 @@ internal sealed class Selection(TableSource source)
     public Field? Text(Arguments arguments, Option<string> option) => Add(arguments, option, asText: true);
 
     /// <summary>Reads the table, and calls back with the fields holding each batch in turn.</summary>
-    public void Read(int batchRows, Action onBatch, Work work)
+    public void Read(int batchRows, Action onBatch, JobRun run)
     {
-        foreach (Column[] next in source.Read(requests, batchRows, work))
+        foreach (Column[] next in source.Read(requests, batchRows, run.Work))
         {
             FirstRow += batch.Length == 0 ? 0 : RowCount;
             batch = next;
@@ -44,9 +44,11 @@ internal sealed class Selection(TableSource source)
         {
             throw new InputException($"{source.Name} has a header but no rows.");
         }
+
+        Footers.Check(source, FirstRow + RowCount, FirstRow > 0 ? [] : requests.Select(request => request.Index).Zip(batch), run.Warn);
     }
 
-    public void ReadAll(Work work) => Read(int.MaxValue, () => { }, work);
+    public void ReadAll(JobRun run) => Read(int.MaxValue, () => { }, run);
 
     private Field? Add(Arguments arguments, Option<string> option, bool asText) =>
         arguments.Has(option) ? Add(source.Find(arguments.Get(option), option), asText) : null;

@@ -45,6 +45,9 @@ internal sealed record TextColumn(string Name, int[] Codes, Levels Levels) : Col
 
     public override int Count => Codes.Length;
 
+    /// <summary>Whether it is the copy of a column that was not stored as text, and so may hold plain numbers.</summary>
+    public bool MayBeNumbers { get; init; }
+
     public string? this[int row] => IsMissing(row) ? null : Levels[Codes[row]];
 
     /// <summary>A column in which null or empty text is missing.</summary>
@@ -57,6 +60,22 @@ internal sealed record TextColumn(string Name, int[] Codes, Levels Levels) : Col
     public override bool IsMissing(int row) => Codes[row] == Missing;
 
     public override int FirstMissing() => Array.IndexOf(Codes, Missing);
+
+    /// <summary>A copied column as numbers, if those give back every cell as it was typed. Else the column itself.</summary>
+    public Column Typed()
+    {
+        double[] values = new double[MayBeNumbers ? Levels.Count : 0];
+        for (int code = 0; code < values.Length; code++)
+        {
+            if (!NumberText.TryParse(Levels[code], '.', out values[code]) || Math.Abs(values[code]) >= 1e15
+                || !NumberText.AsCode(values[code]).Equals(Levels[code], StringComparison.OrdinalIgnoreCase))
+            {
+                return this;
+            }
+        }
+
+        return MayBeNumbers ? new NumberColumn(Name, Array.ConvertAll(Codes, code => code == Missing ? double.NaN : values[code])) : this;
+    }
 
     /// <summary>Each row's new code, given the new code of each level.</summary>
     public int[] Recode(int[] byLevel)

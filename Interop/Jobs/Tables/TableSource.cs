@@ -1,3 +1,5 @@
+using System.Text;
+
 namespace SaeFast.Jobs;
 
 /// <summary>A column to read, by its index, as text or as numbers.</summary>
@@ -16,6 +18,12 @@ internal abstract class TableSource
 
     /// <summary>The columns that name a row in a message, and what they name.</summary>
     public (string Noun, int[] Columns) RowLabel { get; set; } = ("", []);
+
+    /// <summary>A row that seems to be no data, once the table is read.</summary>
+    public int? FooterRow { get; set; }
+
+    /// <summary>How its names or codes may have been misread, as a sentence for a message about one that is not found.</summary>
+    public virtual string Advice => "";
 
     /// <summary>Whether a column's first values are mostly not numbers.</summary>
     public abstract bool HoldsText(int column);
@@ -36,7 +44,8 @@ internal abstract class TableSource
     {
         [int column] => column,
         [] => throw new InputException(
-            $"{Name} has no column {Phrases.Quote(name)}, which {origin} names. {Phrases.Suggest(name, ColumnNames, "columns")}"),
+            $"{Name} has no column {Phrases.Quote(name)}, which {origin} names. {Phrases.Suggest(name, ColumnNames, "columns")}"
+            + (ColumnNames.All(known => Ascii.IsValid(known)) ? "" : Advice)),
         int[] several => throw new InputException(
             $"{Name} has {several.Length} columns called {Phrases.Quote(name)}, which {origin} names. Rename all but one."),
     };
@@ -47,23 +56,28 @@ internal abstract class TableSource
     /// <summary>"file, row 7 (area 'A'), column 'x', value '1,5'". Rows count from 0 here, and as the user sees them in the text.</summary>
     public string Place(int row, int? column)
     {
-        (int number, string[] cells) = Look(row);
-        string code = string.Join(Crossing.Separator, RowLabel.Columns.Select(k => cells[k]));
-        string label = RowLabel.Columns.All(k => cells[k].Length == 0) ? "" : $" ({RowLabel.Noun} {Phrases.Quote(code)})";
-        string cell = column is int k ? $", column {Phrases.Quote(ColumnNames[k])}, value {Phrases.Quote(cells[k])}" : "";
+        (int number, string[] cells) = Look(row, column is int own ? [.. RowLabel.Columns, own] : RowLabel.Columns);
+        string[] parts = cells[..RowLabel.Columns.Length];
+        string code = string.Join(Crossing.Separator, parts);
+        string label = parts.All(part => part.Length == 0) ? "" : $" ({RowLabel.Noun} {Phrases.Quote(code)})";
+        string cell = column is int k ? $", column {Phrases.Quote(ColumnNames[k])}, value {Phrases.Quote(cells[^1])}" : "";
         return Invariant($"{Name}, row {number}{label}{cell}");
     }
 
-    public InputException Fault(int row, int? column, string problem) => new($"{Place(row, column)}: {problem}");
+    public InputException Fault(int row, int? column, string problem) =>
+        new($"{Place(row, column)}: {problem}{(row == FooterRow ? " The row looks like a total or a note, which does not belong." : "")}");
 
-    /// <summary>A row's number as the user sees it, and its cells as they were typed. Only messages need it, so it may be slow.</summary>
-    public abstract (int Number, string[] Cells) Look(int row);
+    /// <summary>A row's number as the user sees it, and these cells as they were typed. Only messages need it, so it may be slow.</summary>
+    public abstract (int Number, string[] Cells) Look(int row, params int[] columns);
+
+    /// <summary>The texts in the first and the last of its so many rows, if it is of a kind in which people put totals.</summary>
+    public virtual IEnumerable<(int Row, string[] Texts)> Ends(int count) => [];
 
     private int[] Matches(string name)
     {
         int[] Where(Func<string, bool> test) => [.. Enumerable.Range(0, ColumnNames.Count).Where(k => test(ColumnNames[k]))];
         return Where(known => known == name) is [_, ..] exact
             ? exact
-            : Where(known => known.Trim().Equals(name.Trim(), StringComparison.OrdinalIgnoreCase));
+            : Where(known => Labels.NameAlike(known, name));
     }
 }

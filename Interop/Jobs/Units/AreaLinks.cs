@@ -15,7 +15,7 @@ internal static class AreaLinks
         Selection selection = new(source);
         Selection.Field[] codes = [.. Enumerable.Range(0, 2 * width).Select(column => selection.Add(column, asText: true))];
         Selection.Field? weight = source.ColumnNames.Count > codes.Length ? selection.Add(codes.Length, asText: false) : null;
-        selection.ReadAll(run.Work);
+        selection.ReadAll(run);
         weight?.Complete("a weight").Check(value => value is >= 0 and <= 1e60, "A weight must be from 0 to 1e60.");
         int[] Areas(Selection.Field[] fields) => new Crossing().Cross([.. fields.Select(field => field.Complete("an area code").Text)], 0)
             is TextColumn crossed ? crossed.Recode(areas.Join(crossed.Levels, source)) : [];

@@ -4,7 +4,7 @@ namespace SaeFast.Jobs;
 
 /// <summary>
 /// A register's decoded batches, for a model that predicts every unit after it is fitted. The register is so parsed only once.
-/// Past a few megabytes they go to a temporary file, which only its owner can read and which has no name where the system allows that.
+/// Past a few megabytes they go to a temporary file.
 /// </summary>
 internal sealed class RegisterSpool(IReadOnlyCollection<BoundVariable> variables) : IDisposable
 {
@@ -19,7 +19,7 @@ internal sealed class RegisterSpool(IReadOnlyCollection<BoundVariable> variables
     {
         if (stream is MemoryStream { Length: > MostInMemory } memory)
         {
-            stream = NewFile();
+            stream = ScratchFile.Create();
             memory.WriteTo(stream);
         }
 
@@ -57,18 +57,6 @@ internal sealed class RegisterSpool(IReadOnlyCollection<BoundVariable> variables
     }
 
     public void Dispose() => stream.Dispose();
-
-    private static FileStream NewFile()
-    {
-        string path = Path.GetTempFileName();
-        FileStream file = new(path, FileMode.Open, FileAccess.ReadWrite, FileShare.Delete, 4096, FileOptions.DeleteOnClose);
-        if (!OperatingSystem.IsWindows())
-        {
-            File.Delete(path);
-        }
-
-        return file;
-    }
 
     /// <summary>Most numbers were typed with a few decimals. They are stored as whole numbers, if those give them back exactly.</summary>
     private void Write(Column column)

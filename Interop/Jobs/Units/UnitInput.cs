@@ -72,6 +72,10 @@ internal sealed class UnitInput : IDisposable
                 MaximumLikelihood = given.Get(EstimateOption.Fit) == VarianceFit.MaximumLikelihood,
                 Outcomes = outcomes,
             });
+            double sides = Math.Max(1, outcomes.Length) * (double)columns.Count;
+            double own = Math.Max(1, outcomes.Length) * (double)(Model.AreaEffects.Count + Model.RandomEffects.Count);
+            Limits.RequireMatrix((double)unitCount * columns.Count, "units times coefficients");
+            Limits.RequireMatrix(Math.Max(sides, list.Count * own) * sides, "coefficients times all effects");
         }
 
         if (spool is not null)

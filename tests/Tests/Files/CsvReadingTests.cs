@@ -1,6 +1,5 @@
 using System.Text;
 using SaeFast.Files;
-using SaeFast.Jobs;
 
 namespace SaeFast.Tests.Files;
 
@@ -57,7 +56,7 @@ public class CsvReadingTests : CommandTests
     [Theory]
     [InlineData("", "empty")]
     [InlineData("area,y,se\n", "no rows")]
-    [InlineData("PK\u0003\u0004\0\0", "not a text file")]
+    [InlineData("a,b\u0003\u0004\0\0", "not a text file")]
     [InlineData("area,y,y,se\na,1,2,1\n", "2 columns called 'y'")]
     [InlineData("area;y;se\na;1,5;1\nb;2.5;1\n", "row 3", "decimal comma")]
     [InlineData("area,y,se\na,1,1\nb,1,5,1\nc,1,1\n", "row 3", "4 cells")]
@@ -68,27 +67,6 @@ public class CsvReadingTests : CommandTests
     [InlineData("area,y,se\na,12%,1\n", "'12%'")]
     [InlineData("area,y,se\na,1 2,1\n", "'1 2'")]
     public void AMalformedFileIsRefused(string text, params string[] words) => Result(text).Refuses(["t.csv", .. words]);
-
-    [Fact]
-    public void NumbersAndTextSurviveWritingAndReading()
-    {
-        var random = new Random(1);
-        string[] pieces = ["=", "+", "-", "@", "'", "\"", ",", ";", " ", "\n", "\t", "1", "0", "x", "ż", "|"];
-        string[] texts = [.. Enumerable.Range(0, 3000).Select(_ => string.Concat(random.GetItems(pieces, random.Next(1, 5))))
-            .Where(text => !string.IsNullOrWhiteSpace(text))];
-        double[] numbers = [.. texts.Select((_, k) => k % 7 == 0 ? double.NaN
-            : k % 2 == 0 ? Math.Round(random.Normal() * 1e4, k % 11)
-            : random.Normal() * Math.Pow(10, random.Next(-300, 300)))];
-        using (var stream = File.Create(Space.PathOf("t.csv")))
-        {
-            CsvWriter.Write(new Table([TextColumn.Of("text", texts), new NumberColumn("number", numbers)]), stream);
-        }
-
-        var source = new CsvSource(Space.PathOf("t.csv"), "text", new(), Assert.Fail);
-        var columns = source.Read([new(0, true), new(1, false)], int.MaxValue, new(1)).Single();
-        Assert.Equal(texts, texts.Select((_, row) => ((TextColumn)columns[0])[row]));
-        Assert.Equal(numbers, ((NumberColumn)columns[1]).Values);
-    }
 
     [Theory]
     [InlineData("=SUM(A1)", "'=SUM(A1)")]

@@ -96,7 +96,9 @@ internal sealed class CsvRows : IDisposable
             : filled > 0 || (layout.Names.Length == 1 && row.Span is "\"\"");
     }
 
-    private InputException Endless() => Malformed(linesBefore + linesRead + 1, "The row does not end. Look for an open quotation mark.");
+    private InputException Endless() =>
+        Malformed(linesBefore + linesRead + 1,
+            "The row is longer than the limit of 16 million characters. Look for an open quotation mark.");
 
     private InputException Malformed(int line, string problem) => new(Invariant($"{file.Path}, row {line}: {problem}"));
 }

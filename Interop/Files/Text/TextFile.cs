@@ -12,36 +12,24 @@ internal sealed class TextFile
 {
     private const int ChunkBytes = 1 << 16, SectionBytes = 1 << 20;
 
-    private readonly byte[]? piped;
+    private readonly InputFile file;
     private readonly Encoding encoding;
 
-    /// <param name="path">The file.</param>
+    /// <param name="file">The file.</param>
     /// <param name="codePage">What to read it as if it is not Unicode.</param>
     /// <param name="warn">Takes the warning that a code page had to be assumed.</param>
-    public TextFile(string path, Encoding? codePage, Action<string> warn)
+    public TextFile(InputFile file, Encoding? codePage, Action<string> warn)
     {
-        Path = path;
-        using (Stream first = OpenBytes())
-        {
-            if (!first.CanSeek)
-            {
-                using MemoryStream copy = new();
-                first.CopyTo(copy);
-                piped = copy.ToArray();
-            }
-        }
-
-        using Stream stream = OpenBytes();
+        this.file = file;
+        using Stream stream = file.Open();
         byte[] chunk = new byte[ChunkBytes];
-        ReadOnlySpan<byte> start = chunk.AsSpan(0, stream.ReadAtLeast(chunk, 256, throwOnEndOfStream: false));
-        Encoding? wide = WideEncoding(start);
-        stream.Position = 0;
+        Encoding? wide = WideEncoding(file.Start());
         bool isUtf8 = Scan(stream, chunk, isWide: wide is not null);
-        encoding = wide ?? (isUtf8 ? Encoding.UTF8 : codePage ?? ReadOptions.FindEncoding("windows-1252"));
-        if (wide is null && !isUtf8 && codePage is null)
+        encoding = wide ?? (isUtf8 ? Encoding.UTF8 : codePage ?? ReadOptions.AssumedCodePage);
+        IsAssumed = wide is null && !isUtf8 && codePage is null;
+        if (IsAssumed)
         {
-            warn(
-                $"{path} is not Unicode, and was read as windows-1252. If its accents come out wrong, name its code page with --encoding.");
+            warn(ReadOptions.Assumption(Path));
         }
         else if (encoding == codePage)
         {
@@ -49,7 +37,10 @@ internal sealed class TextFile
         }
     }
 
-    public string Path { get; }
+    public string Path => file.Name;
+
+    /// <summary>Whether its code page had to be assumed.</summary>
+    public bool IsAssumed { get; }
 
     /// <summary>The file, cut where no quotation is open, so that threads can share it. Only the first section is short.</summary>
     public List<Section> Sections { get; } = [];
@@ -61,7 +52,7 @@ internal sealed class TextFile
 
     public StreamReader Open(Section section)
     {
-        Stream stream = OpenBytes();
+        Stream stream = file.Open();
         if (section.End - section.Start < Whole.End)
         {
             using Stream whole = stream;
@@ -69,6 +60,18 @@ internal sealed class TextFile
         }
 
         return new(stream, encoding, detectEncodingFromByteOrderMarks: section.Start == 0, ChunkBytes / 4);
+    }
+
+    /// <summary>The last few thousand characters. The first of them may be garbled.</summary>
+    public string End()
+    {
+        using Stream stream = file.Open();
+        stream.Position = Math.Max(0, Whole.End - ChunkBytes) & ~1;
+        byte[] bytes = new byte[Whole.End - stream.Position];
+        stream.ReadExactly(bytes);
+        Encoding lenient = (Encoding)encoding.Clone();
+        lenient.DecoderFallback = DecoderFallback.ReplacementFallback;
+        return lenient.GetString(bytes);
     }
 
     /// <summary>UTF-16 shows by its mark, or else by the zero in every other byte of Latin text.</summary>
@@ -131,24 +134,6 @@ internal sealed class TextFile
         catch (DecoderFallbackException)
         {
             throw new InputException($"{Path} is not in the code page that --encoding names.");
-        }
-    }
-
-    private Stream OpenBytes()
-    {
-        try
-        {
-            return piped is not null ? new MemoryStream(piped, writable: false)
-                : Directory.Exists(Path) ? throw new InputException($"{Path} is a folder, not a file.")
-                : new FileStream(Path, FileMode.Open, FileAccess.Read, FileShare.ReadWrite, bufferSize: 0, FileOptions.SequentialScan);
-        }
-        catch (Exception error) when (error is FileNotFoundException or DirectoryNotFoundException)
-        {
-            throw new InputException($"There is no file {Path}.");
-        }
-        catch (Exception error) when (error is IOException or UnauthorizedAccessException or ArgumentException)
-        {
-            throw new InputException($"{Path} cannot be read: {error.Message}");
         }
     }
 

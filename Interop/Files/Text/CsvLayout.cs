@@ -9,38 +9,24 @@ namespace SaeFast.Files;
 /// <param name="FirstRows">The first rows under the header.</param>
 internal sealed record CsvLayout(char Delimiter, int HeaderLines, string[] Names, string[][] FirstRows)
 {
-    private const int MostLines = 200, MostTitleRows = 50, MostCharacters = 1 << 20;
+    private const int MostLines = 200, MostCharacters = 1 << 22;
 
-    /// <summary>
-    /// Tries each delimiter with each of the first rows as the header. A header that has the key column wins, and among those the one
-    /// with the most names and the most rows of its own length.
-    /// </summary>
+    /// <summary>Takes the delimiter that gives the best header.</summary>
     public static CsvLayout Detect(TextFile file, string keyColumn, char? delimiter)
     {
         string start = Start(file);
-        int declaration = start.StartsWith("sep=", StringComparison.OrdinalIgnoreCase) && start.IndexOf('\n') == 5 ? 1 : 0;
+        int declaration = start.StartsWith("sep=", StringComparison.OrdinalIgnoreCase)
+            && start.AsSpan().IndexOfAny('\r', '\n') == 5 ? 1 : 0;
         string candidates = delimiter is char given ? $"{given}" : declaration == 1 && ",;\t|".Contains(start[4]) ? start[4..5] : ",;\t|";
         (CsvLayout? best, (bool, double) bestScore) = (null, (false, -1));
         foreach (char candidate in candidates)
         {
             List<(int Lines, string[] Cells)> rows = Rows(start, candidate);
             rows.RemoveAll(row => row.Lines <= declaration);
-            for (int k = 0; k < Math.Min(rows.Count, MostTitleRows); k++)
+            (int k, (bool, double) score) = HeaderSearch.Best(rows.ConvertAll(row => row.Cells), keyColumn);
+            if (score.CompareTo(bestScore) > 0)
             {
-                string[] names = rows[k].Cells;
-                bool hasKey = Array.Exists(names, name => name.Trim().Equals(keyColumn.Trim(), StringComparison.OrdinalIgnoreCase));
-                if (!hasKey && bestScore.Item1)
-                {
-                    continue;
-                }
-
-                double agreement = (double)rows.Count(row => row.Cells.Length == names.Length) / rows.Count;
-                (bool, double) score = (hasKey, agreement * names.Count(name => name.Length > 0 && !NumberText.IsNumber(name)));
-                if (score.CompareTo(bestScore) > 0)
-                {
-                    (best, bestScore) =
-                        (new CsvLayout(candidate, rows[k].Lines, names, [.. rows.Skip(k + 1).Select(row => row.Cells)]), score);
-                }
+                (best, bestScore) = (new(candidate, rows[k].Lines, rows[k].Cells, [.. rows.Skip(k + 1).Select(row => row.Cells)]), score);
             }
         }
 
@@ -51,15 +37,16 @@ internal sealed record CsvLayout(char Delimiter, int HeaderLines, string[] Names
     {
         using StreamReader reader = file.Open(file.Whole);
         StringBuilder start = new();
-        for (int lines = 0, c, last = 0; lines < MostLines && start.Length < MostCharacters && (c = reader.Read()) >= 0; last = c)
+        int lines = 0;
+        for (int c, last = 0; lines < MostLines && start.Length < MostCharacters && (c = reader.Read()) >= 0; last = c)
         {
-            if (c != '\n' || last != '\r')
-            {
-                start.Append(c == '\r' ? '\n' : (char)c);
-                lines += c is '\r' or '\n' ? 1 : 0;
-            }
+            start.Append((char)c);
+            lines += c == '\r' || (c == '\n' && last != '\r') ? 1 : 0;
         }
 
+        Limits.Require(
+            start.Length > 0 && lines == 0 ? start.Length + 1 : 0, MostCharacters, $"{file.Path} has", "characters in its first line",
+            "Check that it is a table.");
         return start.ToString();
     }
 

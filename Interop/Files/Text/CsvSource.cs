@@ -8,16 +8,18 @@ internal sealed class CsvSource : TableSource
     private readonly DecimalMarks marks;
     private readonly Action<string> warn;
 
-    public CsvSource(string path, string keyColumn, ReadOptions options, Action<string> warn)
+    public CsvSource(InputFile input, string keyColumn, ReadOptions options, Action<string> warn)
     {
-        (file, this.warn) = (new TextFile(path, options.CodePage, warn), warn);
+        (file, this.warn) = (new TextFile(input, options.CodePage, warn), warn);
         layout = CsvLayout.Detect(file, keyColumn, options.Delimiter);
-        marks = new DecimalMarks(this, layout, options.DecimalMark, warn);
+        marks = new DecimalMarks(this, options.DecimalMark, new CsvMarks(this, layout).For, warn);
     }
 
     public override string Name => file.Path;
 
     public override IReadOnlyList<string> ColumnNames => layout.Names;
+
+    public override string Advice => file.IsAssumed ? $" {ReadOptions.Assumption(Name)}" : "";
 
     public override bool HoldsText(int column)
     {
@@ -47,7 +49,7 @@ internal sealed class CsvSource : TableSource
         }
     }
 
-    public override (int Number, string[] Cells) Look(int row)
+    public override (int Number, string[] Cells) Look(int row, params int[] columns)
     {
         using CsvRows rows = new(file, layout, file.Whole);
         for (int k = 0; k <= row; k++)
@@ -55,10 +57,15 @@ internal sealed class CsvSource : TableSource
             _ = rows.MoveNext() || Changed();
         }
 
-        return (rows.Line, CsvCell.ReadAll(rows.Current));
+        string[] cells = CsvCell.ReadAll(rows.Current);
+        return (rows.Line, Array.ConvertAll(columns, column => cells.ElementAtOrDefault(column) ?? ""));
 
         bool Changed() => throw new InputException($"{Name} changed while it was being read.");
     }
+
+    public override IEnumerable<(int Row, string[] Texts)> Ends(int count) =>
+        [(0, layout.FirstRows.FirstOrDefault() ?? []),
+            (count - 1, count <= layout.FirstRows.Length ? layout.FirstRows[count - 1] : LastRow())];
 
     /// <summary>Every row's cells, slowly.</summary>
     public IEnumerable<string[]> Cells()
@@ -68,6 +75,13 @@ internal sealed class CsvSource : TableSource
         {
             yield return CsvCell.ReadAll(rows.Current);
         }
+    }
+
+    /// <summary>The cells of the last line that holds any.</summary>
+    private string[] LastRow()
+    {
+        string line = file.End().Split('\n', '\r').LastOrDefault(line => line.Any(char.IsLetterOrDigit)) ?? "";
+        return [.. line.Split(layout.Delimiter).Select(cell => CsvCell.Read(cell).ToString())];
     }
 
     /// <summary>In a table of one column, an empty row between two others may be a missing value.</summary>

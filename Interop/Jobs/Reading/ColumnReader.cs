@@ -1,12 +1,10 @@
 using System.Buffers;
 
-namespace SaeFast.Files;
+namespace SaeFast.Jobs;
 
-/// <summary>Gathers one column of a text file, a batch at a time.</summary>
-internal abstract class ColumnReader(int index)
+/// <summary>Gathers one column of a table, a batch at a time.</summary>
+internal abstract class ColumnReader(int index) : CellSink(index)
 {
-    public int Index => index;
-
     /// <summary>The number of rows in the current batch.</summary>
     public int Count { get; protected set; }
 
@@ -23,8 +21,6 @@ internal abstract class ColumnReader(int index)
     /// <summary>Makes room for a batch of this many rows. It can still grow past that.</summary>
     public abstract void MakeRoom(int rows);
 
-    public abstract void Add(ReadOnlySpan<char> cell);
-
     /// <summary>A reader for rows further on, which another thread can fill.</summary>
     public abstract ColumnReader NewDraft();
 
@@ -38,6 +34,7 @@ internal abstract class ColumnReader(int index)
 internal abstract class ColumnReader<T>(int index) : ColumnReader(index)
 {
     private T[] batch = [];
+    private int handedOver;
 
     protected T[] Buffer { get; private set; } = [];
 
@@ -68,8 +65,15 @@ internal abstract class ColumnReader<T>(int index) : ColumnReader(index)
         else
         {
             batch = batch.Length == rows ? batch : GC.AllocateUninitializedArray<T>(rows);
-            Buffer.AsSpan(0, rows).CopyTo(batch);
-            Buffer.AsSpan(rows..Count).CopyTo(Buffer);
+            Buffer.AsSpan(handedOver, rows).CopyTo(batch);
+            handedOver += rows;
+
+            // Whole batches are all taken before more rows are added, so only the last moves the rest to the front.
+            if (Count < 2L * rows)
+            {
+                Buffer.AsSpan(handedOver, Count - rows).CopyTo(Buffer);
+                handedOver = 0;
+            }
         }
 
         (Taken, Count) = (Taken + rows, Count - rows);

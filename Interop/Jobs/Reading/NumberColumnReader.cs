@@ -1,9 +1,14 @@
-namespace SaeFast.Files;
+using System.Runtime.CompilerServices;
+using System.Runtime.InteropServices;
+
+namespace SaeFast.Jobs;
 
 /// <summary>Gathers a column of numbers, which must all have the same decimal mark.</summary>
 internal sealed class NumberColumnReader(TableSource source, int index, DecimalMarks marks) : ColumnReader<double>(index)
 {
     private const int ExactDigits = 15;
+    private const long Infinity = 0x7FF0_0000_0000_0000;
+    private const string NoNumber = "This is not a number. Correct it, or leave the cell empty if the value is missing.";
 
     private char? mark = marks.Given;
     private bool explained = marks.Given is not null;
@@ -55,6 +60,22 @@ internal sealed class NumberColumnReader(TableSource source, int index, DecimalM
         Count++;
     }
 
+    public override void Add(double number) => AddAll([number]);
+
+    public override void Add(double number, string shown) => Add(number);
+
+    public override void AddAll(ReadOnlySpan<double> numbers)
+    {
+        if (MemoryMarshal.Cast<double, long>(numbers).IndexOfAny(Infinity, Infinity | long.MinValue) is int at and >= 0)
+        {
+            throw source.Fault(Row + at, Index, NoNumber);
+        }
+
+        MakeRoom(Count + numbers.Length);
+        numbers.CopyTo(Buffer.AsSpan(Count));
+        Count += numbers.Length;
+    }
+
     public override Column Take(int rows) => new NumberColumn(source.ColumnNames[Index], TakeValues(rows));
 
     private double ReadUnusual(ReadOnlySpan<char> cell, int row)
@@ -85,7 +106,7 @@ internal sealed class NumberColumnReader(TableSource source, int index, DecimalM
 
         if (!byPoint && !byComma)
         {
-            throw source.Fault(row, Index, "This is not a number. Correct it, or leave the cell empty if the value is missing.");
+            throw source.Fault(row, Index, NoNumber);
         }
 
         mark ??= byPoint && byComma ? marks.Settle(Index, row) : byPoint ? '.' : ',';

@@ -1,0 +1,81 @@
+using System.Runtime.CompilerServices;
+using System.Runtime.InteropServices;
+
+namespace SaeFast.Jobs;
+
+/// <summary>Gathers a column of text.</summary>
+internal sealed class TextColumnReader(TableSource source, int index, bool asTyped) : ColumnReader<int>(index)
+{
+    private readonly Levels levels = [];
+    private string lastText = "";
+    private int lastCode = TextColumn.Missing;
+    private Dictionary<long, int>? codeOfNumber;
+
+    /// <summary>Whether a copy of the column may be written as numbers, since the table does not store it as text.</summary>
+    public bool MayBeNumbers { get; init; } = true;
+
+    /// <summary>The largest stored number that serves as a code, and its first row.</summary>
+    public (double Value, int Row) Largest { get; private set; }
+
+    [MethodImpl(Simd.Hot)]
+    public override void Add(ReadOnlySpan<char> cell)
+    {
+        // Files are often sorted by area or cluster, and then most cells repeat the one above.
+        if (!cell.SequenceEqual(lastText))
+        {
+            bool missing = asTyped ? cell.IsEmpty : NumberText.IsMissing(cell) || cell.IsWhiteSpace();
+            lastCode = missing ? TextColumn.Missing : CodeOf(cell);
+            lastText = lastCode == TextColumn.Missing ? "" : levels[lastCode];
+        }
+
+        Store(lastCode);
+    }
+
+    [MethodImpl(Simd.Hot)]
+    public override void Add(double number)
+    {
+        ref int code = ref CollectionsMarshal.GetValueRefOrAddDefault(
+            codeOfNumber ??= [], BitConverter.DoubleToInt64Bits(number), out bool isKnown);
+        if (!isKnown)
+        {
+            code = double.IsNaN(number) ? TextColumn.Missing : levels.CodeOf(NumberText.AsCode(number), Row);
+            Largest = !asTyped && Math.Abs(number) > Largest.Value ? (Math.Abs(number), Row) : Largest;
+        }
+
+        Store(code);
+    }
+
+    public override ColumnReader NewDraft() => new TextColumnReader(source, Index, asTyped) { IsDraft = true };
+
+    public override void Append(ColumnReader draft)
+    {
+        TextColumnReader part = (TextColumnReader)draft;
+        int[] known = new int[part.levels.Count];
+        for (int code = 0; code < known.Length; code++)
+        {
+            known[code] = levels.CodeOf(part.levels[code], Row + part.levels.FirstRowOf(code));
+        }
+
+        MakeRoom(Count + part.Count);
+        TextColumn.Recode(part.Buffer.AsSpan(0, part.Count), known, Buffer.AsSpan(Count));
+        Count += part.Count;
+        part.Release();
+    }
+
+    public override Column Take(int rows) =>
+        new TextColumn(source.ColumnNames[Index], TakeValues(rows), levels) { MayBeNumbers = asTyped && MayBeNumbers };
+
+    private int CodeOf(ReadOnlySpan<char> cell) => cell.Length <= Limits.CellLength
+        ? levels.CodeOf(asTyped ? cell : Accents.Compose(cell), Row)
+        : throw source.Fault(Row, Index, Invariant($"This is longer than the limit of {Limits.CellLength:N0} characters. Shorten it."));
+
+    private void Store(int code)
+    {
+        if (Count == Buffer.Length)
+        {
+            MakeRoom(Count + 1);
+        }
+
+        Buffer[Count++] = code;
+    }
+}
