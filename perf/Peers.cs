@@ -13,6 +13,7 @@ internal static class Peers
         ["fh"] = AreaComparison.FayHerriot,
         ["command"] = EstimateComparison.Command,
         ["growth"] = EstimateComparison.Growth,
+        ["files"] = FileComparison.Formats,
         ["bayes"] = AreaComparison.Bayes,
         ["units"] = UnitComparison.Models,
         ["simulate"] = StudyComparison.Schools,

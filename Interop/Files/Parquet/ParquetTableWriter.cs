@@ -6,7 +6,7 @@ namespace SaeFast.Files;
 /// <summary>Writes a table as Parquet: text as strings, numbers as doubles, and missing values as nulls.</summary>
 internal static class ParquetTableWriter
 {
-    private const int GroupRows = 1 << 20;
+    private const int GroupRows = 1 << 17;
 
     public static void Write(Table table, Stream stream) => WriteAsync(table, stream).GetAwaiter().GetResult();
 

@@ -27,7 +27,7 @@ internal sealed class CsvSource : TableSource
             [.. layout.FirstRows.Select(row => row.ElementAtOrDefault(column) ?? "").Where(cell => !NumberText.IsMissing(cell))];
         return cells.Length > 0
             ? 2 * cells.Count(cell => NumberText.IsNumber(cell)) < cells.Length
-            : Cells().Select(row => row[column]).FirstOrDefault(cell => !NumberText.IsMissing(cell)) is string cell
+            : Cells().Select(row => row.ElementAtOrDefault(column) ?? "").FirstOrDefault(cell => !NumberText.IsMissing(cell)) is string cell
                 && !NumberText.IsNumber(cell);
     }
 

@@ -1,3 +1,5 @@
+using System.Runtime.CompilerServices;
+
 namespace SaeFast.Jobs;
 
 /// <summary>Takes one column's cells, row by row.</summary>
@@ -14,11 +16,35 @@ internal abstract class CellSink(int index)
     /// <summary>A stored number that is shown as this text: with leading zeros, as a label, or with digits that a double lacks.</summary>
     public virtual void Add(double number, string shown) => Add(shown);
 
+    [MethodImpl(Simd.Hot)]
     public virtual void AddAll(ReadOnlySpan<double> numbers)
     {
         foreach (double number in numbers)
         {
             Add(number);
+        }
+    }
+
+    /// <summary>Adds cells that each have a number, a text, both or neither. A span is empty if no cell has its kind.</summary>
+    [MethodImpl(Simd.Hot)]
+    public void AddAll(ReadOnlySpan<double> numbers, ReadOnlySpan<string?> texts)
+    {
+        AddAll(texts.IsEmpty ? numbers : []);
+        for (int k = 0; k < texts.Length; k++)
+        {
+            double number = numbers.IsEmpty ? double.NaN : numbers[k];
+            if (texts[k] is not string text)
+            {
+                Add(number);
+            }
+            else if (double.IsNaN(number))
+            {
+                Add(text);
+            }
+            else
+            {
+                Add(number, text);
+            }
         }
     }
 }

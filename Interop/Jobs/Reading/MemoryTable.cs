@@ -33,29 +33,7 @@ internal class MemoryTable(string name, IReadOnlyList<StoredColumn> columns, int
         }
     }
 
-    private static void Fill(CellSink sink, StoredColumn column, int first, int count)
-    {
-        if (column is { Numbers: double[] numbers, Texts: null })
-        {
-            sink.AddAll(numbers.AsSpan(first, count));
-            return;
-        }
-
-        for (int row = first; row < first + count; row++)
-        {
-            (double number, string? text) = (column.Numbers?[row] ?? double.NaN, column.Texts?[row]);
-            if (text is null)
-            {
-                sink.Add(number);
-            }
-            else if (double.IsNaN(number))
-            {
-                sink.Add(text);
-            }
-            else
-            {
-                sink.Add(number, text);
-            }
-        }
-    }
+    private static void Fill(CellSink sink, StoredColumn column, int first, int count) => sink.AddAll(
+        column.Numbers is null ? [] : column.Numbers.AsSpan(first, count),
+        column.Texts is not null ? column.Texts.AsSpan(first, count) : column.Numbers is null ? new string?[count] : []);
 }

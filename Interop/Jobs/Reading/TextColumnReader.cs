@@ -9,6 +9,7 @@ internal sealed class TextColumnReader(TableSource source, int index, bool asTyp
     private readonly Levels levels = [];
     private string lastText = "";
     private int lastCode = TextColumn.Missing;
+    private (double Number, int Code) last = (double.NaN, TextColumn.Missing);
     private Dictionary<long, int>? codeOfNumber;
 
     /// <summary>Whether a copy of the column may be written as numbers, since the table does not store it as text.</summary>
@@ -34,6 +35,12 @@ internal sealed class TextColumnReader(TableSource source, int index, bool asTyp
     [MethodImpl(Simd.Hot)]
     public override void Add(double number)
     {
+        if (number == last.Number)
+        {
+            Store(last.Code);
+            return;
+        }
+
         ref int code = ref CollectionsMarshal.GetValueRefOrAddDefault(
             codeOfNumber ??= [], BitConverter.DoubleToInt64Bits(number), out bool isKnown);
         if (!isKnown)
@@ -42,6 +49,7 @@ internal sealed class TextColumnReader(TableSource source, int index, bool asTyp
             Largest = !asTyped && Math.Abs(number) > Largest.Value ? (Math.Abs(number), Row) : Largest;
         }
 
+        last = (number, code);
         Store(code);
     }
 

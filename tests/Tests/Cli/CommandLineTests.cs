@@ -24,6 +24,17 @@ public class CommandLineTests : CommandTests
         Assert.Equal("older", File.ReadAllText(Space.PathOf("result.csv")));
     }
 
+    [Fact]
+    public void AFullDiskLeavesOlderFilesAlone()
+    {
+        Assert.SkipUnless(OperatingSystem.IsLinux(), "Only Linux has a device that is always full.");
+        Space.Write("result.csv", "older");
+        var (files, outcome) = (Space.Files, Space.Run($"{Model} --out ~/result.csv --summary /dev/full"));
+        Assert.Equal((1, "older"), (outcome.Status, File.ReadAllText(Space.PathOf("result.csv"))));
+        Assert.Contains("/dev/full could not be written", outcome.Errors);
+        Assert.Equal(files, Space.Files);
+    }
+
     [Theory]
     [InlineData("--out ~/sample.csv", "also an input")]
     [InlineData("--summary ~/./counties.csv", "also an input")]

@@ -31,7 +31,7 @@ public class FormatTests : CommandTests
                 TextColumn.Of("key", Enumerable.Range(0, rows).Select(k => $"{k:D5}")),
                 .. Enumerable.Range(0, random.Next(1, 5)).Select(k => random.Next(2) == 0
                     ? (Column)TextColumn.Of($"{Text(k)}c{k}", Enumerable.Range(0, rows).Select(Text))
-                    : new NumberColumn($"{Text(k)}c{k}", [.. Enumerable.Range(0, rows).Select(Number)])),
+                    : new NumberColumn($"{Text(k)}c.{k}", [.. Enumerable.Range(0, rows).Select(Number)])),
             ];
             var bytes = Reading.Written(new(columns), format);
             Assert.Equal(bytes, Reading.Written(new(columns), format));

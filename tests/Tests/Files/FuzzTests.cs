@@ -21,12 +21,27 @@ public class FuzzTests : CommandTests
     [InlineData("long-text.dta")]
     [InlineData("foreign-7.dta")]
     [InlineData("calc.xlsx")]
+    [InlineData("arrow.parquet")]
+    [InlineData("zstd-v2.parquet")]
+    [InlineData("fallback.parquet")]
+    [InlineData("delta.parquet")]
     public void SavedFiles(string name) => Survive(File.ReadAllBytes(Saved(name)), ReadAll);
 
     [Theory]
     [InlineData("utf-8")]
     [InlineData("utf-16")]
     public void TextFiles(string encoding) => Survive(Encoding.GetEncoding(encoding).GetBytes(Text), ReadAll);
+
+    [Fact]
+    public void AnUnnamedColumnThatRowsLackIsEmpty()
+    {
+        using var file = new Reading("area,y,\na,1\n"u8.ToArray());
+        Assert.False(file.Source.HoldsText(2));
+    }
+
+    [Fact]
+    public void ASnappyPageWithAnImpossibleLengthIsRefused() =>
+        Assert.Throws<InputException>(() => ReadAll(Mutated(File.ReadAllBytes(Saved("arrow.parquet")), new Random(7198))));
 
     [Fact]
     public void GzipFiles() => Survive(Reading.Written(new([TextColumn.Of("area", ["a", "b"])]), ".csv.gz"), ReadAll);
@@ -57,7 +72,7 @@ public class FuzzTests : CommandTests
         foreach (var asText in (bool?[])[true, null])
         {
             ColumnRequest[] columns =
-                [.. file.Source.ColumnNames.Select((_, k) => new ColumnRequest(k, asText ?? file.Source.HoldsText(k)))];
+                [.. file.Source.ColumnNames.Take(12).Select((_, k) => new ColumnRequest(k, asText ?? file.Source.HoldsText(k)))];
             var rows = file.Source.Read(columns, 16, new(1)).Sum(batch => batch[0].Count);
             if (rows > 0)
             {

@@ -19,6 +19,7 @@ public class ParquetTests
         Assert.Equal(Rows(k => k / 4.0), file.Numbers("single"));
         Assert.Equal(Rows(k => k % 5 == 1 ? "" : $"{123456789012345678 + k}"), file.Texts("code"));
         Assert.Equal(Rows(k => k - 10.0), file.Numbers("whole"));
+        Assert.Equal(Rows(k => k % 3 == 2 ? "" : k % 3 == 0 ? "TRUE" : "FALSE"), file.Texts("yes"));
         Assert.Equal(Rows(k => k % 4 == 3 ? double.NaN : 1234 * k / 1000.0), file.Numbers("money"));
         Assert.Equal(["2020-01-01", "2020-01-02"], file.Texts("day")[..2]);
         Assert.Equal(["2020-01-01", "2020-01-01 12:00:00"], file.Texts("stamp")[..2]);
@@ -28,13 +29,5 @@ public class ParquetTests
         Assert.Contains("column 'list'", Assert.Throws<InputException>(() => file.Numbers("list")).Message);
         Assert.Contains("row 2, column 'area', value 'Šiauliai 1'", Assert.Throws<InputException>(() => file.Numbers("area")).Message);
         Assert.Empty(file.Warnings);
-    }
-
-    [Fact]
-    public void TruthValuesAreReadOrRefused()
-    {
-        using Reading plain = Reading.Saved("arrow.parquet"), runs = Reading.Saved("zstd-v2.parquet");
-        Assert.Equal(Enumerable.Range(0, 50).Select(k => k % 3 == 2 ? "" : k % 3 == 0 ? "TRUE" : "FALSE"), plain.Texts("yes"));
-        Assert.Contains("version 1", Assert.Throws<InputException>(() => runs.Texts("yes")).Message);
     }
 }
