@@ -69,20 +69,23 @@ public class FuzzTests : CommandTests
     private static void ReadAll(byte[] bytes)
     {
         using var file = new Reading(bytes, "area", new(Sheet: "1"));
-        foreach (var asText in (bool?[])[true, null])
+        int Rows(IEnumerable<int> columns, bool asText) =>
+            file.Source.Read([.. columns.Select(k => new ColumnRequest(k, asText))], 16, new(1)).Sum(batch => batch[0].Count);
+
+        // The Parquet files' last column holds lists.
+        var used = Enumerable.Range(0, Math.Min(12, file.Source.ColumnNames.Count));
+        if (Rows(used, true) is var rows and > 0)
         {
-            ColumnRequest[] columns =
-                [.. file.Source.ColumnNames.Take(12).Select((_, k) => new ColumnRequest(k, asText ?? file.Source.HoldsText(k)))];
-            var rows = file.Source.Read(columns, 16, new(1)).Sum(batch => batch[0].Count);
-            if (rows > 0)
-            {
-                Footers.Check(file.Source, rows, [], _ => { });
-            }
+            Footers.Check(file.Source, rows, [], _ => { });
         }
+
+        Assert.All(used.Where(k => !file.Source.HoldsText(k)).ToArray(), k =>
+            Assert.True(Record.Exception(() => Rows([k], false)) is null or InputException));
     }
 
     private static void Survive(byte[] original, Action<byte[]> read)
     {
+        read(original);
         var refused = 0;
         for (var seed = 0; seed < Mutations; seed++)
         {
