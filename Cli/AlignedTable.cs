@@ -32,7 +32,7 @@ internal static class AlignedTable
     }
 
     /// <summary>The column's median size sets the decimals. A value that they would hide gets an exponent.</summary>
-    private static IEnumerable<string> Numbers(NumberColumn column)
+    public static IEnumerable<string> Numbers(NumberColumn column)
     {
         double[] sizes = [.. column.Values.Where(value => double.IsFinite(value) && value != 0).Select(Math.Abs).Order()];
         int decimals = Array.TrueForAll(sizes, double.IsInteger)

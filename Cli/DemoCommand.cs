@@ -8,7 +8,7 @@ internal sealed class DemoCommand : Command
     private readonly Terminal terminal;
 
     public DemoCommand(Terminal terminal, Func<string[], int> run)
-        : base("demo", "Write a sample of California schools to a folder, and estimate each county's mean score from it.")
+        : base("demo", "Write a sample of California schools to a folder, estimate each county's mean score, and write a report.")
     {
         this.terminal = terminal;
         Argument<string> folder =
@@ -36,11 +36,14 @@ internal sealed class DemoCommand : Command
         }
         else if (!File.ReadAllBytes(path).AsSpan().SequenceEqual(content.ToArray()))
         {
-            throw new InputException($"{path} exists and is not the example's file. Name another folder: saefast demo FOLDER.");
+            throw NotOurs(path);
         }
 
         return path;
     }
+
+    private static InputException NotOurs(string path) =>
+        new($"{path} exists and is not the example's file. Name another folder: saefast demo FOLDER.");
 
     private string[] Prepare(string folder)
     {
@@ -58,13 +61,19 @@ internal sealed class DemoCommand : Command
             throw new InputException($"The folder {Phrases.Quote(folder)} cannot be made. Name another: saefast demo FOLDER.");
         }
 
+        string report = Path.Combine(folder, "report.html");
+        if (File.Exists(report) && !File.ReadAllText(report).Contains(Page.Generator, StringComparison.Ordinal))
+        {
+            throw NotOurs(report);
+        }
+
         string[] arguments =
         [
             "estimate", "--survey", Extract(folder, "sample.csv"), "--weight", "weight", "--strata", "type", "--fpc", "fpc",
             "--areas", Extract(folder, "counties.csv"), "--area", "county", "--size", "schools",
-            "--formula", "score ~ meals + ell", "--method", "direct,composite-rank,fh",
+            "--formula", "score ~ meals + ell", "--method", "direct,composite-rank,fh", "--report", report,
         ];
-        terminal.Say($"saefast {string.Join(' ', arguments.Select(word => word.Contains(' ') ? $"\"{word}\"" : word))}");
+        terminal.Say($"saefast {string.Join(' ', arguments.Select(Shell.Quote))}");
         return arguments;
     }
 }

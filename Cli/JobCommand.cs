@@ -12,6 +12,8 @@ internal sealed class JobCommand : Command
     private static readonly JobOption SummaryFile = JobOption.Text(
         "summary", "FILE", "Write the parameters, warnings and options of the run to this file, as JSON.");
 
+    private static readonly JobOption ReportFile = JobOption.Text("report", "FILE", "Write a report to this file, as one HTML page.");
+
     private readonly Job job;
     private readonly Terminal terminal;
     private readonly string[] optionFiles;
@@ -22,7 +24,7 @@ internal sealed class JobCommand : Command
         : base(job.Name, job.Description)
     {
         (this.job, this.terminal, this.optionFiles, cancellation) = (job, terminal, optionFiles, cancellationToken);
-        foreach (JobOption option in (JobOption[])[.. job.Options, .. ReadOptions.Options, Out, SummaryFile])
+        foreach (JobOption option in (JobOption[])[.. job.Options, .. ReadOptions.Options, Out, SummaryFile, ReportFile])
         {
             readers[option.Name] = Declare(option);
         }
@@ -68,6 +70,7 @@ internal sealed class JobCommand : Command
             }
         }
 
+        string command = Shell.Command(job, values);
         JobOption[] given = [.. job.Options.Where(option => values.ContainsKey(option.Name))];
         IEnumerable<string> inputs = given.SelectMany(option => option.TablesIn(values[option.Name])).Select(InputTables.PathOf);
         using OutputFiles files = new([.. optionFiles, .. inputs]);
@@ -79,7 +82,13 @@ internal sealed class JobCommand : Command
             files.Reserve(summaryPath, SummaryFile.ToString());
         }
 
-        JobResult result = Compute(values);
+        if (values.Remove(ReportFile.Name, out string? reportPath))
+        {
+            files.Reserve(reportPath, ReportFile.ToString());
+        }
+
+        JobResult result =
+            Compute(values, reportPath is not null ? Detail.Report : summaryPath is not null ? Detail.Summary : Detail.Table);
         cancellation.ThrowIfCancellationRequested();
         write(result.Table);
         foreach ((string name, Table table) in result.Outputs)
@@ -90,6 +99,11 @@ internal sealed class JobCommand : Command
         if (summaryPath is not null)
         {
             files.Write(summaryPath, result.Summary.WriteJson);
+        }
+
+        if (reportPath is not null)
+        {
+            files.Write(reportPath, stream => Report.Write(job, result, command, stream));
         }
 
         cancellation.ThrowIfCancellationRequested();
@@ -113,7 +127,7 @@ internal sealed class JobCommand : Command
         return table => files.Write(path, stream => write(table, stream));
     }
 
-    private JobResult Compute(Dictionary<string, string> values)
+    private JobResult Compute(Dictionary<string, string> values, Detail detail)
     {
         using InputTables inputs = new(ReadOptions.From(values), terminal.OpenInput, cancellation);
         Dictionary<string, string> ofFiles = [];
@@ -126,7 +140,7 @@ internal sealed class JobCommand : Command
         }
 
         using ProgressBar? bar = terminal.ShowsErrors ? new ProgressBar(terminal.Error, TimeSpan.FromSeconds(0.5)) : null;
-        JobResult result = job.Run(values, inputs.Open, bar, cancellation);
+        JobResult result = job.Run(values, inputs.Open, detail, bar, cancellation);
         foreach ((string name, string value) in ofFiles)
         {
             ((Summary)result.Summary["options"]!)[name] = value;

@@ -17,10 +17,8 @@ internal sealed class Terminal(Stream output, Stream error, bool showsOutput, bo
     public bool ShowsErrors => showsErrors;
 
     /// <summary>A user's text with its control and direction characters made visible, so that it cannot steer the terminal.</summary>
-    public static string Harmless(string text) => string.Concat(text.Select(
-        c => char.IsControl(c) || c is (>= '\u202A' and <= '\u202E') or (>= '\u2066' and <= '\u2069')
-            ? Invariant($"\\u{(int)c:X4}")
-            : $"{c}"));
+    public static string Harmless(string text) =>
+        text.Any(Steers) ? string.Concat(text.Select(c => Steers(c) ? Invariant($"\\u{(int)c:X4}") : $"{c}")) : text;
 
     public void Say(string message) => Error.WriteLine(Harmless(message));
 
@@ -43,4 +41,6 @@ internal sealed class Terminal(Stream output, Stream error, bool showsOutput, bo
         Output.Dispose();
         Error.Dispose();
     }
+
+    private static bool Steers(char c) => char.IsControl(c) || c is (>= '\u202A' and <= '\u202E') or (>= '\u2066' and <= '\u2069');
 }

@@ -47,6 +47,11 @@ internal sealed class Estimation
 
     public PosteriorDraws? Draws { get; set; }
 
+    public RiskCurve? RiskCurve { get; set; }
+
+    /// <summary>Whether each estimate rests on its area's own sample, and its error on the design.</summary>
+    public bool AreDesignBased { get; set; }
+
     /// <summary>Whether the results are totals already, for want of sizes to turn them into means.</summary>
     public bool AreTotals { get; set; }
 

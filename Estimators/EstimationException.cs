@@ -79,4 +79,13 @@ internal enum Problem
     BadPrior,
     ImproperPosterior,
     BadBenchmark,
+    Outlier,
+    Influential,
+    NotNormal,
+    MissingCovariate,
+    Curvature,
+    VariancesTooSmall,
+    VariancesTooLarge,
+    PoorFit,
+    Disagreement,
 }

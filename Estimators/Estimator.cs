@@ -39,5 +39,29 @@ public abstract class Estimator
         return Compute(run);
     }
 
+    /// <summary>Checks estimates, and the model behind them.</summary>
+    /// <param name="data">The data that gave the estimates.</param>
+    /// <param name="estimates">What this estimator made of them.</param>
+    /// <param name="options">What else to check them against.</param>
+    public Diagnostics Diagnose(AreaData data, AreaEstimates estimates, DiagnosticOptions? options = null)
+    {
+        ArgumentNullException.ThrowIfNull(data);
+        ArgumentNullException.ThrowIfNull(estimates);
+        ArgumentOutOfRangeException.ThrowIfNotEqual(estimates.Estimates.Length, data.Areas.Count);
+        options ??= new();
+        try
+        {
+            return new(data, estimates, CheckedModel(new Estimation(data, new EstimateOptions(), new Work(1))), options);
+        }
+        catch (EstimationException)
+        {
+            // The estimator can do with less than the check of its model needs.
+            return new(data, estimates, null, options);
+        }
+    }
+
     private protected abstract AreaEstimates Compute(Estimation run);
+
+    /// <summary>The area-level regression whose residuals show how well its model fits. Null if it has no model.</summary>
+    private protected virtual SyntheticFit? CheckedModel(Estimation run) => null;
 }

@@ -3,7 +3,7 @@ using SaeFast.Jobs;
 
 namespace SaeFast.Perf;
 
-/// <summary>The same survey in each format.</summary>
+/// <summary>The same survey in each format, and the report.</summary>
 internal static class FileComparison
 {
     public static IEnumerable<Comparison> Formats()
@@ -22,6 +22,19 @@ internal static class FileComparison
             yield return new($"{rows:N0} records as {format}", time, "CSV", Time(Saved(rows, ".csv")));
             yield return new("Ten times as many", Time(Saved(10 * rows, extension)), "those", time);
         }
+    }
+
+    public static IEnumerable<Comparison> Report()
+    {
+        var page = Repository.PathOf("artifacts", "perf-report.html");
+        string[] command =
+        [
+            "estimate", "--areas", Workloads.Areas(), "--area", "area", "--se", "se", "--size", "size", "--out", Timing.Scratch,
+            "--formula", "direct ~ x1 + x2 + x3 + x4", "--method", "direct,fh,composite-two-step",
+        ];
+        yield return new("Three methods in 3,143 areas, with a report", Timing.OfCommand([.. command, "--report", page]), "none",
+            Timing.OfCommand(command));
+        yield return new("The report's size", new FileInfo(page).Length / 1e6, "", double.NaN, "MB");
     }
 
     private static double Time(string survey) => Timing.OfCommand(

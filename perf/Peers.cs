@@ -14,6 +14,7 @@ internal static class Peers
         ["command"] = EstimateComparison.Command,
         ["growth"] = EstimateComparison.Growth,
         ["files"] = FileComparison.Formats,
+        ["report"] = FileComparison.Report,
         ["bayes"] = AreaComparison.Bayes,
         ["units"] = UnitComparison.Models,
         ["simulate"] = StudyComparison.Schools,

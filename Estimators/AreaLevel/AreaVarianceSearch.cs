@@ -41,12 +41,16 @@ internal sealed class AreaVarianceSearch
     /// <summary>y − x′β̂ at Â, in every area.</summary>
     public double[] Residuals { get; }
 
-    /// <summary>Makes later searches treat one sampled area as unsampled.</summary>
-    public void LeaveOut(int area)
+    /// <summary>Makes later searches treat these sampled areas as unsampled.</summary>
+    public void LeaveOut(params ReadOnlySpan<int> left)
     {
         smoothed = smoothed == start.Smoothed ? new double[smoothed.Length] : smoothed;
         start.Smoothed.CopyTo(smoothed, 0);
-        (smoothed[area], areas) = (double.PositiveInfinity, start.SampledCount - 1);
+        areas = start.SampledCount - left.Length;
+        foreach (int area in left)
+        {
+            smoothed[area] = double.PositiveInfinity;
+        }
     }
 
     /// <summary>Estimates A from y, which must be finite in unsampled areas too.</summary>

@@ -57,6 +57,8 @@ public sealed class FayHerriot : Estimator
         }
     }
 
+    private protected override SyntheticFit? CheckedModel(Estimation run) => ModelScale.Fit(run, Transform);
+
     private protected override AreaEstimates Compute(Estimation run)
     {
         SyntheticFit start = ModelScale.Fit(run, Transform);

@@ -26,6 +26,8 @@ public sealed class MultivariateFayHerriot : Estimator
     /// <summary>Whether the estimate is x′β̂ alone, without the area's predicted effect.</summary>
     public bool FixedOnly { get; init; }
 
+    private protected override SyntheticFit? CheckedModel(Estimation run) => run.Data.Synthetic;
+
     private protected override AreaEstimates Compute(Estimation run)
     {
         int outcome = JointOutcomes.IndexOf(outcomes, run.Data);

@@ -56,6 +56,10 @@ public sealed class HierarchicalBayes : Estimator
     /// <summary>Whether even the normal model is sampled, which tests the sampler.</summary>
     internal bool AlwaysSamples { get; init; }
 
+    private protected override SyntheticFit? CheckedModel(Estimation run) => Family != Family.Gaussian || Link == Link.LogShare
+        ? null
+        : ModelScale.Fit(run, Link == Link.Log ? Transform.Log : Link == Link.Logit ? Transform.Logit : Transform.None);
+
     private protected override AreaEstimates Compute(Estimation run)
     {
         AreaData[] outcomes = Outcomes.Count > 0 ? [.. Outcomes] : [run.Data];

@@ -32,6 +32,8 @@ public abstract class CompositeEstimator : Estimator
     /// <summary>Settles the estimator's constants on the whole sample. Every replicate then keeps them.</summary>
     private protected abstract Composition Tune(Estimation run, SyntheticFit fit);
 
+    private protected override SyntheticFit? CheckedModel(Estimation run) => run.Data.Synthetic;
+
     private protected sealed override AreaEstimates Compute(Estimation run)
     {
         SyntheticFit fit = run.Data.Synthetic;

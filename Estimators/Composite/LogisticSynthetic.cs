@@ -6,6 +6,8 @@ namespace SaeFast.Estimators;
 /// </summary>
 public sealed class LogisticSynthetic : CompositeEstimator
 {
+    private protected override SyntheticFit? CheckedModel(Estimation run) => ModelScale.Fit(run, Transform.Logit);
+
     private protected override Composition Tune(Estimation run, SyntheticFit fit)
     {
         if (Array.FindIndex(fit.Direct, value => value is < 0 or > 1) is int area and >= 0)

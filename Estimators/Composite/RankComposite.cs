@@ -1,3 +1,5 @@
+using System.Collections.Concurrent;
+
 namespace SaeFast.Estimators;
 
 /// <summary>
@@ -35,9 +37,11 @@ public sealed class RankComposite : CompositeEstimator
         }
 
         RankOrder order = new(fit);
+        ConcurrentDictionary<double, double> risks = [];
         (double root, double risk, int evaluations) = GlobalMinimum.Find(
-            (x, work) => Risk(new RankComposition(x, Draws, run.Options.Seed), fit, order, replicates, work), grid, Tolerance,
+            (x, work) => risks[x] = Risk(new RankComposition(x, Draws, run.Options.Seed), fit, order, replicates, work), grid, Tolerance,
             run.Work.Stage(0.2, 0.8));
+        run.RiskCurve = new("√θ", risks.Select(pair => (pair.Key, pair.Value)).Order(), root);
         run.Parameters["risk"] = risk;
         run.Convergence = new Convergence(true, evaluations, root is 0 or MostRoot);
         if (root == MostRoot)

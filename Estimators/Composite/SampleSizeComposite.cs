@@ -57,6 +57,9 @@ public sealed class SampleSizeComposite : CompositeEstimator
 
         (double inverse, _, int pieces) = HingeRisk.Minimise(System.Runtime.InteropServices.CollectionsMarshal.AsSpan(terms));
         run.Convergence = new Convergence(true, pieces, inverse == 0 || inverse == 1 / terms[0].Rate);
+        double end = Math.Max(2 * inverse, 1 / terms[terms.Count / 2].Rate);
+        IEnumerable<double> points = Enumerable.Range(0, 61).Select(k => end * k / 60).Append(inverse).Order();
+        run.RiskCurve = new("1/δ", points.Select(t => (t, terms.Sum(term => term.At(t)))), inverse);
         return inverse;
     }
 

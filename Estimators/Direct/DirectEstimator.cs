@@ -28,6 +28,7 @@ public abstract class DirectEstimator : Estimator
     internal static void FlagDesignErrors(Estimation run)
     {
         DirectEstimates direct = run.Data.Direct;
+        run.AreDesignBased = true;
         if (run.Data.Samples is not null)
         {
             run.DegreesOfFreedom = Array.ConvertAll(direct.PsuCounts!, m => Math.Max(1, m - 1));

@@ -28,7 +28,8 @@ internal static class ResidualPosterior
         }
     }
 
-    private static AreaPosterior? Of(AreaData data, AreaSamples residuals, double[] predictions)
+    /// <summary>The areas' mean residuals about a constant, with pooled variances. Null if the sample is too thin for that.</summary>
+    public static SyntheticFit? Regression(AreaSamples residuals)
     {
         VarianceSmoother smoother = VarianceSmoother.Fit(Smoothing.Pooled, residuals.Direct, null);
         if (!smoother.IsFitted || residuals.Direct.SampledCount < 3)
@@ -36,10 +37,19 @@ internal static class ResidualPosterior
             return null;
         }
 
-        double[] smoothed = new double[predictions.Length];
+        double[] smoothed = new double[residuals.Direct.Values.Length];
         smoother.Apply(residuals.Direct, null, smoothed);
-        Covariates intercept = Covariates.InterceptOnly(smoothed.Length);
-        AreaPosterior posterior = AreaPosterior.Of(data, SyntheticFit.Of(intercept, residuals.Direct.Values, smoothed, smoother), 1);
+        return SyntheticFit.Of(Covariates.InterceptOnly(smoothed.Length), residuals.Direct.Values, smoothed, smoother);
+    }
+
+    private static AreaPosterior? Of(AreaData data, AreaSamples residuals, double[] predictions)
+    {
+        if (Regression(residuals) is not SyntheticFit fit)
+        {
+            return null;
+        }
+
+        AreaPosterior posterior = AreaPosterior.Of(data, fit, 1);
         Spans.MultiplyAdd(predictions, 1, posterior.Means, posterior.Means);
         return posterior;
     }

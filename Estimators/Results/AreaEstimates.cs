@@ -40,6 +40,7 @@ public class AreaEstimates
         (Weights, Notes, Draws) = (AsImmutableArray(run.Weights), AsImmutableArray(run.Notes), run.Draws);
         (MseMethod, Parameters, Coefficients, Convergence) =
             (run.MseMethod, run.Parameters.AsReadOnly(), run.Coefficients, run.Convergence);
+        (RiskCurve, AreDesignBased) = (run.RiskCurve, run.AreDesignBased);
         Findings = [.. run.Data.Samples?.Design.Doubts() ?? [], .. run.Findings];
     }
 
@@ -80,6 +81,10 @@ public class AreaEstimates
     public IReadOnlyList<string> Warnings => [.. Findings.Select(finding => finding.Message)];
 
     internal IReadOnlyList<Finding> Findings { get; }
+
+    internal RiskCurve? RiskCurve { get; }
+
+    internal bool AreDesignBased { get; }
 
     private static (double[] Lower, double[] Upper) Intervals(Estimation run)
     {

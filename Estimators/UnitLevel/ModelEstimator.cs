@@ -15,11 +15,16 @@ public abstract class ModelEstimator : UnitEstimator
 
     private protected sealed override AreaEstimates Compute(Estimation run)
     {
-        UnitFit fit = run.Data.RequireUnits("A unit-level model").Fit(run.Data, NeedsRandomEffects ? Model.AsMixed() : Model, run.Work);
+        UnitFit fit = FitOf(run);
         fit.Report.Value.CopyTo(run);
         Compute(run, fit, fit.OutcomeOf(run.Data));
         return new AreaEstimates(run);
     }
+
+    private protected override SyntheticFit? CheckedModel(Estimation run) => FitOf(run) is UnitFit fit
+        ? ResidualPosterior.Regression(
+            fit.Sample.Outcomes[fit.OutcomeOf(run.Data)].With(fit.CommonPart(run.Work).Residuals[fit.OutcomeOf(run.Data)], run.Data.Areas))
+        : null;
 
     /// <summary>For an estimator whose MSE rests on its model: intervals that allow for the design, if it has no random slopes.</summary>
     private protected static void SetIntervals(Estimation run, UnitFit fit, int outcome) =>
@@ -28,4 +33,7 @@ public abstract class ModelEstimator : UnitEstimator
             : null;
 
     private protected abstract void Compute(Estimation run, UnitFit fit, int outcome);
+
+    private UnitFit FitOf(Estimation run) =>
+        run.Data.RequireUnits("A unit-level model").Fit(run.Data, NeedsRandomEffects ? Model.AsMixed() : Model, run.Work);
 }

@@ -27,6 +27,7 @@ internal sealed class InputTables(ReadOptions options, Func<Stream> standardInpu
             : sheet is not null ? throw new InputException($"{path} is not a workbook, so it has no sheet {Phrases.Quote(sheet)}.")
             : start is [(byte)'P', (byte)'A', (byte)'R', (byte)'1', < 0x20, ..] ? new ParquetTable(file, options, warn)
             : StataLayout.Begins(start) ? new StataTable(file, options, warn)
+            : GeoJson.Begins(start) ? GeoJson.Read(file, warn)
             : Foreign(start) is string kind
                 ? throw new InputException($"{file.Name} is {kind}, which SaeFast does not read. Save it as CSV, .xlsx, Parquet or .dta.")
             : new CsvSource(file, keyColumn, options, warn);

@@ -29,10 +29,11 @@ internal abstract class Job(string name, string description, IReadOnlyList<Optio
     public JobResult Run(
         IReadOnlyDictionary<string, string> values,
         TableOpener opener,
+        Detail detail,
         IProgress<double>? progress = null,
         CancellationToken cancellationToken = default)
     {
-        JobRun run = new(new Arguments(this, values), opener, progress, cancellationToken);
+        JobRun run = new(new Arguments(this, values), opener, progress, cancellationToken) { Detail = detail };
         Summary details = [];
         Table table = Compute(run, details);
         Summary summary = new()
@@ -43,7 +44,7 @@ internal abstract class Job(string name, string description, IReadOnlyList<Optio
             ["seed"] = run.Arguments.Get(Seed),
             ["warnings"] = run.Warnings,
         };
-        return new JobResult(table, new Summary(summary.Concat(details)), run.Warnings, run.Outputs);
+        return new JobResult(table, new Summary(summary.Concat(details)), run.Warnings, run.Outputs, run.Figures);
     }
 
     /// <summary>Returns the result table, and adds the job's own entries to the summary.</summary>
@@ -51,4 +52,19 @@ internal abstract class Job(string name, string description, IReadOnlyList<Optio
 }
 
 /// <summary>A job's table, its account of the run, what a user should know before relying on it, and its further tables.</summary>
-internal sealed record JobResult(Table Table, Summary Summary, IReadOnlyList<string> Warnings, IReadOnlyDictionary<string, Table> Outputs);
+internal sealed record JobResult(
+    Table Table, Summary Summary, IReadOnlyList<string> Warnings, IReadOnlyDictionary<string, Table> Outputs,
+    IReadOnlyList<Figure> Figures);
+
+/// <summary>How much of its account a run has to work out. No result depends on it.</summary>
+internal enum Detail
+{
+    /// <summary>What the summary has at no cost.</summary>
+    Table,
+
+    /// <summary>The diagnostics too.</summary>
+    Summary,
+
+    /// <summary>The figures too.</summary>
+    Report,
+}

@@ -10,6 +10,11 @@ internal sealed class JobRun(Arguments arguments, TableOpener opener, IProgress<
     /// <summary>The run's threads and cancellation, with no progress reports.</summary>
     public Work Work => new(arguments.Find(Job.Threads) ?? Environment.ProcessorCount, null, cancellation);
 
+    public Detail Detail { get; init; }
+
+    /// <summary>What a report needs beyond the table and the summary.</summary>
+    public List<Figure> Figures { get; } = [];
+
     public IReadOnlyList<string> Warnings => warnings;
 
     /// <summary>The further tables that options of the kind <see cref="OptionKind.Output"/> asked for, by those options' names.</summary>

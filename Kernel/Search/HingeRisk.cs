@@ -3,6 +3,8 @@ namespace SaeFast.Kernel;
 /// <summary>One term of a <see cref="HingeRisk"/>: Square·u² + Linear·u, where u = max(0, 1 − Rate·t) and Rate is positive.</summary>
 internal readonly record struct Hinge(double Rate, double Square, double Linear) : IComparable<Hinge>
 {
+    public double At(double t) => Math.Max(0, 1 - (Rate * t)) is double u ? u * ((Square * u) + Linear) : 0;
+
     public int CompareTo(Hinge other) => Rate.CompareTo(other.Rate);
 }
 

@@ -73,7 +73,7 @@ public partial class ManualTests : CommandTests
 
     private static string[] Blocks(string language) => [.. Manual.Split($"```{language}\n").Skip(1).Select(rest => rest.Split("```")[0])];
 
-    [GeneratedRegex(@"[\w/-]+\.(csv|json)")]
+    [GeneratedRegex(@"[\w/-]+\.(csv|json|html)")]
     private static partial Regex FileName();
 
     [GeneratedRegex(@"\]\((?!https:|#)([^)#]+)")]

@@ -49,6 +49,8 @@ internal sealed class ParquetField(Thrift element, int leaf)
     /// <summary>Whether a value fits in a word of 64 bits.</summary>
     public bool IsWord => Type is not (ParquetType.Int96 or ParquetType.Bytes or ParquetType.FixedBytes);
 
+    public bool IsText => IsFlat && (converted == 0 || logical[1] is not null);
+
     public bool IsNumeric => IsDecimal || (IsWord && Type != ParquetType.Boolean && TicksPerUnit == 0);
 
     private bool IsDecimal => converted == 5 || logical[5] is not null;

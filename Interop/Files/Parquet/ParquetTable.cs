@@ -26,6 +26,8 @@ internal sealed class ParquetTable : StoredTable
 
     protected override int RowCount { get; }
 
+    public override bool IsReadable(int column) => fields[column].IsText || (fields[column].IsFlat && fields[column].IsWord);
+
     protected override bool StoresNumbers(int column) => fields[column].IsNumeric;
 
     protected override double ExactBelow(int column) => fields[column].Type == ParquetType.Float ? 1 << 24 : base.ExactBelow(column);

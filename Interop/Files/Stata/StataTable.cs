@@ -39,6 +39,8 @@ internal sealed class StataTable : StoredTable
 
     protected override int RowCount => layout.RowCount;
 
+    public override bool IsReadable(int column) => layout.Variables[column].Type != StataType.Alias;
+
     public override bool HoldsText(int column) => LabellingOf(column).IsComplete || base.HoldsText(column);
 
     protected override bool StoresNumbers(int column) =>

@@ -8,6 +8,9 @@ internal sealed class StratifyJob() : Job(
     "Cut a frame into the strata that need the smallest sample.",
     [FrameFile, X, StrataCount, Cv, N, TakeAll, By, Method, Classes, Assign])
 {
+    /// <summary>The most groups that a report draws.</summary>
+    public const int MostDrawn = 12;
+
     private const int MostStrata = 200;
 
     public static readonly Option<string> FrameFile = Option.Operand("frame", "The sampling frame, with one unit in each row.");
@@ -60,6 +63,15 @@ internal sealed class StratifyJob() : Job(
                     IProgress<double>? progress = run.Part(designs.Count, frame.Groups.Count * (range[^1] - range[0] + 1));
                     designs.Add(new GroupDesign(group, Stratify(run, units, count, progress, place)));
                 }
+
+                if (run.Detail == Detail.Report)
+                {
+                    IEnumerable<Stratification> asked = designs[^(range[^1] - range[0] + 1)..].Select(design => design.Design);
+                    run.Figures.Add(
+                        new StrataFigure(group, values, designs[^1].Design, [.. range.Length > 1 || run.Figures.Count >= MostDrawn
+                        ? asked
+                        : Neighbours(run, units, range[0]).Concat(asked).OrderBy(design => design.Strata.Length)]));
+                }
             }
             catch (DesignException error)
             {
@@ -77,7 +89,27 @@ internal sealed class StratifyJob() : Job(
         return range.Length > 1 ? StratifyTable.OfCounts(given.Get(By), designs) : StratifyTable.OfStrata(given.Get(By), designs);
     }
 
-    private static Stratification Stratify(JobRun run, Frame frame, int count, IProgress<double>? progress, string place)
+    /// <summary>The designs with a few strata fewer or more, where there are any.</summary>
+    private static List<Stratification> Neighbours(JobRun run, Frame frame, int count)
+    {
+        List<Stratification> designs = [];
+        foreach (int other in Enumerable.Range(count - 2, 6).Where(other => other >= 1 && other != count))
+        {
+            try
+            {
+                designs.Add(Stratify(run, frame, other, null, null));
+            }
+            catch (DesignException)
+            {
+                // The frame or the sample is too small for so many.
+            }
+        }
+
+        return designs;
+    }
+
+    /// <summary>A design with no place gives no warnings.</summary>
+    private static Stratification Stratify(JobRun run, Frame frame, int count, IProgress<double>? progress, string? place)
     {
         Arguments given = run.Arguments;
         StratifyOptions options = new()
@@ -91,7 +123,7 @@ internal sealed class StratifyJob() : Job(
         Goal goal = given.Has(Cv) ? Goal.Cv(given.Get(Cv)) : Goal.SampleSize(given.Get(N));
         Stratification design = frame.Stratify(count, goal, options, progress, run.Work.Cancellation);
         progress?.Report(1);
-        foreach (string warning in design.Warnings)
+        foreach (string warning in design.Warnings.Where(_ => place is not null))
         {
             run.Warn(Invariant($"{place}, {count} strata: {warning}"));
         }

@@ -6,16 +6,18 @@ namespace SaeFast.Jobs;
 internal sealed class AreaFile
 {
     private readonly Arguments given;
-    private readonly Selection.Field? size, sampleSize, exposure, groups, targets;
+    private readonly Selection.Field? size, sampleSize, exposure, groups, targets, reference;
+    private readonly UnusedColumns? unused;
     private readonly Selection.Field[] estimates = [], errors = [], covariances = [];
     private int latest;
 
-    public AreaFile(TableSource source, Arguments given)
+    public AreaFile(TableSource source, JobRun run)
     {
-        (this.given, Table) = (given, new AreaTable(source, given.Get(Area)));
+        (given, Table) = (run.Arguments, new AreaTable(source, run.Arguments.Get(Area)));
         Selection selection = Table.Selection;
         (size, exposure) = (selection.Numbers(given, Size), selection.Numbers(given, AreaModelOption.Exposure));
         (groups, targets) = (selection.Text(given, AreaModelOption.BenchmarkBy), selection.Numbers(given, AreaModelOption.BenchmarkTo));
+        (reference, unused) = (selection.Numbers(given, CheckOption.Reference), CheckOption.AreWanted(run) ? new(selection, given) : null);
         if (!given.Has(EstimateOption.Survey))
         {
             // The standard errors are those of the column as it stands, so a function of it would have the wrong ones.
@@ -39,6 +41,15 @@ internal sealed class AreaFile
     public double[]? Exposures(AreaList areas) => exposure is null ? null : ByArea(exposure, areas);
 
     public double[]? Targets(AreaList areas) => targets is null ? null : ByArea(targets, areas);
+
+    /// <summary>What the file offers to check the estimates of so many variables against.</summary>
+    public DiagnosticOptions Checks(AreaList areas, int variables) => new()
+    {
+        Reference = reference is null ? null : variables == 1
+            ? ByArea(reference, areas)
+            : throw new InputException($"{CheckOption.Reference} holds one variable's values, but the formula gives several."),
+        Candidates = unused?.Candidates(areas) ?? [],
+    };
 
     public string[]? Groups(AreaList areas, Action<string> warn)
     {

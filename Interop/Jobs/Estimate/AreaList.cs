@@ -29,6 +29,12 @@ internal sealed class AreaList
     /// <summary>The areas in the order in which results list them.</summary>
     public int[] ResultOrder { get; }
 
+    /// <summary>The areas as messages and figures call them.</summary>
+    public string[] Names => field ??= [.. Enumerable.Range(0, Count).Select(area => CodeOf(area).Replace($"{Crossing.Separator}", " / "))];
+
+    /// <summary>The area that has this code, or −1.</summary>
+    public int Find(string code) => levels.Find(code) is int known and >= 0 ? numbers[known] : -1;
+
     public string CodeOf(int area) => levels[codes[area]];
 
     /// <summary>The row of the list's own table in which an area first appears.</summary>

@@ -21,7 +21,9 @@ internal static class AreaModels
                 Prior = input.Given.Get(Prior),
                 CoefficientPriors = input.Once(CoefficientPriors, () => PriorsOf(input.Run)),
                 Outcomes = input.Outcomes(),
-                KeepsDraws = input.Given.Has(DrawsFile),
+                KeepsDraws = input.Given.Has(DrawsFile) || (input.Run.Detail == Detail.Report
+                    && (input.Given.Get(AreaModelOption.Link) != Estimators.Link.Identity
+                        || input.Given.Get(UnitOption.Family) != Family.Gaussian)),
             })
         {
             Families = [Family.Gaussian, Family.Poisson],

@@ -18,7 +18,7 @@ internal sealed class EstimateInput : IDisposable
         (this.run, given) = (run, run.Arguments);
         string[] area = given.Get(Area);
         survey = run.Open(EstimateOption.Survey, area[0]) is TableSource sample ? new SurveyTable(sample, run) : null;
-        areaFile = run.Open(EstimateOption.Areas, area[0]) is TableSource rows ? new AreaFile(rows, given) : null;
+        areaFile = run.Open(EstimateOption.Areas, area[0]) is TableSource rows ? new AreaFile(rows, run) : null;
         register = run.Open(Population, area[0]) is TableSource all ? new AreaTable(all, area) : null;
     }
 
@@ -61,8 +61,8 @@ internal sealed class EstimateInput : IDisposable
 
     public MethodInput Prepare()
     {
-        string[] names = [.. Enumerable.Range(0, List.Count).Select(area => List.CodeOf(area).Replace($"{Crossing.Separator}", " / "))];
-        Areas areas = new(model?.Build() ?? Covariates.InterceptOnly(List.Count), areaFile?.Sizes(List) ?? register?.Counts(List), names);
+        Areas areas =
+            new(model?.Build() ?? Covariates.InterceptOnly(List.Count), areaFile?.Sizes(List) ?? register?.Counts(List), List.Names);
         Smoothing smoothing = given.Find(Smooth) ?? (survey is null ? Smoothing.None : Smoothing.Pooled);
         Target target = given.Get(EstimateOption.Target);
         if (survey is null)

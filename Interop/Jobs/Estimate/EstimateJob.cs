@@ -13,6 +13,7 @@ internal sealed class EstimateJob() : Job("estimate", "Estimate every area, samp
         CheckMethods(given, methods);
         UnitOption.Check(given, methods);
         AreaModelOption.Check(given, methods);
+        CheckOption.Check(given);
         return methods;
     }
 
@@ -48,7 +49,7 @@ internal sealed class EstimateJob() : Job("estimate", "Estimate every area, samp
 
         summary["units"] = input.UnitCount;
         summary["areas"] = input.List.Count;
-        summary["results"] = results.ConvertAll(result => result.Summarise());
+        summary["results"] = results.ConvertAll(result => result.Summarise(input.List));
         return EstimateTable.Of(given.Get(Area), input.List, results);
     }
 
@@ -64,6 +65,9 @@ internal sealed class EstimateJob() : Job("estimate", "Estimate every area, samp
                 "Check --area, or estimate fewer variables in one run.");
             EstimateOptions options = OptionsOf(run, source);
             Estimator[] estimators = Array.ConvertAll(methods, method => method.Create(source));
+            (DiagnosticOptions? checks, QualityRule rule) =
+                (source.AreaFile?.Checks(input.List, variables.Count), QualityRule.Of(run.Arguments));
+            AreaMap? map = AreaMap.Read(run, input.List);
             foreach ((string variable, Func<AreaData> make) in variables)
             {
                 context = $"{variable}: ";
@@ -75,7 +79,15 @@ internal sealed class EstimateJob() : Job("estimate", "Estimate every area, samp
                     IProgress<double>? progress = run.Part(results.Count, variables.Count * methods.Length);
                     AreaEstimates estimates =
                         estimator.Estimate(selected, method.OptionsFor(run.Arguments, options), progress, run.Work.Cancellation);
-                    results.Add(new MethodResult(variable, method.Name, data.Direct, estimates));
+                    results.Add(new MethodResult(variable, method.Name, data.Direct, estimates, rule)
+                    {
+                        Diagnostics = CheckOption.AreWanted(run) ? estimator.Diagnose(selected, estimates, checks) : null,
+                    });
+                }
+
+                if (run.Detail == Detail.Report)
+                {
+                    run.Figures.Add(Draw(data, results[^methods.Length..], options, input.List) with { Map = map });
                 }
             }
 
@@ -87,11 +99,34 @@ internal sealed class EstimateJob() : Job("estimate", "Estimate every area, samp
         }
     }
 
+    /// <summary>A report sets every method beside the direct estimates, whether or not those were asked for.</summary>
+    private static VariableFigure Draw(AreaData data, List<MethodResult> results, EstimateOptions options, AreaList areas)
+    {
+        Estimator estimator = data is { Target: Estimators.Target.Total, Samples: not null, Areas.Sizes: null }
+            ? new HorvitzThompson()
+            : new Hajek();
+        MethodResult direct = results.Find(result => result.Method == "direct") ?? new(
+            results[0].Variable, "direct", data.Direct, estimator.Estimate(data, new() { Level = options.Level }), results[0].Rule);
+        (VarianceSmoother smoother, double[] smoothed) =
+            (VarianceSmoother.Fit(data.Smoothing, data.Direct, data.Areas.Sizes), new double[areas.Count]);
+        bool isSmoothed = smoother is { IsFitted: true, Rule: not Smoothing.None };
+        (isSmoothed ? smoother : new(Smoothing.None, 1, 0)).Apply(data.Direct, data.Areas.Sizes, smoothed);
+        return new(direct.Variable, areas.Names, direct.Draw(), [.. results.Select(result => result.Draw())], isSmoothed
+            ? (data.Direct.Variances, smoothed)
+            : null)
+        {
+            SampleSizes = [.. smoothed.Select((_, area) => data.Direct.SampleSizes?[area] ?? double.NaN)],
+            Rule = direct.Rule,
+        };
+    }
+
     /// <summary>Gives each warning once, after the methods that it concerns.</summary>
     private static void Warn(JobRun run, List<MethodResult> results)
     {
+        IEnumerable<Finding> Findings(MethodResult result) =>
+            result.Estimates.Findings.Concat(run.Arguments.Get(CheckOption.Diagnose) ? result.Diagnostics!.Findings : []);
         foreach (IGrouping<(string Variable, Finding Finding), string> group in results
-            .SelectMany(result => result.Estimates.Findings, (result, finding) => (result, finding))
+            .SelectMany(Findings, (result, finding) => (result, finding))
             .GroupBy(pair => (pair.result.Variable, pair.finding), pair => pair.result.Method))
         {
             (string variable, Finding finding) = group.Key;

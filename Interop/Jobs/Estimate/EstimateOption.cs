@@ -130,6 +130,6 @@ internal static class EstimateOption
     public static readonly Option[] All =
     [
         Survey, Areas, Population, Area, Formula, Method, Target, Size, .. OfSurvey, .. OfDirectEstimates,
-        .. OfMethods, Mse, Replicates, Level, .. AreaModelOption.OfBenchmark,
+        .. OfMethods, Mse, Replicates, Level, .. AreaModelOption.OfBenchmark, .. CheckOption.All,
     ];
 }

@@ -9,7 +9,7 @@ internal static class EstimateTable
         ("estimate", (result, area) => result.Estimates.Estimates[area]),
         ("mse", (result, area) => result.Estimates.Mse[area]),
         ("rmse", (result, area) => Math.Sqrt(result.Estimates.Mse[area])),
-        ("cv", (result, area) => Cv(result.Estimates, area)),
+        ("cv", (result, area) => QualityRule.Cv(result.Estimates, area)),
         ("lower", (result, area) => result.Estimates.Lower[area]),
         ("upper", (result, area) => result.Estimates.Upper[area]),
         ("weight", (result, area) => result.Estimates.Weights[area]),
@@ -27,7 +27,10 @@ internal static class EstimateTable
         (AreaNotes.NotPositive, "not-positive"),
     ];
 
-    public static bool HasColumn(string name) => name is "variable" or "method" or "note" || Numbers.Any(column => column.Name == name);
+    public static string[] Qualities { get; } = ["publish", "caution", "suppress"];
+
+    public static bool HasColumn(string name) =>
+        name is "variable" or "method" or "note" or "quality" || Numbers.Any(column => column.Name == name);
 
     public static Table Of(string[] areaNames, AreaList areas, List<MethodResult> results)
     {
@@ -50,12 +53,9 @@ internal static class EstimateTable
             TextColumn.Of("method", Cells((result, _) => result.Method)),
             .. Numbers.Select(column => new NumberColumn(column.Name, Cells(column.Value))),
             TextColumn.Of("note", Cells((result, area) => Note(result.Estimates, area))),
+            TextColumn.Of("quality", Cells((result, area) => result.Qualities[area] is Quality quality ? Qualities[(int)quality] : null)),
         ]);
     }
-
-    private static double Cv(AreaEstimates estimates, int area) =>
-        Math.Sqrt(estimates.Mse[area]) / Math.Abs(estimates.Estimates[area]) is double cv && double.IsFinite(cv)
-            && (estimates.Notes[area] & AreaNotes.ZeroVariance) == 0 ? cv : double.NaN;
 
     private static string? Note(AreaEstimates estimates, int area)
     {

@@ -1,9 +1,16 @@
 namespace SaeFast.Jobs;
 
 /// <summary>One variable's estimates by one method.</summary>
-internal sealed record MethodResult(string Variable, string Method, DirectEstimates Direct, AreaEstimates Estimates)
+internal sealed record MethodResult(string Variable, string Method, DirectEstimates Direct, AreaEstimates Estimates, QualityRule Rule)
 {
-    public Summary Summarise() => new()
+    public Diagnostics? Diagnostics { get; init; }
+
+    public Quality?[] Qualities => field ??= [.. Direct.Values.Select((_, area) => Rule.Judge(Estimates, Direct, area))];
+
+    public MethodFigure Draw() =>
+        new(Method, Estimates, [.. Direct.Values.Select((_, area) => QualityRule.Cv(Estimates, area))], Qualities, Diagnostics);
+
+    public Summary Summarise(AreaList areas) => new()
     {
         ["variable"] = Variable,
         ["method"] = Method,
@@ -17,6 +24,22 @@ internal sealed record MethodResult(string Variable, string Method, DirectEstima
             ["converged"] = search.Converged,
             ["evaluations"] = search.Evaluations,
             ["on_boundary"] = search.OnBoundary,
+        },
+        ["quality"] = new Summary(EstimateTable.Qualities.Select(
+            (word, k) => KeyValuePair.Create(word, (object?)Qualities.Count(quality => quality == (Quality)k)))),
+        ["diagnostics"] = Diagnostics is null ? null : new Summary(Diagnostics.Values.Select(
+            pair => KeyValuePair.Create(pair.Key, (object?)pair.Value)))
+        {
+            ["outliers"] = Diagnostics.Outliers.Select(area => areas.Names[area]),
+            ["influential"] = Diagnostics.InfluentialAreas.Select(area => areas.Names[area]),
+            ["warnings"] = Diagnostics.Findings.Select(finding => Remedies.Explain(finding.Problem, finding.Message)),
+            ["areas"] = double.IsNaN(Diagnostics.Residuals.Max()) ? null : new Summary
+            {
+                ["area"] = areas.Names,
+                ["residual"] = Diagnostics.Residuals,
+                ["effect"] = Diagnostics.AreaEffects,
+                ["influence"] = Diagnostics.Influence,
+            },
         },
     };
 }

@@ -25,6 +25,9 @@ internal abstract class TableSource
     /// <summary>How its names or codes may have been misread, as a sentence for a message about one that is not found.</summary>
     public virtual string Advice => "";
 
+    /// <summary>False for a column of something other than numbers, text or dates.</summary>
+    public virtual bool IsReadable(int column) => true;
+
     /// <summary>Whether a column's first values are mostly not numbers.</summary>
     public abstract bool HoldsText(int column);
 

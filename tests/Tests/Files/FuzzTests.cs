@@ -44,6 +44,9 @@ public class FuzzTests : CommandTests
         Assert.Throws<InputException>(() => ReadAll(Mutated(File.ReadAllBytes(Saved("arrow.parquet")), new Random(7198))));
 
     [Fact]
+    public void Maps() => Survive(Encoding.UTF8.GetBytes(Reports.Maps.Grid(["a", 2])), ReadAll);
+
+    [Fact]
     public void GzipFiles() => Survive(Reading.Written(new([TextColumn.Of("area", ["a", "b"])]), ".csv.gz"), ReadAll);
 
     [Fact]

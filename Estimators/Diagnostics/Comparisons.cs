@@ -1,0 +1,123 @@
+using MathNet.Numerics.Distributions;
+using MathNet.Numerics.Statistics;
+
+namespace SaeFast.Estimators;
+
+/// <summary>Compares estimates with the direct ones, and with values that are known from elsewhere.</summary>
+internal sealed class Comparisons(Diagnostics result, AreaData data, AreaEstimates estimates)
+{
+    private readonly DirectEstimates direct = data.Direct;
+    private readonly double[]? sizes = data.Areas.Sizes;
+
+    /// <summary>Brown, Chambers, Heady and Heasman (2001), with the smoothed variances for those of the direct estimates.</summary>
+    public void WithDirect()
+    {
+        VarianceSmoother smoother = VarianceSmoother.Fit(data.Smoothing, direct, sizes);
+        double[] smoothed = new double[data.Areas.Count];
+        (smoother.IsFitted ? smoother : new(Smoothing.None, 1, 0)).Apply(direct, sizes, smoothed);
+        int[] both = [.. Enumerable.Range(0, smoothed.Length).Where(i => !double.IsNaN(Direct(i) + estimates.Estimates[i]))];
+        (double[] h, double[] model) = (Array.ConvertAll(both, Direct), Array.ConvertAll(both, i => estimates.Estimates[i]));
+        CheckBias(h, model);
+        CheckGaps([.. both.Select((i, k) => Math.Pow(h[k] - model[k], 2) / ((smoothed[i] * Scale(i) * Scale(i)) + estimates.Mse[i]))
+            .Where(double.IsFinite)]);
+        CheckTotal(both, smoothed);
+        if (smoother is { IsFitted: true, Rule: not Smoothing.None })
+        {
+            int[] own = [.. both.Where(i => direct.Variances[i] > 0)];
+            double correlation =
+                Correlation.Pearson(own.Select(i => Math.Log(direct.Variances[i])), own.Select(i => Math.Log(smoothed[i])));
+            result.Values["smoothing_r_squared"] = correlation * correlation;
+            result.Values["smoothing_ratio"] = own.Select(i => direct.Variances[i] / smoothed[i]).Mean();
+        }
+    }
+
+    /// <summary>Gołata's (2004) measures, from one sample.</summary>
+    public void WithReference(double[] truth)
+    {
+        int[] known = [.. Enumerable.Range(0, truth.Length).Where(i => !double.IsNaN(truth[i] + estimates.Estimates[i]))];
+        (int[] nonzero, int[] sampled) = ([.. known.Where(i => truth[i] != 0)], [.. known.Where(i => !double.IsNaN(Direct(i)))]);
+        double Error(int i) => estimates.Estimates[i] - truth[i];
+        double Relative(int i) => Math.Abs(Error(i) / truth[i]);
+        OrderedDictionary<string, double> values = result.Values;
+        values["reference_areas"] = known.Length;
+        values["reference_bias"] = known.Select(Error).Mean();
+        values["reference_mse"] = known.Select(i => Error(i) * Error(i)).Mean();
+        values["reference_are"] = nonzero.Select(Relative).Mean();
+        values["reference_weighted_are"] = sizes is null
+            ? double.NaN
+            : nonzero.Sum(i => sizes[i] * Relative(i)) / nonzero.Sum(i => sizes[i]);
+        values["reference_max_are"] = nonzero.Select(Relative).Maximum();
+        values["reference_correlation"] = Correlation.Pearson(known.Select(i => estimates.Estimates[i]), known.Select(i => truth[i]));
+        values["reference_gain"] = 1 - (sampled.Sum(i => Error(i) * Error(i)) / sampled.Sum(i => Math.Pow(Direct(i) - truth[i], 2)));
+        values["reference_coverage"] = known.Where(i => !double.IsNaN(estimates.Lower[i]))
+            .Select(i => estimates.Lower[i] <= truth[i] && truth[i] <= estimates.Upper[i] ? 1.0 : 0).Mean();
+    }
+
+    /// <summary>What takes a survey's mean to the scale of the results.</summary>
+    private double Scale(int area) => data is { Target: Target.Total, Samples: not null } ? sizes?[area] ?? double.NaN : 1;
+
+    private double Direct(int area) => direct.Values[area] * Scale(area);
+
+    /// <summary>An estimate that gives the area's own data some weight has a slope over 1, so this test raises no warning.</summary>
+    private void CheckBias(double[] h, double[] model)
+    {
+        (double meanH, double meanModel) = (h.Mean(), model.Mean());
+        double spread = model.Sum(value => Math.Pow(value - meanModel, 2));
+        double slope = spread > 1e-24 * model.Sum(value => value * value)
+            ? model.Zip(h, (x, y) => (x - meanModel) * (y - meanH)).Sum() / spread
+            : double.NaN;
+        double left = model.Zip(h, (x, y) => Math.Pow(y - meanH - (slope * (x - meanModel)), 2)).Sum();
+        double whole = model.Zip(h, (x, y) => (y - x) * (y - x)).Sum();
+        (result.Values["bias_intercept"], result.Values["bias_slope"]) = (meanH - (slope * meanModel), slope);
+        result.Values["bias_p"] = Tails.F((whole - left) / 2 / (left / (h.Length - 2)), 2, h.Length - 2);
+    }
+
+    /// <summary>Brown's shortened intervals fail to overlap just where the squared gap over its variance passes the 95% point.</summary>
+    private void CheckGaps(double[] gaps)
+    {
+        if (gaps.Length == 0)
+        {
+            return;
+        }
+
+        int apart = gaps.Count(gap => gap > Math.Pow(Normal.InvCDF(0, 1, 0.975), 2));
+        (double fit, double cover) = (Tails.ChiSquared(gaps.Sum(), gaps.Length), Tails.Binomial(apart, gaps.Length, 0.05));
+        (result.Values["fit_statistic"], result.Values["fit_df"], result.Values["fit_p"]) = (gaps.Sum(), gaps.Length, fit);
+        (result.Values["overlap"], result.Values["overlap_p"]) = (1 - ((double)apart / gaps.Length), cover);
+        if (Math.Min(fit, cover) < Diagnostics.Level / 2)
+        {
+            result.Warn(
+                Problem.PoorFit,
+                $"Poor fit: the estimates lie further from the direct ones than their errors allow", Math.Min(fit, cover));
+        }
+    }
+
+    /// <summary>A survey speaks for all areas, and its mean also varies with how the sample fell among them.</summary>
+    private void CheckTotal(int[] sampled, double[] smoothed)
+    {
+        bool areTotals = data is { Target: Target.Total, Samples: null };
+        if ((areTotals ? Covariates.Ones(smoothed.Length) : sizes) is not double[] weights)
+        {
+            return;
+        }
+
+        double[] shares = direct.WeightSums ?? weights;
+        int[] all = direct.WeightSums is null
+            ? sampled
+            : [.. Enumerable.Range(0, weights.Length).Where(i => !double.IsNaN(estimates.Estimates[i]))];
+        (double size, double share) = (all.Sum(i => weights[i]), sampled.Sum(i => shares[i]));
+        double model = all.Sum(i => weights[i] > 0 ? weights[i] * estimates.Estimates[i] / Scale(i) : 0) / size;
+        double mean = sampled.Sum(i => shares[i] * direct.Values[i]) / share;
+        double Between(int i) => direct.WeightSums is null
+            ? 0
+            : Math.Pow((estimates.Estimates[i] / Scale(i)) - model, 2) / direct.PsuCounts![i];
+        double variance = sampled.Sum(i => shares[i] * shares[i] * (smoothed[i] + Between(i))) / (share * share);
+        double unit = data.Target == Target.Total ? size : 1, p = Tails.ChiSquared(Math.Pow(model - mean, 2) / variance, 1);
+        (result.Values["aggregate"], result.Values["aggregate_direct"], result.Values["aggregate_p"]) = (model * unit, mean * unit, p);
+        if (p < Diagnostics.Level && Math.Abs(model - mean) > 0.005 * Math.Abs(mean))
+        {
+            result.Warn(Problem.Disagreement,
+                $"Totals disagree: together the areas give {model * unit:G4}, and the direct estimates {mean * unit:G4}", p);
+        }
+    }
+}

@@ -1,0 +1,40 @@
+namespace SaeFast.Jobs;
+
+/// <summary>Numbers for a report to draw.</summary>
+internal abstract record Figure;
+
+/// <summary>One variable by every method. Arrays go by area, and are on the scale of the results.</summary>
+/// <param name="Variable">Its name.</param>
+/// <param name="Areas">The areas' names.</param>
+/// <param name="Direct">The direct estimates, judged as the methods are.</param>
+/// <param name="Methods">The methods that were asked for.</param>
+/// <param name="Variances">The direct variances, and what smoothing made of them. Null without smoothing.</param>
+internal sealed record VariableFigure(
+    string Variable, string[] Areas, MethodFigure Direct, MethodFigure[] Methods, (double[] Raw, double[] Smoothed)? Variances) : Figure
+{
+    /// <summary>The sampled units in each area, or NaN if that is not known.</summary>
+    public required double[] SampleSizes { get; init; }
+
+    public required QualityRule Rule { get; init; }
+
+    public AreaMap? Map { get; init; }
+}
+
+/// <summary>One method's results, with its findings and their remedies.</summary>
+internal sealed record MethodFigure(string Name, AreaEstimates Results, double[] Cvs, Quality?[] Qualities, Diagnostics? Diagnostics)
+{
+    public string[] Findings => [.. Diagnostics?.Findings.Select(finding => Remedies.Explain(finding.Problem, finding.Message)) ?? []];
+
+    /// <summary>An adaptive method's risk against its constant, and the constant that it chose.</summary>
+    public (string Constant, (double X, double Y)[] Points, double Chosen)? Risk =>
+        Results.RiskCurve is RiskCurve curve ? (curve.Constant, [.. curve.Points], curve.Chosen) : null;
+}
+
+/// <summary>One group of a frame.</summary>
+/// <param name="Group">Its label, if the frame has groups.</param>
+/// <param name="Values">Its units' sizes.</param>
+/// <param name="Design">The design that was asked for, or the last of a range.</param>
+/// <param name="Rivals">That design and those with other numbers of strata, in order.</param>
+internal sealed record StrataFigure(
+    string? Group, double[] Values, Optimization.Stratification Design, Optimization.Stratification[] Rivals)
+    : Figure;
