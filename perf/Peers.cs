@@ -15,6 +15,7 @@ internal static class Peers
         ["growth"] = EstimateComparison.Growth,
         ["files"] = FileComparison.Formats,
         ["report"] = FileComparison.Report,
+        ["hosts"] = HostComparison.Calls,
         ["bayes"] = AreaComparison.Bayes,
         ["units"] = UnitComparison.Models,
         ["simulate"] = StudyComparison.Schools,

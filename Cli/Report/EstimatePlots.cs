@@ -128,8 +128,11 @@ internal sealed class EstimatePlots(VariableFigure variable)
         // An area without a sample stands a little to the left of those with one unit.
         const double None = 0.5;
         Axis axis = Axis.Log("Sample size", sizes.Select(n => Math.Max(None, n)));
-        axis = axis with { Ticks =
-            [.. axis.Ticks.Where(tick => tick.Value >= 1), .. sizes.Contains(0) ? [(None, "0")] : Array.Empty<(double, string)>()] };
+        axis = axis with
+        {
+            Ticks =
+            [.. axis.Ticks.Where(tick => tick.Value >= 1), .. sizes.Contains(0) ? [(None, "0")] : Array.Empty<(double, string)>()]
+        };
         return new Plot(axis, cvs).Level(rule.Caution).Level(rule.Suppress)
             .Points(Dots(i => sizes[i], i => theirs[i], _ => method.Name != "direct"), "grey", "direct")
             .Points(Dots(i => Math.Max(None, sizes[i]), i => method.Cvs[i]), "c0", method.Name).Draw(method.Name);

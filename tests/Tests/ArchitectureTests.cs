@@ -13,6 +13,8 @@ public class ArchitectureTests
         ["Simulation"] = ["Estimators"],
         ["Jobs"] = ["Estimators", "Optimization", "Simulation"],
         ["Files"] = ["Jobs"],
+        ["Native"] = ["Jobs"],
+        ["ML"] = ["Jobs"],
         ["Cli"] = ["Jobs", "Files"],
     };
 
@@ -27,9 +29,9 @@ public class ArchitectureTests
     }
 
     [Fact]
-    public void OnlyTheKernelHasUnsafeCode() => Assert.Equal(
-        ["Kernel"],
-        Projects().Where(path => File.ReadAllText(path).Contains("AllowUnsafeBlocks")).Select(Path.GetFileNameWithoutExtension));
+    public void OnlyTheKernelAndTheCLibraryHaveUnsafeCode() => Assert.Equal(
+        ["Kernel", "Native"],
+        Projects().Where(path => File.ReadAllText(path).Contains("AllowUnsafeBlocks")).Select(Path.GetFileNameWithoutExtension).Order());
 
     /// <summary>The analyser that guards the C# libraries' public surface does not run on F#. The list found goes to artifacts.</summary>
     [Fact]

@@ -1,3 +1,5 @@
+using Microsoft.ML;
+using SaeFast.ML;
 using SaeFast.Optimization;
 using SaeFast.Simulation;
 
@@ -87,5 +89,19 @@ public class SnippetTests
 
         Assert.True(design.IsProven && design.SampleSize < 500);
         Assert.InRange(allocation.Expect(variable).StandardError / sizes.Average(), 0.005, design.Cv);
+    }
+
+    [Fact]
+    public void TheTrainerSnippetRuns()
+    {
+        MachineLearningTests.Unit[] units =
+            [.. Enumerable.Range(0, 300).Select(k => new MachineLearningTests.Unit { Area = k % 2, A = k, Y = k, Weight = 3 })];
+        var (sample, register) =
+            (new MLContext().Data.LoadFromEnumerable(units.Where((_, k) => k % 3 == 0)), new MLContext().Data.LoadFromEnumerable(units));
+        var options = new Dictionary<string, string> { ["area"] = "Area", ["weight"] = "Weight", ["formula"] = "Y ~ A + B" };
+        var estimator = new DataViewEstimator(options) { Trainer = new MLContext(seed: 1).Regression.Trainers.FastTree() };
+        DataViewEstimates result = estimator.Estimate(new Dictionary<string, IDataView> { ["survey"] = sample, ["population"] = register });
+        Assert.All(Microsoft.ML.Data.ColumnCursorExtensions.GetColumn<double>(result.Table, "estimate"), mean =>
+            Assert.InRange(mean, 145, 155));
     }
 }

@@ -1,6 +1,6 @@
 using System.Globalization;
 
-namespace SaeFast.Files;
+namespace SaeFast.Jobs;
 
 /// <summary>The one spelling that dates get, whichever format stored them.</summary>
 internal static class DateText
