@@ -47,6 +47,11 @@ internal sealed class Estimation
 
     public PosteriorDraws? Draws { get; set; }
 
+    /// <summary>
+    /// In a panel: each area's entry of the period before, or −1, and the MSE of its change since, on the results' scale.
+    /// </summary>
+    public (int[] Earlier, double[] Mse)? Changes { get; set; }
+
     public RiskCurve? RiskCurve { get; set; }
 
     /// <summary>Whether each estimate rests on its area's own sample, and its error on the design.</summary>

@@ -88,4 +88,7 @@ internal enum Problem
     VariancesTooLarge,
     PoorFit,
     Disagreement,
+    SpatialPattern,
+    CorrelationOnBoundary,
+    NotPositive,
 }

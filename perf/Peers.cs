@@ -18,6 +18,8 @@ internal static class Peers
         ["hosts"] = HostComparison.Calls,
         ["bayes"] = AreaComparison.Bayes,
         ["units"] = UnitComparison.Models,
+        ["space"] = MapComparison.SpaceAndTime,
+        ["poverty"] = MapComparison.Poverty,
         ["simulate"] = StudyComparison.Schools,
         ["design"] = DesignComparison.LargeInputs,
     };

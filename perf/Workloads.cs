@@ -44,6 +44,39 @@ internal static class Workloads
             .Select(_ => $"{i:D5},{string.Join(',', area.Means.Select(mean => $"{mean + random.Normal():F3}"))}"));
     });
 
+    /// <summary>The pairs of neighbours among the first areas, which lie on a square grid.</summary>
+    public static string Neighbours(int count) => Cached(1, $"neighbours-{count}.csv", "area,neighbour", () =>
+    {
+        var side = (int)Math.Sqrt(count);
+        return Enumerable.Range(0, count).SelectMany(i =>
+            new[] { i - side, i % side > 0 ? i - 1 : -1 }.Where(j => j >= 0).Select(j => $"{i:D5},{j:D5}"));
+    });
+
+    /// <summary>The first 1,000 areas in some periods, with AR(1) effects added.</summary>
+    public static string Panel(int periods) => Cached(1, $"panel-{periods}.csv", "area,year,x1,x2,x3,x4,direct,se", () =>
+    {
+        var random = new Random(7);
+        return Sheet.Read(Areas()).Rows.Take(1000).SelectMany(row =>
+        {
+            var (effect, direct, se) = (random.Normal(), double.Parse(row[6], null), double.Parse(row[7], null));
+            return Enumerable.Range(2020, periods).Select(year => $"{row[0]},{year},{string.Join(',', row[2..6])},"
+                + $"{direct + (effect = (0.6 * effect) + (0.8 * random.Normal())) + (se * random.Normal()):F4},{se}");
+        });
+    });
+
+    /// <summary>Every so-manyth unit of a register with lognormal incomes, which has 3,143 areas or, if it is small, 50.</summary>
+    public static string Incomes(int units, int every) => Cached(1, $"incomes-{units}-{every}.csv", "area,income,x1,x2,x3,x4", () =>
+    {
+        var (random, areas) = (new Random(8), Country(1)[..(units < 1_000_000 ? 50 : 3143)]);
+        var share = units / areas.Sum(area => area.Size);
+        return areas.SelectMany((area, i) => Enumerable.Range(0, (int)Math.Round(area.Size * share)).Select(_ =>
+        {
+            var xs = area.Means.Select(mean => mean + random.Normal()).ToArray();
+            var income = Math.Exp(7.5 + ((Line(xs) + area.Effect + (10 * random.Normal())) / 20));
+            return $"{i:D5},{income:F0},{string.Join(',', xs.Select(x => $"{x:F3}"))}";
+        })).Where((_, k) => k % every == 0);
+    });
+
     /// <summary>223,677 skewed sizes, as in Kozak's largest province, with a few thousand distinct values.</summary>
     public static string Farms() => Cached(1, "farms.csv", "size", () => FarmSizes(223_677).Select(size => $"{size:F2}"));
 

@@ -10,6 +10,7 @@ internal static class EstimateReport
         ("residual_normality_p", "Normal residuals, p", Html.Chance), ("residual_skewness", "Their skewness", Rounded),
         ("residual_kurtosis", "Their kurtosis (3 if normal)", Rounded), ("effect_normality_p", "Normal area effects, p", Html.Chance),
         ("curvature_p", "No curvature, p", Html.Chance), ("variance_factor_p", "Sampling variances of the right size, p", Html.Chance),
+        ("moran_i", "Moran's I of the residuals", Rounded), ("moran_p", "No spatial pattern, p", Html.Chance),
         ("smoothing_r_squared", "R² of the smoothed variances", Rounded), ("bias_slope", "Slope of direct on model", Rounded),
         ("fit_p", "Goodness of fit, p", Html.Chance), ("overlap", "Intervals that overlap the direct ones", Html.Percent),
         ("aggregate", "All areas together", Html.Number), ("aggregate_direct", "The same, direct", Html.Number),

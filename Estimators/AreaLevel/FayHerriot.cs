@@ -29,7 +29,7 @@ public sealed class FayHerriot : Estimator
     public VarianceFit VarianceFit { get; init => field = Guard.Defined(value); }
 
     /// <summary>The scale on which the model holds. The results are always on that of the direct estimates.</summary>
-    public Transform Transform { get; init => field = Guard.Defined(value); }
+    public Transform Transform { get; init => field = Guard.That(value is >= 0 and <= Transform.Logit, value, "one for direct estimates"); }
 
     /// <summary>Whether the estimate is x′β̂ alone, without the area's predicted effect.</summary>
     public bool FixedOnly { get; init; }

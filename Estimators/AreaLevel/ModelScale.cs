@@ -1,6 +1,6 @@
 namespace SaeFast.Estimators;
 
-/// <summary>The scale on which an area-level model holds.</summary>
+/// <summary>The scale on which a model holds.</summary>
 public enum Transform
 {
     /// <summary>That of the direct estimates.</summary>
@@ -14,6 +14,12 @@ public enum Transform
 
     /// <summary>The log odds of a proportion.</summary>
     Logit,
+
+    /// <summary>For <see cref="EmpiricalBest"/>: the logarithm after adding a shift, which is estimated.</summary>
+    ShiftedLog,
+
+    /// <summary>For <see cref="EmpiricalBest"/>: Box and Cox's power, which is estimated from 0 to 2.</summary>
+    BoxCox,
 }
 
 /// <summary>Takes the direct estimates and their variances to a model's scale.</summary>

@@ -15,7 +15,7 @@ internal static class ParametricBootstrap
             fitted.Regression.Predict(means);
         }
 
-        SquaredErrors.Average(run, () =>
+        SquaredErrors.Average(run, run.Mse, () =>
         {
             (AreaVarianceSearch search, double[] y) = (new(predictor.Start, fit), new double[areas]);
             double[] normals = new double[NormalDraws.BufferLength(2 * areas)];

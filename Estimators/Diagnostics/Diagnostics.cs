@@ -14,6 +14,15 @@ public sealed class Diagnostics
             ? (none, none, none)
             : ([.. checks.Residuals], [.. checks.Effects], [.. checks.Cook]);
         (Outliers, InfluentialAreas) = ([.. checks?.Outliers ?? []], [.. checks?.Influential ?? []]);
+        if (checks is not null && options.Neighbours is Neighbours neighbours)
+        {
+            (Values["moran_i"], Values["moran_p"]) = neighbours.Moran(checks.Residuals);
+            if (Values["moran_p"] < Level && !estimates.Parameters.ContainsKey("spatial_correlation"))
+            {
+                Warn(Problem.SpatialPattern, $"Spatial pattern: neighbouring areas have like residuals", Values["moran_p"]);
+            }
+        }
+
         Comparisons comparisons = new(this, data, estimates);
         if (model is not null || !estimates.AreDesignBased)
         {
@@ -64,6 +73,9 @@ public sealed record DiagnosticOptions
 {
     /// <summary>Each area's true value from another source, such as a census. NaN where it is not known.</summary>
     public IReadOnlyList<double>? Reference { get; init; }
+
+    /// <summary>The neighbours of the data's areas, for Moran's I.</summary>
+    public Neighbours? Neighbours { get; init; }
 
     /// <summary>Covariates that the model leaves out, by name. The columns of each are tested together, as those of a factor are.</summary>
     public IReadOnlyDictionary<string, Covariates> Candidates { get; init; } = new Dictionary<string, Covariates>();

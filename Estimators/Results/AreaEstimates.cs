@@ -13,6 +13,7 @@ public class AreaEstimates
         (double[] estimates, double[] mse) = (run.Estimates, run.Mse);
         bool proportion = run.AreProportions;
         (double[] lower, double[] upper) = run.Intervals ?? Intervals(run);
+        double[] unmoved = run.Changes is null ? [] : [.. estimates];
         run.Options.Benchmark?.Apply(run, lower, upper);
         for (int i = 0; proportion && i < lower.Length; i++)
         {
@@ -29,11 +30,16 @@ public class AreaEstimates
         if (run.Data is { Target: Target.Total, Samples: not null } && !run.AreTotals)
         {
             double[] sizes = run.Data.Areas.Sizes!;
-            foreach (double[] values in (double[][])[estimates, lower, upper, mse, mse, .. run.Draws?.AreaValues ?? []])
+            foreach (double[] values in (double[][])[estimates, lower, upper, mse, mse, unmoved, .. run.Draws?.AreaValues ?? []])
             {
                 Spans.Multiply(values, sizes, values);
             }
         }
+
+        (int[] earlier, double[] changeMse) = run.Changes ?? ([], []);
+        double Change(double[] values, int i) => earlier[i] < 0 ? double.NaN : values[i] - values[earlier[i]];
+        Changes = [.. earlier.Select((_, i) => Change(estimates, i))];
+        ChangeMse = [.. changeMse.Select((own, i) => own + Math.Pow(Change(estimates, i) - Change(unmoved, i), 2))];
 
         (Estimates, Mse, Lower, Upper) =
             (AsImmutableArray(estimates), AsImmutableArray(mse), AsImmutableArray(lower), AsImmutableArray(upper));
@@ -55,6 +61,12 @@ public class AreaEstimates
 
     /// <summary>The intervals' upper ends.</summary>
     public ImmutableArray<double> Upper { get; }
+
+    /// <summary>Under a model with periods, each estimate less that of its area's period before. Else it is empty.</summary>
+    public ImmutableArray<double> Changes { get; }
+
+    /// <summary>Those changes' estimated mean squared errors.</summary>
+    public ImmutableArray<double> ChangeMse { get; }
 
     /// <summary>The share given to each area's own data, where the estimator has one.</summary>
     public ImmutableArray<double> Weights { get; }

@@ -58,7 +58,10 @@ public sealed class Survey
 
     internal int LargestArea { get; }
 
-    internal bool IsBinary { get; private set; }
+    internal bool IsBinary { get; set; }
+
+    /// <summary>The incomes and the indicator that the answers stand for, if they do.</summary>
+    internal (IndicatorSet Set, int Index)? Source { get; init; }
 
     /// <summary>The same units with other values, such as residuals, which are not copied.</summary>
     internal Survey WithValues(double[] values)

@@ -93,7 +93,7 @@ public sealed class Simultaneous : ModelEstimator
         CountedUnits units = fit.Sample.Outcomes[0];
         int[] order = [.. UnitReplicates.InOrderOfValues([units], fit.Sample.Covariates).Where(unit => units.Presence[unit] > 0)];
         double[] residuals = Stretch(Array.ConvertAll(order, unit => fit.Residuals(0)[unit]), Math.Sqrt(fit.Solution.UnitVariance));
-        SquaredErrors.Average(run, () =>
+        SquaredErrors.Average(run, run.Mse, () =>
         {
             (LinearSolver solver, double[] answers) = (new(fit.Sample, run.Work), new double[units.Count]);
             double[] truth = new double[units.AreaCount];

@@ -15,6 +15,7 @@ internal enum StreamPurpose
     ChainSteps = 7,
     Sampling = 8,
     RunSeeds = 9,
+    Incomes = 10,
 }
 
 /// <summary>

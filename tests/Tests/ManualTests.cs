@@ -36,7 +36,7 @@ public partial class ManualTests : CommandTests
     {
         var options = Job.All.SelectMany(job => job.Options).Where(option => option.Kind != OptionKind.Operand)
             .Concat(ReadOptions.Options);
-        var definitions = Read("docs/methods.md") + Read("docs/area-models.md") + Read("docs/unit-methods.md");
+        var definitions = Read("docs/methods.md") + Read("docs/area-models.md") + Read("docs/unit-methods.md") + Read("docs/poverty.md");
         Assert.All(options, option => Assert.Matches($"`{option}[` ]", Manual));
         Assert.All(Method.All, method => Assert.Contains($"`{method.Name}`", definitions));
     }
@@ -54,7 +54,8 @@ public partial class ManualTests : CommandTests
             .ToDictionary(county => county.Key, county => county.Average(school => school.Second));
         Assert.All(Method.All.Where(method => !method.Data.Contains("one covariate")), method =>
         {
-            var result = Space.Run($"{Workspace.Model} --method {method.Name}").Table;
+            var register = method.Data.EndsWith("; --population", StringComparison.Ordinal) ? "--population ~/population.csv" : "";
+            var result = Space.Run($"{Workspace.Model} {register} --method {method.Name}").Table;
             var means = result.Texts("county").Select(county => truth[county]).ToArray();
             var errors = result.Numbers("estimate").Zip(means, (estimate, mean) => estimate - mean).Zip(result.Numbers("n")).ToArray();
             string Rmse(bool sampled) => Root(errors.Where(area => area.Second > 0 == sampled).Average(area => area.First * area.First));

@@ -38,25 +38,22 @@ internal sealed class NestedErrorMse(UnitFit fit, double[] fractions)
         }
     }
 
-    /// <summary>
-    /// The parametric bootstrap of González-Manteiga et al. (2008). A fit needs only the areas' mean errors and the cross-products
-    /// within areas, so those are drawn from their own distribution and no unit is. The errors do not depend on β, which is 0 here.
-    /// </summary>
+    /// <summary>The parametric bootstrap of González-Manteiga et al. (2008).</summary>
     public void Bootstrap(Estimation run, double[]? sizes)
     {
-        double[] root = [.. Enumerable.Range(0, p * p).Select(at => model.Within[(at / p * (p + 1)) + (at % p)])];
-        double units = model.Counts.Sum();
-        int rank = TinyMatrix.Factor(root, [.. Enumerable.Repeat(1e-10 * units, p)]);
-        double freedom = Math.Max(0, units - model.Counts.Count(n => n > 0) - rank);
-        SquaredErrors.Average(run, () =>
+        SquaredErrors.Average(run, run.Mse, () =>
         {
-            (NestedError copy, double[] normals) = (model.Copy(), new double[NormalDraws.BufferLength((2 * areas) + p)]);
-            return (r, errors) =>
+            NestedErrorDraw draw = new(fit, run.Options.Seed);
+            return (replicate, errors) =>
             {
-                NormalDraws.Fill(run.Options.Seed, StreamPurpose.ParametricBootstrap, r, normals);
-                double squares = 2 * new RandomStream(run.Options.Seed, StreamPurpose.ModelDraws, r).NextGamma(freedom / 2);
-                DrawWithin(copy.Within, root, normals.AsSpan(2 * areas, p), squares);
-                return TryErrors(copy, normals, errors);
+                bool converged = draw.Refit(replicate);
+                for (int i = 0; i < areas; i++)
+                {
+                    errors[i] = draw.Fitted(fit.AreaRows.X, i) - (fractions[i] * draw.Fitted(model.Means, i))
+                        + ((1 - fractions[i]) * (draw.Effect(i) - draw.TrueEffect(i)));
+                }
+
+                return converged;
             };
         });
 
@@ -68,41 +65,4 @@ internal sealed class NestedErrorMse(UnitFit fit, double[] fractions)
 
     /// <summary>What the unsampled units' own errors add. They are independent of everything else, so they need no draws.</summary>
     private double RestVariance(int i, double[]? sizes) => sizes?[i] > 0 ? (1 - fractions[i]) * unit / sizes[i] : 0;
-
-    private void DrawWithin(double[] within, double[] root, Span<double> normals, double squares)
-    {
-        for (int j = 0; j < p; j++)
-        {
-            normals[j] = root[(j * p) + j] > 0 ? normals[j] : 0;
-            within[(p * (p + 1)) + j] = within[(j * (p + 1)) + p] = Math.Sqrt(unit) * Spans.Dot(normals[..(j + 1)], root.AsSpan(j * p));
-        }
-
-        within[^1] = unit * (squares + Spans.Dot(normals, normals));
-    }
-
-    private bool TryErrors(NestedError copy, double[] normals, double[] errors)
-    {
-        Span<double> means = copy.Means.AsSpan(p * areas);
-        for (int i = 0; i < areas; i++)
-        {
-            normals[i] *= Math.Sqrt(area);
-            means[i] = copy.Counts[i] > 0 ? normals[i] + (normals[areas + i] * Math.Sqrt(unit / copy.Counts[i])) : 0;
-        }
-
-        (double ratio, Convergence convergence) = copy.Search();
-        for (int i = 0; i < areas; i++)
-        {
-            (double inSample, double inAll, double n) = (0, 0, copy.Counts[i]);
-            for (int j = 0; j < p; j++)
-            {
-                inSample += copy.Means[(j * areas) + i] * copy.Beta[j];
-                inAll += fit.AreaRows.X[(j * areas) + i] * copy.Beta[j];
-            }
-
-            double effect = n * ratio / (1 + (n * ratio)) * (means[i] - inSample);
-            errors[i] = inAll - (fractions[i] * inSample) + ((1 - fractions[i]) * (effect - normals[i]));
-        }
-
-        return convergence.Converged;
-    }
 }

@@ -26,6 +26,9 @@ internal sealed class NestedError(double[] counts, double[] means, double[] with
     /// <summary>β at the ratio that <see cref="Search"/> found.</summary>
     public double[] Beta => system.Beta;
 
+    /// <summary>σ²ₑ there.</summary>
+    public double UnitVariance => system.Squares / freedom;
+
     /// <summary>A workspace of its own, whose y can be replaced.</summary>
     public NestedError Copy() => new(counts, [.. means], [.. within], restricted);
 

@@ -13,7 +13,7 @@ internal sealed class AreaFile
 
     public AreaFile(TableSource source, JobRun run)
     {
-        (given, Table) = (run.Arguments, new AreaTable(source, run.Arguments.Get(Area)));
+        (given, Table) = (run.Arguments, new AreaTable(source, SpaceTimeOption.Keys(run.Arguments)));
         Selection selection = Table.Selection;
         (size, exposure) = (selection.Numbers(given, Size), selection.Numbers(given, AreaModelOption.Exposure));
         (groups, targets) = (selection.Text(given, AreaModelOption.BenchmarkBy), selection.Numbers(given, AreaModelOption.BenchmarkTo));

@@ -24,6 +24,8 @@ internal sealed class AreaList
         }
     }
 
+    public TableSource Origin => origin;
+
     public int Count => codes.Length;
 
     /// <summary>The areas in the order in which results list them.</summary>

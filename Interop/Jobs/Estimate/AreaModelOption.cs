@@ -8,11 +8,13 @@ internal static class AreaModelOption
 {
     public static readonly Option<Transform> Transform = Option.Choice<Transform>(
         "transform",
-        "The scale on which fh's model holds.",
+        "The scale on which the model of fh or ebp holds. Default: none for fh, and log for ebp.",
         ("none", Estimators.Transform.None),
         ("log", Estimators.Transform.Log),
         ("arcsin", Estimators.Transform.Arcsin),
-        ("logit", Estimators.Transform.Logit)).Or("none");
+        ("logit", Estimators.Transform.Logit),
+        ("shifted-log", Estimators.Transform.ShiftedLog),
+        ("box-cox", Estimators.Transform.BoxCox));
 
     public static readonly Option<bool> FixedOnly =
         Option.Flag("fixed-only", "Give the mixed model's regression alone, with no area effects.");
@@ -62,7 +64,7 @@ internal static class AreaModelOption
     {
         bool counts = given.Get(UnitOption.Family) == Family.Poisson, shares = given.Get(Link) == Estimators.Link.LogShare;
         bool isJoint = given.Get(EstimateOption.Formula).Responses.Count > 1,
-            hasFh = methods.Any(method => method.Options.Contains(Transform));
+            hasFh = methods.Any(method => method.Options.Contains(SpaceTimeOption.Neighbours));
         given.Forbid("needs --benchmark.", given.Has(Benchmark) ? [] : [BenchmarkBy, BenchmarkTo]);
         given.Forbid("holds one variable's targets, so it cannot serve cbind().", isJoint ? [BenchmarkTo] : []);
         given.Forbid("jackknife is for fh.", given.Find(Mse) == MseMethod.Jackknife && !hasFh ? [Mse] : []);

@@ -10,7 +10,12 @@ internal static class AreaModels
 
     public static IReadOnlyList<Method> All { get; } =
     [
-        new("fh", "The Fay-Herriot area-level model", Either, [Smooth, Fit, AreaModelOption.Transform, FixedOnly, Select], FayHerriotOf),
+        new("fh", "The Fay-Herriot area-level model", Either,
+            [Smooth, Fit, AreaModelOption.Transform, FixedOnly, Select, SpaceTimeOption.Neighbours, SpaceTimeOption.FixedPeriods],
+            FayHerriotOf)
+        {
+            Transforms = [Estimators.Transform.None, Estimators.Transform.Log, Estimators.Transform.Arcsin, Estimators.Transform.Logit],
+        },
         new("hb", "The hierarchical Bayes area-level model", $"{Either}, or counts",
             [Smooth, Select, UnitOption.Family, AreaModelOption.Link, Exposure, Prior, CoefficientPriors, DrawsFile],
             input => new HierarchicalBayes
@@ -33,9 +38,17 @@ internal static class AreaModels
     public static Benchmark? BenchmarkOf(MethodInput input) => input.Given.Find(AreaModelOption.Benchmark) is not BenchmarkRule rule ? null
         : input.Variables.Count > 1 && input.Given.Has(BenchmarkTo)
             ? throw new InputException($"{BenchmarkTo} holds one variable's targets, but the response has several categories.")
-        : new Benchmark(rule, input.AreaFile?.Groups(input.Areas, input.Run.Warn), input.AreaFile?.Targets(input.Areas));
+        : new Benchmark(
+            rule, input.Geography.WithinPeriods(input.AreaFile?.Groups(input.Areas, input.Run.Warn)), input.AreaFile?.Targets(input.Areas));
 
-    private static Estimator FayHerriotOf(MethodInput input) => input.Outcomes() is [_, ..] outcomes
+    private static Estimator FayHerriotOf(MethodInput input) => SpaceTimeOption.Apply(input.Given)
+        ? new SpaceTimeFayHerriot
+        {
+            Neighbours = input.Geography.Neighbours,
+            Panel = input.Geography.Panel,
+            FixedPeriods = input.Given.Get(SpaceTimeOption.FixedPeriods),
+        }
+        : input.Outcomes() is [_, ..] outcomes
         ? new MultivariateFayHerriot(outcomes, input.Given.Has(Covariance) ? input.AreaFile!.Covariances(input.Areas) : null)
         {
             FixedOnly = input.Given.Get(FixedOnly),

@@ -104,7 +104,8 @@ internal sealed class AreaTable
             if (areas.Codes[row] != row)
             {
                 int first = Source.Look(Codes.FirstRowOf(areas.Codes[row])).Number;
-                throw Source.Fault(row, null, Invariant($"This area is listed twice, first in row {first}. Keep one row for each area."));
+                throw Source.Fault(row, null, Invariant(
+                    $"This area is listed twice, first in row {first}. Keep one row for each area, or for each area and --period."));
             }
         }
     }

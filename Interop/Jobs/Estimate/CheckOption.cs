@@ -28,7 +28,7 @@ internal static class CheckOption
 
     public static void Check(Arguments given)
     {
-        given.Forbid("needs --map.", given.Has(Map) ? [] : [MapKey]);
+        given.Forbid("needs --map.", given.Has(Map) || given.Has(SpaceTimeOption.Neighbours) ? [] : [MapKey]);
         given.Forbid("names a column of the area file, so it needs --areas.", given.Has(EstimateOption.Areas) ? [] : [Reference]);
         given.Forbid("needs --sample-size.", given.Has(EstimateOption.Survey) || given.Has(EstimateOption.SampleSize) ? [] : [LeastSample]);
     }

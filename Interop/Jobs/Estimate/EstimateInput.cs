@@ -16,7 +16,7 @@ internal sealed class EstimateInput : IDisposable
     public EstimateInput(JobRun run)
     {
         (this.run, given) = (run, run.Arguments);
-        string[] area = given.Get(Area);
+        string[] area = SpaceTimeOption.Keys(given);
         survey = run.Open(EstimateOption.Survey, area[0]) is TableSource sample ? new SurveyTable(sample, run) : null;
         areaFile = run.Open(EstimateOption.Areas, area[0]) is TableSource rows ? new AreaFile(rows, run) : null;
         register = run.Open(Population, area[0]) is TableSource all ? new AreaTable(all, area) : null;
@@ -95,7 +95,8 @@ internal sealed class EstimateInput : IDisposable
         string message = Remedies.Explain(error.Problem, error.Message);
         if (error.Unit is int unit && units is not null)
         {
-            return survey!.Source.Fault(unit, units.ColumnAtFault(error), message);
+            return survey!.Source.Fault(
+                unit, error.Problem == Problem.NotPositive ? survey.AnswerColumn : units.ColumnAtFault(error), message);
         }
 
         if (error.Problem == Problem.Collinear && data is not null

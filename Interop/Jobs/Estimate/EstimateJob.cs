@@ -13,6 +13,8 @@ internal sealed class EstimateJob() : Job("estimate", "Estimate every area, samp
         CheckMethods(given, methods);
         UnitOption.Check(given, methods);
         AreaModelOption.Check(given, methods);
+        SpaceTimeOption.Check(given, methods);
+        PovertyOption.Check(given, methods);
         CheckOption.Check(given);
         return methods;
     }
@@ -44,13 +46,13 @@ internal sealed class EstimateJob() : Job("estimate", "Estimate every area, samp
         Warn(run, results);
         if (given.Has(AreaModelOption.DrawsFile))
         {
-            run.Outputs[AreaModelOption.DrawsFile.Name] = DrawTable.Of(given.Get(Area), input.List, results);
+            run.Outputs[AreaModelOption.DrawsFile.Name] = DrawTable.Of(SpaceTimeOption.Keys(given), input.List, results);
         }
 
         summary["units"] = input.UnitCount;
         summary["areas"] = input.List.Count;
         summary["results"] = results.ConvertAll(result => result.Summarise(input.List));
-        return EstimateTable.Of(given.Get(Area), input.List, results);
+        return EstimateTable.Of(SpaceTimeOption.Keys(given), input.List, results, given.Has(SpaceTimeOption.Period));
     }
 
     private static List<MethodResult> Estimate(JobRun run, EstimateInput input, Method[] methods)
@@ -65,9 +67,10 @@ internal sealed class EstimateJob() : Job("estimate", "Estimate every area, samp
                 "Check --area, or estimate fewer variables in one run.");
             EstimateOptions options = OptionsOf(run, source);
             Estimator[] estimators = Array.ConvertAll(methods, method => method.Create(source));
-            (DiagnosticOptions? checks, QualityRule rule) =
-                (source.AreaFile?.Checks(input.List, variables.Count), QualityRule.Of(run.Arguments));
-            AreaMap? map = AreaMap.Read(run, input.List);
+            (QualityRule rule, AreaMap? map) = (QualityRule.Of(run.Arguments), source.Geography.Map);
+            DiagnosticOptions? checks = CheckOption.AreWanted(run)
+                ? (source.AreaFile?.Checks(input.List, variables.Count) ?? new()) with { Neighbours = source.Geography.Checked }
+                : null;
             foreach ((string variable, Func<AreaData> make) in variables)
             {
                 context = $"{variable}: ";
@@ -81,7 +84,7 @@ internal sealed class EstimateJob() : Job("estimate", "Estimate every area, samp
                         estimator.Estimate(selected, method.OptionsFor(run.Arguments, options), progress, run.Work.Cancellation);
                     results.Add(new MethodResult(variable, method.Name, data.Direct, estimates, rule)
                     {
-                        Diagnostics = CheckOption.AreWanted(run) ? estimator.Diagnose(selected, estimates, checks) : null,
+                        Diagnostics = checks is null ? null : estimator.Diagnose(selected, estimates, checks),
                     });
                 }
 
@@ -172,7 +175,7 @@ internal sealed class EstimateJob() : Job("estimate", "Estimate every area, samp
             throw new InputException($"--replicate-weights needs --weight and --replicate-scale. {ReplicateScale.Help}");
         }
 
-        if (given.Get(Area).FirstOrDefault(EstimateTable.HasColumn) is string taken)
+        if (SpaceTimeOption.Keys(given).FirstOrDefault(EstimateTable.HasColumn) is string taken)
         {
             throw new InputException($"The area column cannot be called {Phrases.Quote(taken)}, as a column of the result is. Rename it.");
         }

@@ -125,11 +125,12 @@ internal static class EstimateOption
 
     /// <summary>Those that only some methods take.</summary>
     public static readonly Option[] OfMethods =
-        [Smooth, Fit, Bias, Delta, Theta, SimulateRanks, Draws, Bootstrap, .. UnitOption.All, .. AreaModelOption.OfMethods];
+        [Smooth, Fit, Bias, Delta, Theta, SimulateRanks, Draws, Bootstrap, .. UnitOption.All, .. AreaModelOption.OfMethods,
+            SpaceTimeOption.Neighbours, SpaceTimeOption.FixedPeriods];
 
     public static readonly Option[] All =
     [
-        Survey, Areas, Population, Area, Formula, Method, Target, Size, .. OfSurvey, .. OfDirectEstimates,
-        .. OfMethods, Mse, Replicates, Level, .. AreaModelOption.OfBenchmark, .. CheckOption.All,
+        Survey, Areas, Population, Area, SpaceTimeOption.Period, Formula, Method, Target, Size, .. OfSurvey, .. OfDirectEstimates,
+        .. OfMethods, Mse, Replicates, Level, .. AreaModelOption.OfBenchmark, .. PovertyOption.All, .. CheckOption.All,
     ];
 }

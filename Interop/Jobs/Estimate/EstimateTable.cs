@@ -15,6 +15,12 @@ internal static class EstimateTable
         ("weight", (result, area) => result.Estimates.Weights[area]),
     ];
 
+    private static readonly (string Name, Func<MethodResult, int, double> Value)[] Changes =
+    [
+        ("change", (result, area) => result.Estimates.Changes.IsEmpty ? double.NaN : result.Estimates.Changes[area]),
+        ("change_rmse", (result, area) => result.Estimates.Changes.IsEmpty ? double.NaN : Math.Sqrt(result.Estimates.ChangeMse[area])),
+    ];
+
     private static readonly (AreaNotes Note, string Text)[] Notes =
     [
         (AreaNotes.NoSample, "no-sample"),
@@ -30,9 +36,9 @@ internal static class EstimateTable
     public static string[] Qualities { get; } = ["publish", "caution", "suppress"];
 
     public static bool HasColumn(string name) =>
-        name is "variable" or "method" or "note" or "quality" || Numbers.Any(column => column.Name == name);
+        name is "variable" or "method" or "note" or "quality" or "change" or "change_rmse" || Numbers.Any(column => column.Name == name);
 
-    public static Table Of(string[] areaNames, AreaList areas, List<MethodResult> results)
+    public static Table Of(string[] areaNames, AreaList areas, List<MethodResult> results, bool hasPeriods)
     {
         T[] Cells<T>(Func<MethodResult, int, T> cell)
         {
@@ -54,6 +60,7 @@ internal static class EstimateTable
             .. Numbers.Select(column => new NumberColumn(column.Name, Cells(column.Value))),
             TextColumn.Of("note", Cells((result, area) => Note(result.Estimates, area))),
             TextColumn.Of("quality", Cells((result, area) => result.Qualities[area] is Quality quality ? Qualities[(int)quality] : null)),
+            .. hasPeriods ? Changes.Select(column => new NumberColumn(column.Name, Cells(column.Value))) : [],
         ]);
     }
 

@@ -25,6 +25,9 @@ internal enum Needs
 
     /// <summary>The covariate's totals in each stratum of each area.</summary>
     StratumTotals = 32 | UnitMeans,
+
+    /// <summary>Every unit of the population, whatever the model.</summary>
+    Register = 64 | UnitModel,
 }
 
 /// <summary>An entry in the catalogue of estimators, which is where every front end finds them.</summary>
@@ -47,6 +50,7 @@ internal sealed record Method(string Name, string Description, string Data, Opti
         },
         new("ht", "The Horvitz-Thompson estimate", "--survey; sizes for a mean", [Bootstrap], _ => new HorvitzThompson())
         {
+            AddsUnits = _ => true,
             NeedsOf = _ => Needs.Nothing,
         },
         new("synthetic", "The regression on area covariates", Either, [.. Composite, UnitOption.Family],
@@ -81,6 +85,16 @@ internal sealed record Method(string Name, string Description, string Data, Opti
     /// Whether it has no variance formula of its own, so that --replicates or --bootstrap is enough to ask for a bootstrap.
     /// </summary>
     public Func<Arguments, bool> LacksFormula { get; init; } = _ => false;
+
+    /// <summary>Whether it adds up the units' own answers, and so cannot serve an indicator that is no mean of them.</summary>
+    public Func<Arguments, bool> AddsUnits
+    {
+        get => field ?? (given => NeedsOf(given).HasFlag(Needs.Units) && !NeedsOf(given).HasFlag(Needs.Register));
+        init;
+    }
+
+    /// <summary>The values of --transform that it has, if it takes that option.</summary>
+    public Transform[] Transforms { get; init; } = [];
 
     /// <summary>The values of --family that it has, if it takes that option.</summary>
     public Family[] Families { get; init; } = [];

@@ -19,6 +19,8 @@ internal sealed class MethodInput(JobRun run, UnitInput? units, AreaFile? areaFi
 
     public AreaList Areas => areas;
 
+    public Geography Geography => Once(SpaceTimeOption.Period, () => new Geography(run, areas));
+
     /// <summary>Each variable's name, and a way to make its data, which are large and so made one at a time.</summary>
     public required List<(string Name, Func<AreaData> Data)> Variables { get; init; }
 
@@ -30,8 +32,12 @@ internal sealed class MethodInput(JobRun run, UnitInput? units, AreaFile? areaFi
     public MethodInput On(DrawnSample sample, AreaData[] census)
     {
         int[] unitAreas = sample.Take(census[0].Samples!.Survey.AllAreas);
-        Survey[] surveys = Array.ConvertAll(
-            census, data => new Survey(sample.Design, unitAreas, sample.Take(data.Samples!.Survey.Answers)) { Name = data.Name });
+        Survey Drawn(Survey all) => new(sample.Design, unitAreas, sample.Take(all.Answers)) { Name = all.Name };
+        Survey[] surveys = census[0].Samples!.Survey.Source?.Set is IndicatorSet set
+            ? [.. PovertyOption.Variables(
+                Given, set.Incomes.Name!, () => Drawn(set.Incomes), set.HouseholdSizes is double[] sizes ? sample.Take(sizes) : null)
+                .Select(variable => variable.Survey())]
+            : Array.ConvertAll(census, data => Drawn(data.Samples!.Survey));
         UnitCovariates? covariates = census[0].Units is not UnitCovariates all ? null : all.Of(
             [.. all.Raw.Select(sample.Take)], all.Register is null
                 ? null

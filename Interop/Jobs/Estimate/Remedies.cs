@@ -56,6 +56,9 @@ internal static class Remedies
         Problem.VariancesTooLarge => "The errors are then on the safe side. Check --strata, --fpc or --variance, or try another --smooth.",
         Problem.PoorFit => "Improve --formula, or choose a method that gives the areas' own data more weight.",
         Problem.Disagreement => "Add the design's variables to --formula, or give --benchmark.",
+        Problem.SpatialPattern => "fh with --neighbours uses that.",
+        Problem.CorrelationOnBoundary => "Compare the result with that of a simpler model, or of one with more covariates.",
+        Problem.NotPositive => "--transform shifted-log takes any income.",
         _ => null,
     };
 }

@@ -9,7 +9,7 @@ internal sealed class SurveyTable
     private readonly JobRun run;
     private readonly Selection selection;
     private readonly AreaColumns areaColumns;
-    private readonly Selection.Field? weight, strata, cluster, fpc;
+    private readonly Selection.Field? weight, strata, cluster, fpc, householdSize;
     private readonly Selection.Field[] replicates;
     private readonly BoundVariable[] responses;
 
@@ -17,7 +17,7 @@ internal sealed class SurveyTable
     {
         Arguments given = run.Arguments;
         (this.run, selection) = (run, new Selection(source));
-        areaColumns = new AreaColumns(selection, given.Get(Area));
+        areaColumns = new AreaColumns(selection, SpaceTimeOption.Keys(given));
         IReadOnlyList<Variable> left = given.Get(EstimateOption.Formula).Responses;
         if (given.Get(UnitOption.Family) == Family.Multinomial && left is [{ Value: Expression.Reference } only])
         {
@@ -26,6 +26,7 @@ internal sealed class SurveyTable
 
         responses = [.. left.Select(response => new BoundVariable(response, selection))];
         (weight, cluster) = (selection.Numbers(given, Weight), selection.Text(given, Cluster));
+        householdSize = selection.Numbers(given, PovertyOption.HouseholdSize);
         replicates = given.Has(ReplicateWeights) ? FindReplicates(given.Get(ReplicateWeights)) : [];
         if (replicates.Length == 0)
         {
@@ -43,6 +44,9 @@ internal sealed class SurveyTable
 
     /// <summary>The units' area codes, once the table is read.</summary>
     public TextColumn AreaCodes { get; private set; } = null!;
+
+    /// <summary>The column of the first response.</summary>
+    public int AnswerColumn => responses[0].Field.Index;
 
     public int UnitCount => selection.RowCount;
 
@@ -74,7 +78,15 @@ internal sealed class SurveyTable
             }
         }
 
-        return variables;
+        if (!run.Arguments.Has(PovertyOption.Indicators))
+        {
+            return variables;
+        }
+
+        householdSize?.Check(size => size is > 0 and <= 1e6, "Every unit needs a positive household size.");
+        return responses[0].IsFactor
+            ? throw new InputException($"{responses[0].Field.Place} holds text, but --indicator needs incomes.")
+            : [.. PovertyOption.Variables(run.Arguments, variables[0].Item1, variables[0].Item2, householdSize?.Numbers)];
     }
 
     private static int CountMissing(Column column) => column is TextColumn text

@@ -8,14 +8,8 @@ namespace SaeFast.Jobs;
 /// <param name="Codes">Each feature's code.</param>
 internal sealed record AreaMap(double[][][] Shapes, int[] Areas, string[] Codes)
 {
-    /// <summary>Null without --map.</summary>
-    public static AreaMap? Read(JobRun run, AreaList areas)
+    public static AreaMap Join(TableSource source, JobRun run, AreaList areas)
     {
-        if (run.Open(Map, "") is not TableSource source)
-        {
-            return null;
-        }
-
         MapTable table = source as MapTable ?? throw new InputException($"{Map} {source.Name} is not GeoJSON. Export the map as that.");
         (string key, string[] codes) = Keys(run, table).MaxBy(own => own.Codes.Distinct().Count(code => areas.Find(code) >= 0));
         AreaMap map = new(table.Shapes, Array.ConvertAll(codes ?? [], areas.Find), codes ?? []);
@@ -38,6 +32,20 @@ internal sealed record AreaMap(double[][][] Shapes, int[] Areas, string[] Codes)
         }
 
         return map;
+    }
+
+    /// <summary>Areas are neighbours if their outlines share a corner, to a ten-millionth of the map's size.</summary>
+    public Neighbours Neighbours()
+    {
+        double[][] rings = [.. Shapes.SelectMany(own => own)];
+        double unit = 1e-7 * Math.Max(1e-100, Enumerable.Range(0, 2).Max(
+            axis => rings.Max(ring => ring.Where((_, k) => k % 2 == axis).Max()) - rings.Min(ring =>
+                ring.Where((_, k) => k % 2 == axis).Min())));
+        return new(Shapes.Zip(Areas).Where(feature => feature.Second >= 0)
+            .SelectMany(feature => feature.First.SelectMany(ring => ring.Chunk(2)), (feature, xy) =>
+                (Math.Round(xy[0] / unit), Math.Round(xy[1] / unit), feature.Second))
+            .Distinct().GroupBy(corner => (corner.Item1, corner.Item2), corner => corner.Item3)
+            .SelectMany(corner => corner.SelectMany(a => corner.Where(b => b < a).Select(b => (a, b)))));
     }
 
     /// <summary>The properties that could hold the codes. Those that are named as the area columns are come first.</summary>

@@ -19,7 +19,7 @@ internal sealed class SimulateJob()
         SampleOption.Check(given);
         Variant[] variants = Variant.Read(run);
         Selection selection = new(run.Open(PopulationFile, given.Get(EstimateOption.Area)[0])!);
-        _ = new AreaColumns(selection, given.Get(EstimateOption.Area));
+        _ = new AreaColumns(selection, SpaceTimeOption.Keys(given));
         SampleFrame frame = new(run, selection);
         selection.ReadAll(run);
         List<Scenario> scenarios = frame.Scenarios();

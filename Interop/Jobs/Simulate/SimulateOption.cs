@@ -33,14 +33,15 @@ internal static class SimulateOption
     [
         EstimateOption.Formula, EstimateOption.Method, EstimateOption.Target,
             .. OfMethods.Except([AreaModelOption.DrawsFile, AreaModelOption.Exposure]),
-        Mse, Replicates, Level, .. AreaModelOption.OfBenchmark,
+        Mse, Replicates, Level, .. AreaModelOption.OfBenchmark, .. PovertyOption.All,
     ];
 
     /// <summary>Those that only say how results are shown, or which runs this part holds.</summary>
     public static readonly Option[] OfPart = [Runs, ByClass, SizeClasses, Priority, Save, Merge];
 
     public static readonly Option[] All =
-        [PopulationFile, Area, EstimateOption.Areas, .. SampleOption.All, SinglePsu, .. OfPart, Variants, .. OfVariant];
+        [PopulationFile, Area, SpaceTimeOption.Period, EstimateOption.Areas, .. SampleOption.All, SinglePsu, .. OfPart, Variants,
+            .. OfVariant];
 
     private static int[] Positives(string[] parts) =>
         Array.ConvertAll(parts, part => int.TryParse(part, CultureInfo.InvariantCulture, out int value) && value <= 1e9 ? value : 0);

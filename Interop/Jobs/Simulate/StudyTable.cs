@@ -71,7 +71,7 @@ internal sealed class StudyTable
             [.. outcomes.SelectMany(own => areas.ResultOrder.SelectMany(area => own.Select(outcome => (area, outcome))))];
         return DesignOption.WithDistinctNames(
         [
-            .. given.Get(EstimateOption.Area).Select(
+            .. SpaceTimeOption.Keys(given).Select(
                 (name, part) => TextColumn.Of(name, rows.Select(row => areas.CodeOf(row.Area).Split(Crossing.Separator)[part]))),
             .. ColumnsOf(Array.ConvertAll(rows, row => OfArea(row.Outcome, row.Area))),
         ]);

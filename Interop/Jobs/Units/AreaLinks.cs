@@ -3,10 +3,8 @@ namespace SaeFast.Jobs;
 /// <summary>A table of pairs of areas. Its columns go by their places: one area's code, the other's, and an optional weight.</summary>
 internal static class AreaLinks
 {
-    public static List<(int Area, int Other, double Weight)> Read(JobRun run, Option<string> option, AreaList areas)
+    public static List<(int Area, int Other, double Weight)> Read(JobRun run, TableSource source, int width, AreaList areas)
     {
-        string[] areaNames = run.Arguments.Get(EstimateOption.Area);
-        (TableSource source, int width) = (run.Open(option, areaNames[0])!, areaNames.Length);
         if (source.ColumnNames.Count - (2 * width) is not (0 or 1))
         {
             throw new InputException($"{source.Name} must have the columns of an area's code, of another area's, and of a weight if any.");

@@ -11,6 +11,7 @@ internal sealed class UnitInput : IDisposable
     private readonly AreaTable? register;
     private readonly UnitFormula formula;
     private readonly UnitVariables variables;
+    private readonly Variable? householdSize;
     private readonly RegisterSpool? spool;
     private readonly Grouping? groups, strata;
     private readonly Selection.Field? responded, followedUp, secondPhase;
@@ -27,9 +28,12 @@ internal sealed class UnitInput : IDisposable
         (this.run, this.needs, this.register) = (run, needs, register);
         Arguments given = run.Arguments;
         formula = new UnitFormula(given.Get(EstimateOption.Formula), given.Get(EstimateOption.Area));
-        Term[] terms = needs.HasFlag(Needs.UnitCovariates) ? [.. formula.Terms] : [];
+        householdSize = given.Get(PovertyOption.HouseholdSize) is string name ? new(name, new Expression.Reference(name), false) : null;
+        Term[] terms = needs.HasFlag(Needs.UnitCovariates)
+            ? [.. formula.Terms.Union(householdSize is null ? [] : [new([householdSize])])]
+            : [];
         variables = new UnitVariables(terms, needs.HasFlag(Needs.UnitMeans), survey, areaFile, register);
-        if (needs.HasFlag(Needs.UnitModel) && given.Get(UnitOption.Family) != Estimators.Family.Gaussian)
+        if (needs.HasFlag(Needs.Register) || (needs.HasFlag(Needs.UnitModel) && given.Get(UnitOption.Family) != Estimators.Family.Gaussian))
         {
             spool = new RegisterSpool(variables.OfRegister);
             register!.OnBatch = codes => spool.Add(codes, register.Values);
@@ -72,6 +76,7 @@ internal sealed class UnitInput : IDisposable
                 MaximumLikelihood = given.Get(EstimateOption.Fit) == VarianceFit.MaximumLikelihood,
                 Outcomes = outcomes,
             });
+            _ = householdSize is not null && columns.TryAdd(householdSize.Label, [new(householdSize, null)]);
             double sides = Math.Max(1, outcomes.Length) * (double)columns.Count;
             double own = Math.Max(1, outcomes.Length) * (double)(Model.AreaEffects.Count + Model.RandomEffects.Count);
             Limits.RequireMatrix((double)unitCount * columns.Count, "units times coefficients");
@@ -121,7 +126,8 @@ internal sealed class UnitInput : IDisposable
         })];
     }
 
-    public List<(int Area, int Donor, double Weight)> Links() => AreaLinks.Read(run, AreaWeights, list);
+    public List<(int Area, int Donor, double Weight)> Links() =>
+        SpaceTimeOption.Keys(run.Arguments) is string[] keys ? AreaLinks.Read(run, run.Open(AreaWeights, keys[0])!, keys.Length, list) : [];
 
     public void Dispose() => spool?.Dispose();
 

@@ -25,6 +25,19 @@ internal static class UnitMethods
             with { LacksFormula = given => !IsNestedError(given) },
         OnModel("simultaneous", "Like eblup, with the spread of the true means", Means, [UnitOption.Ensemble],
             input => new Simultaneous { Model = input.Units.Model, Ensemble = input.Given.Get(UnitOption.Ensemble) }),
+        new("ebp", "Poverty and inequality indicators, from a model of every unit's income", "--survey; --population",
+            [Fit, AreaModelOption.Transform],
+            input => new EmpiricalBest
+            {
+                Model = input.Units.Model,
+                Transform = input.Given.Find(AreaModelOption.Transform) ?? Transform.Log,
+                HouseholdSize = input.Given.Get(PovertyOption.HouseholdSize),
+            })
+        {
+            NeedsOf = _ => Needs.Register,
+            LacksFormula = _ => true,
+            Transforms = [Transform.None, Transform.Log, Transform.ShiftedLog, Transform.BoxCox],
+        },
         new("ratio", "The area's own ratio to a covariate", OneCovariate, [Bootstrap], _ => new Ratio()) { NeedsOf = _ => Needs.UnitMeans },
         new("ratio-synthetic", "The whole sample's ratio to a covariate", OneCovariate, [.. Resampled, VariancePower],
             input => new RatioSynthetic { VariancePower = input.Given.Get(VariancePower), Bias = input.UnitBias })

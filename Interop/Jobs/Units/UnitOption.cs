@@ -88,6 +88,11 @@ internal static class UnitOption
             throw new InputException("A logistic or multinomial model predicts every unit, so it needs --population.");
         }
 
+        if (First(Needs.Register) is Method onRegister && !given.Has(Population))
+        {
+            throw new InputException($"{onRegister.Name} predicts every unit, so it needs --population.");
+        }
+
         given.Forbid("needs --population, for the groups' sizes in each area.", given.Has(Population) ? [] : [Groups]);
         given.Forbid("does not apply, since --area-weights takes the place of distances.", given.Has(AreaWeights) ? [Nearest] : []);
         if (methods.FirstOrDefault(method => method.Options.Contains(Responded)) is Method nonresponse)

@@ -17,7 +17,8 @@ public class BenchmarkTests : CommandTests
     public void EveryMethodMeetsTheSurveysMeanInEachGroup(string rule)
     {
         var names = Method.All.Where(method => !method.Data.Contains("one covariate")).Select(method => method.Name).ToArray();
-        var result = Space.Run($"{Model} --method {string.Join(',', names)} --mse none --benchmark {rule} --benchmark-by half").Table;
+        var result = Space.Run($"{Model} --population ~/population.csv --method {string.Join(',', names)} --mse none "
+            + $"--benchmark {rule} --benchmark-by half").Table;
         Assert.All(names, name => Assert.All(["a", "b"], half =>
             Near.Relative(Mean(Sample, half, "score", Sample.Numbers("weight")), Mean(result.Where("method", name), half), 1e-13)));
     }

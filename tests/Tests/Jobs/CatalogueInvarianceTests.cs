@@ -10,10 +10,11 @@ public class CatalogueInvarianceTests : CommandTests
         .. Method.All.Select(method => method.Name switch
         {
             "nonresponse-ratio" => "nonresponse-ratio --responded first --followed-up later",
-            "simultaneous" => "simultaneous --replicates 20",
+            "simultaneous" or "ebp" => $"{method.Name} --replicates 20",
             _ => method.Name,
         }),
         "fh --transform log", "fh --fit adjusted --mse jackknife", "fh --benchmark ratio", "eblup --mse bootstrap --replicates 20",
+        "ebp --transform box-cox --replicates 5", "ebp --transform shifted-log --indicator median --replicates 5",
     ];
 
     [Theory]

@@ -12,7 +12,7 @@ public partial class ReportTests : CommandTests
 
     public static TheoryData<string, string> Commands => new()
     {
-        { $"{Model} --method {Methods} --replicates 20", "minimum at" },
+        { $"{Model} --population ~/population.csv --method {Methods} --replicates 20", "minimum at" },
         { $"{Schools} --formula award~meals --method hb --link logit", "chain 4" },
         { $"{Schools} --formula band~meals --target total", "Estimates of band=low" },
         { $"{Schools} --formula score~1 --mse none", "nothing can be judged" },

@@ -97,7 +97,7 @@ public class StudyTests : CommandTests
         var command = $"{Schools} --formula score~score_prev --design srs --n 400 --runs 2 --by-class --size-classes 1 --method {names}";
         var table = Space.Run(command).Table;
         Assert.All(table.Numbers("rmse"), rmse => Assert.InRange(rmse, 1, 3000));
-        Assert.Equal(["simultaneous"], table.Texts("method").Where((_, k) => double.IsNaN(table.Numbers("coverage")[k])));
+        Assert.Equal(["simultaneous", "ebp"], table.Texts("method").Where((_, k) => double.IsNaN(table.Numbers("coverage")[k])));
         Assert.All(Space.Run($"{command} --mse bootstrap --replicates 8 --theta 1").Table.Numbers("coverage"), share =>
             Assert.InRange(share, 0.5, 1));
     }

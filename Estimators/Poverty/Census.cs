@@ -1,0 +1,161 @@
+using MathNet.Numerics.Distributions;
+
+namespace SaeFast.Estimators;
+
+/// <summary>The register in memory, area by area, and the indicators of incomes that are drawn for it.</summary>
+internal sealed class Census
+{
+    private readonly double[][] x, weights;
+    private readonly IncomeScale scale;
+    private readonly Indicator[] indicators;
+    private readonly long seed;
+
+    public Census(AreaData data, UnitFit fit, int? sizeColumn, IncomeScale scale, Indicator[] indicators, long seed, Work work)
+    {
+        (this.scale, this.indicators, this.seed) = (scale, indicators, seed);
+        (int[] counts, int p) = (new int[data.Areas.Count], fit.Sample.Common.Count);
+        foreach (RegisterPart part in data.Units!.Parts(counts.Length))
+        {
+            Array.ForEach(part.Areas, area => counts[area]++);
+        }
+
+        if (Array.IndexOf(counts, 0) is int empty and >= 0)
+        {
+            throw new EstimationException(Problem.BadSize, $"The register has no unit in {data.Areas.Describe(empty)}.");
+        }
+
+        (x, Largest) = (Array.ConvertAll(counts, count => new double[checked(p * count)]), counts.Max());
+        double[] ones = Covariates.Ones(Largest);
+        weights = Array.ConvertAll(counts, count => sizeColumn is null ? ones : new double[count]);
+        (Counts, int[] filled, ModelRows? rows) = (counts, new int[counts.Length], null);
+        foreach (RegisterPart part in data.Units.Parts(counts.Length))
+        {
+            rows = fit.Sample.RowsOf(part.Areas, part.Columns, 0, part.Areas.Length, rows);
+            for (int unit = 0; unit < rows.Count; unit++)
+            {
+                (int area, double size) = (part.Areas[unit], sizeColumn is int column ? part.Columns[column][unit] : 1);
+                for (int j = 0; j < p; j++)
+                {
+                    x[area][(j * counts[area]) + filled[area]] = rows.X[(j * rows.Count) + unit];
+                }
+
+                weights[area][filled[area]++] =
+                    size > 0 ? size : throw new EstimationException(Problem.BadSize, "A household's size in the register is not positive.");
+            }
+        }
+
+        work.Run(counts.Length, NewRoom, (area, room) => Arrange(area, fit.Solution.Effects.Common, sizeColumn is not null, room));
+    }
+
+    public int[] Counts { get; }
+
+    private int Largest { get; }
+
+    /// <summary>Buffers for one thread.</summary>
+    public double[][] NewRoom() => [.. Enumerable.Range(0, 3).Select(_ => new double[NormalDraws.BufferLength(Largest)])];
+
+    /// <summary>The indicators of one population of an area, whose units are independent about x′β plus an effect.</summary>
+    public double[] Realised(int area, double[] beta, double effect, double deviation, long stream, double[][] room)
+    {
+        double[] values = new double[indicators.Length];
+        AddDraw(area, Means(area, beta, effect, room), (0, deviation), stream, _ => true, room, values);
+        return values;
+    }
+
+    /// <summary>The indicators' expectations, by formula where there is one and else as the mean of so many populations.</summary>
+    /// <param name="area">The area.</param>
+    /// <param name="beta">The coefficients.</param>
+    /// <param name="effect">The mean and the variance of its effect.</param>
+    /// <param name="unitVariance">The variance of a unit about that.</param>
+    /// <param name="draws">The number of populations, and the first of their streams.</param>
+    /// <param name="room">Buffers.</param>
+    public double[] Expected(
+        int area, double[] beta, (double Mean, double Variance) effect, double unitVariance, (int Count, long First) draws, double[][] room)
+    {
+        Span<double> means = Means(area, beta, effect.Mean, room);
+        double[] values = new double[indicators.Length];
+        if (!Array.TrueForAll(indicators, scale.HasClosedForm))
+        {
+            // The area's effect takes evenly spread normal scores, not random ones.
+            double[] scores = [.. Enumerable.Range(0, draws.Count).Select(k => Normal.InvCDF(0, 1, (k + 0.5) / draws.Count))];
+            double stretch = Math.Sqrt(effect.Variance * draws.Count / Spans.Dot(scores, scores));
+            for (int k = 0; k < draws.Count; k++)
+            {
+                AddDraw(area, means, (stretch * scores[k], Math.Sqrt(unitVariance)), draws.First + k, own => !scale.HasClosedForm(own),
+                    room, values);
+            }
+        }
+
+        for (int k = 0; k < values.Length; k++)
+        {
+            values[k] = scale.HasClosedForm(indicators[k])
+                ? scale.Expected(indicators[k], means, weights[area].AsSpan(0, means.Length), Math.Sqrt(unitVariance + effect.Variance))
+                : values[k] / draws.Count;
+        }
+
+        return values;
+    }
+
+    /// <summary>Sorts an area's units by their means and then their weights, so that the register's order changes no draw.</summary>
+    private void Arrange(int area, double[] beta, bool hasWeights, double[][] room)
+    {
+        (int[] order, double[] own) = ([.. Enumerable.Range(0, Counts[area])], weights[area]);
+        Span<double> means = Means(area, beta, 0, room);
+        means.Sort(order.AsSpan());
+        for (int start = -means.Length; start < x[area].Length; start += means.Length)
+        {
+            Span<double> column = start >= 0 ? x[area].AsSpan(start, means.Length) : hasWeights ? own : [];
+            column.CopyTo(room[1]);
+            for (int k = 0; k < column.Length; k++)
+            {
+                column[k] = room[1][order[k]];
+            }
+        }
+
+        for (int first = 0, end = 1; hasWeights && end <= means.Length; end++)
+        {
+            if (end == means.Length || means[end] != means[first])
+            {
+                own.AsSpan(first..end).Sort();
+                first = end;
+            }
+        }
+    }
+
+    private Span<double> Means(int area, double[] beta, double effect, double[][] room)
+    {
+        Span<double> means = room[0].AsSpan(0, Counts[area]);
+        means.Fill(effect);
+        for (int j = 0; j < beta.Length; j++)
+        {
+            Spans.MultiplyAdd(x[area].AsSpan(j * means.Length, means.Length), beta[j], means, means);
+        }
+
+        return means;
+    }
+
+    private void AddDraw(int area, Span<double> means, (double Shift, double Deviation) normal, long stream, Func<Indicator, bool> isWanted,
+        double[][] room, double[] sums)
+    {
+        NormalDraws.Fill(
+            seed, StreamPurpose.Incomes, (stream * Counts.Length) + area, room[1].AsSpan(0, NormalDraws.BufferLength(means.Length)));
+        Span<double> y = room[1].AsSpan(0, means.Length), w = weights[area].AsSpan(0, means.Length);
+        Spans.MultiplyAdd(y, normal.Deviation, means, y);
+        for (int k = 0; normal.Shift != 0 && k < y.Length; k++)
+        {
+            y[k] += normal.Shift;
+        }
+
+        scale.Undo(y);
+        if (Array.Exists(indicators, indicator => !indicator.IsLinear))
+        {
+            w.CopyTo(room[2]);
+            y.Sort(w = room[2].AsSpan(0, y.Length));
+        }
+
+        for (int k = 0; k < sums.Length; k++)
+        {
+            sums[k] += isWanted(indicators[k]) ? indicators[k].Of(y, w) : 0;
+        }
+    }
+}

@@ -1,0 +1,155 @@
+namespace SaeFast.Estimators;
+
+/// <summary>
+/// The census empirical best predictor (Molina and Rao 2010; Guadarrama, Molina and Rao 2016): the expectation of an indicator over the
+/// whole register, under a nested-error model of the transformed incomes. The data's survey is one of <see cref="Indicator.Surveys"/>, or
+/// else the mean is estimated.
+/// </summary>
+public sealed class EmpiricalBest : Estimator
+{
+    // An area is simulated so often that it gets about this many units, within bounds.
+    private const int EstimateUnits = 200_000, ReplicateUnits = 4000, MostDraws = 1000;
+
+    /// <summary>The scale of the model: none, log (the default), shifted log or Box-Cox.</summary>
+    public Transform Transform
+    {
+        get;
+        init => field = Guard.That(Enum.IsDefined(value) && value is not (Transform.Arcsin or Transform.Logit), value, "one for incomes");
+    } = Transform.Log;
+
+    /// <summary>The model, which is linear with a random intercept.</summary>
+    public UnitModel Model { get; init => field = value ?? throw new ArgumentNullException(nameof(value)); } = new();
+
+    /// <summary>The covariate that holds each household's size in the register, if the indicators are weighted by that.</summary>
+    public string? HouseholdSize { get; init; }
+
+    private protected override SyntheticFit? CheckedModel(Estimation run)
+    {
+        UnitFit fit = Shared(run).Fit;
+        return ResidualPosterior.Regression(fit.Sample.Outcomes[0].With(fit.CommonPart(run.Work).Residuals[0], run.Data.Areas));
+    }
+
+    private protected override AreaEstimates Compute(Estimation run)
+    {
+        run.UseMse(MseMethod.Bootstrap, "There is no formula for its errors, so they come from a bootstrap.");
+        (Fitted fitted, int index, int areas) = (Shared(run), run.Data.Samples!.Survey.Source?.Index ?? 0, run.Estimates.Length);
+        fitted.Fit.Report.Value.CopyTo(run);
+        (double[][] estimates, double[] mse, List<Finding> findings) = fitted.Fit.Shared(
+            $"{run.MseMethod} {HouseholdSize}", run.Options, () =>
+                Predict(new(run.Data, run.Options, run.Work) { MseMethod = run.MseMethod }, fitted));
+        run.Findings.AddRange([.. fitted.Findings, .. findings]);
+        Array.ConvertAll(estimates, own => own[index]).CopyTo(run.Estimates, 0);
+        mse.AsSpan(index * areas, areas).CopyTo(run.Mse);
+        Indicator indicator = fitted.Set.Indicators[index];
+        run.AreProportions = indicator.Kind is Indicator.Form.Poverty or Indicator.Form.Gini
+            && Transform is Transform.Log or Transform.BoxCox;
+        if (Transform is Transform.ShiftedLog or Transform.BoxCox)
+        {
+            run.Parameters[Transform == Transform.BoxCox ? "power" : "shift"] = fitted.Scale.Parameter;
+        }
+
+        if (indicator.Kind == Indicator.Form.Poverty)
+        {
+            run.Parameters["poverty_line"] = indicator.Value;
+        }
+
+        run.Flag(i => !double.IsFinite(run.Estimates[i]), AreaNotes.NotEstimable, Problem.NoEstimate,
+            "the indicator does not exist under the model.");
+        return new AreaEstimates(run);
+    }
+
+    private Fitted Shared(Estimation run)
+    {
+        UnitCovariates units = run.Data.RequireUnits("The empirical best predictor");
+        _ = units.Register ?? throw new EstimationException(Problem.NeedsRegister, "The empirical best predictor needs a register.");
+        Survey survey = run.Data.Samples!.Survey;
+        IndicatorSet set = survey.Source?.Set ?? new(survey, [Indicator.Mean], null);
+        return !Model.AsMixed().IsNestedError || Model.AreaEffects.Count > 0
+            ? throw new EstimationException(Problem.BadModel, "The empirical best predictor takes a linear model with only (1 | area).")
+            : (set.HouseholdSizes is null) != (HouseholdSize is null) || !(HouseholdSize is null || units.Names.Contains(HouseholdSize))
+            ? throw new EstimationException(Problem.BadModel, "Household sizes must be given for both the survey and the register.")
+            : set.Shared((this, units), () => Fit(run, set));
+    }
+
+    /// <summary>The transform's parameter maximises the restricted likelihood of the incomes over their slopes' geometric mean.</summary>
+    private Fitted Fit(Estimation run, IndicatorSet set)
+    {
+        Survey incomes = set.Incomes;
+        int[] counted = [.. Enumerable.Range(0, incomes.Answers.Length).Where(unit => incomes.UnitAreas[unit] >= 0)];
+        double[] y = Array.ConvertAll(counted, unit => incomes.Answers[unit]);
+        if (Transform is Transform.Log or Transform.BoxCox && Array.FindIndex(y, income => income <= 0) is int first and >= 0)
+        {
+            string message = Invariant($"This transform needs positive incomes, and {y.Count(income => income <= 0)} are not.");
+            throw new EstimationException(Problem.NotPositive, message) { Unit = counted[first] };
+        }
+
+        UnitFit On(IncomeScale scale) => run.Data.Units!.Fit(
+            new(run.Data.Areas, incomes.WithValues(Array.ConvertAll(incomes.Answers, own =>
+                scale.Apply(own) is double z && double.IsFinite(z) ? z : 0)))
+            { Units = run.Data.Units },
+            Model.AsMixed(), run.Work.Quiet);
+        (double least, double spread) = (y.Min(), y.Average() - y.Min());
+        double unit = Transform == Transform.BoxCox ? Math.Exp(y.Average(Math.Log)) : 1;
+        IncomeScale At(double x) => new(Transform, Transform == Transform.ShiftedLog ? (spread * Math.Exp(x)) - least : x, unit);
+        double Risk(double x) => On(At(x)) is UnitFit fit
+            ? -fit.Solution.LogLikelihood - (y.Average(
+                At(x).LogSlope) * (y.Length - (Model.MaximumLikelihood ? 0 : fit.Sample.Common.Count)))
+            : 0;
+        double[] grid = Transform == Transform.BoxCox ? [0, 0.25, 0.6, 1.2, IncomeScale.MostPower] : [-7, -4, -2, 0, 2, 5];
+        bool searches = Transform is Transform.BoxCox or Transform.ShiftedLog;
+        double best = searches ? GlobalMinimum.Find((x, _) => Risk(x), grid, 1e-6, run.Work.Nested).Argument : 0;
+        return new(set, At(best), On(At(best)), searches && (best == grid[0] || best == grid[^1])
+            ? [new(Problem.Substitution,
+                Invariant($"The transform's parameter is {At(best).Parameter:G4}, the end of the range that is searched."))]
+            : []);
+    }
+
+    /// <summary>
+    /// Every indicator in every area. A replicate draws a population and a sample from the fit, and predicts the one from the other.
+    /// </summary>
+    private (double[][] Estimates, double[] Mse, List<Finding> Findings) Predict(Estimation run, Fitted fitted)
+    {
+        (UnitFit fit, int areas) = (fitted.Fit, run.Estimates.Length);
+        int? sizes = HouseholdSize is null ? null : Array.IndexOf(run.Data.Units!.Names, HouseholdSize);
+        Census census = new(run.Data, fit, sizes, fitted.Scale, fitted.Set.Indicators, run.Options.Seed, run.Work.Quiet);
+        (double[] beta, double unit, double[] counts) =
+            (fit.Solution.Effects.Common, fit.Solution.UnitVariance, ((LinearSolver)fit.Solver).Nested!.Counts);
+        double Left(int i, double ratio, double variance) => variance * ratio / (1 + (counts[i] * ratio));
+        int Draws(int i, int units, int least) => Math.Clamp(units / census.Counts[i], least, MostDraws * units / EstimateUnits + least);
+        double[][] estimates = new double[areas][];
+        run.Work.Quiet.Run(areas, census.NewRoom, (i, room) => estimates[i] = census.Expected(
+            i, beta, (fit.Solution.Effects.Local[i], Left(i, Math.Pow(fit.Solution.Root[0], 2), unit)), unit,
+            (Draws(i, EstimateUnits, 50), 0), room));
+        double[] mse = [.. Enumerable.Repeat(double.NaN, areas * fitted.Set.Indicators.Length)];
+        if (run.MseMethod != MseMethod.None)
+        {
+            SquaredErrors.Average(run, mse, () =>
+            {
+                (NestedErrorDraw draw, double[][] room) = (new(fit, run.Options.Seed), census.NewRoom());
+                return (r, errors) =>
+                {
+                    (bool converged, long stream) = (draw.Refit(r), 2L * MostDraws * (r + 1));
+                    double[] refitted = [.. beta.Zip(draw.Model.Beta, (own, error) => own + error)];
+                    for (int i = 0; i < areas; i++)
+                    {
+                        (double[] truth, double variance) =
+                            (census.Realised(i, beta, draw.TrueEffect(i), Math.Sqrt(unit), stream, room), draw.Model.UnitVariance);
+                        double[] guess = census.Expected(
+                            i, refitted, (draw.Effect(i), Left(i, draw.Ratio, variance)), variance,
+                            (Draws(i, ReplicateUnits, 10), stream + 1), room);
+                        for (int k = 0; k < guess.Length; k++)
+                        {
+                            errors[(k * areas) + i] = guess[k] - truth[k];
+                        }
+                    }
+
+                    return converged;
+                };
+            });
+        }
+
+        return (estimates, mse, run.Findings);
+    }
+
+    private sealed record Fitted(IndicatorSet Set, IncomeScale Scale, UnitFit Fit, Finding[] Findings);
+}

@@ -1,0 +1,144 @@
+namespace SaeFast.Estimators;
+
+/// <summary>A measure of the incomes in an area.</summary>
+public sealed class Indicator
+{
+    private Indicator(Form kind, double value = 0, int power = 0) => (Kind, Value, Power) = (kind, value, power);
+
+    internal enum Form
+    {
+        Mean,
+        Poverty,
+        Quantile,
+        Gini,
+        QuintileShare,
+    }
+
+    /// <summary>The mean.</summary>
+    public static Indicator Mean { get; } = new(Form.Mean);
+
+    /// <summary>Gini's coefficient, from 0 to 1.</summary>
+    public static Indicator Gini { get; } = new(Form.Gini);
+
+    /// <summary>The income above the 80% quantile, over that up to the 20% quantile.</summary>
+    public static Indicator QuintileShareRatio { get; } = new(Form.QuintileShare);
+
+    internal Form Kind { get; }
+
+    /// <summary>The poverty line, or the quantile's share.</summary>
+    internal double Value { get; }
+
+    /// <summary>Foster, Greer and Thorbecke's α.</summary>
+    internal int Power { get; }
+
+    /// <summary>Whether it is the mean of something that each unit has by itself.</summary>
+    internal bool IsLinear => Kind <= Form.Poverty;
+
+    /// <summary>The share with an income below the line.</summary>
+    public static Indicator Headcount(double line) => Poverty(line, 0);
+
+    /// <summary>The mean of 1 − income/line, which counts as 0 from the line up.</summary>
+    public static Indicator Gap(double line) => Poverty(line, 1);
+
+    /// <summary>The mean of that gap's square.</summary>
+    public static Indicator Severity(double line) => Poverty(line, 2);
+
+    /// <summary>The least income at or below which lies more than this share.</summary>
+    public static Indicator Quantile(double share) =>
+        new(Form.Quantile, Guard.That(share is > 0 and < 1, share, "between 0 and 1", nameof(share)));
+
+    /// <summary>
+    /// A survey for each indicator. Its direct estimates are the indicator's, with linearised variances, so it serves any area-level
+    /// estimator as well as <see cref="EmpiricalBest"/>.
+    /// </summary>
+    /// <param name="incomes">The incomes.</param>
+    /// <param name="indicators">The indicators.</param>
+    /// <param name="householdSizes">How many people each unit stands for. Without them, one.</param>
+    public static IReadOnlyList<Survey> Surveys(
+        Survey incomes, IReadOnlyList<Indicator> indicators, IReadOnlyList<double>? householdSizes = null)
+    {
+        ArgumentNullException.ThrowIfNull(incomes);
+        IndicatorSet set =
+            new(incomes, [.. indicators], householdSizes is null ? null : Guard.Copy(householdSizes, incomes.Answers.Length));
+        return [.. indicators.Select((_, k) => set.SurveyOf(k, incomes.Name))];
+    }
+
+    /// <summary>Of incomes with their weights. They must ascend, unless the indicator is linear.</summary>
+    internal double Of(ReadOnlySpan<double> y, ReadOnlySpan<double> w)
+    {
+        double total = Spans.Sum(w);
+        if (Kind == Form.Gini)
+        {
+            (double below, double sum) = (0, 0);
+            for (int k = 0; k < y.Length; below += w[k++])
+            {
+                sum += w[k] * y[k] * ((2 * below) + w[k] - total);
+            }
+
+            return sum / (total * Spans.Dot(y, w));
+        }
+
+        return Kind switch
+        {
+            Form.Mean => Spans.Dot(y, w) / total,
+            Form.Poverty => PovertySums.Below(y, w, Value, Power) / total,
+            Form.Quantile => QuantileOf(y, w, Value),
+            _ => Spans.Dot(y[UpTo(y, w, 0.8)..], w[UpTo(y, w, 0.8)..]) / Spans.Dot(y[..UpTo(y, w, 0.2)], w),
+        };
+    }
+
+    /// <summary>Each unit's influence on the indicator, up to a constant, in the same order.</summary>
+    internal double[] Influences(double[] y, double[] w, double value)
+    {
+        (double total, double mean, double below, double above) = (w.Sum(), Spans.Dot(y, w) / w.Sum(), 0, Spans.Dot(y, w));
+        switch (Kind)
+        {
+            case Form.Gini:
+                return [.. y.Select((own, k) =>
+                    ((((((below += w[k]) * 2) - w[k]) * own) + (2 * (above -= w[k] * own)) + (w[k] * own)) / total / mean)
+                    - ((value + 1) * own / mean))];
+            case Form.Quantile:
+                // Woodruff's estimate of the density.
+                double reach = 1.96 * Math.Sqrt(Value * (1 - Value) * Spans.Dot(w, w)) / total;
+                (double from, double to) = (Math.Max(0, Value - reach), Math.Min(1, Value + reach));
+                double sparsity = (QuantileOf(y, w, to) - QuantileOf(y, w, from)) / (to - from);
+                return Array.ConvertAll(y, own => own <= value ? -sparsity : 0);
+            case Form.QuintileShare:
+                (double low, double high, double bottom) =
+                    (QuantileOf(y, w, 0.2), QuantileOf(y, w, 0.8), Spans.Dot(y.AsSpan(0, UpTo(y, w, 0.2)), w));
+                return Array.ConvertAll(y, own => (Math.Max(0, own - high) - (value * Math.Min(0, own - low))) * total / bottom);
+            default:
+                return Array.ConvertAll(y, OfUnit);
+        }
+    }
+
+    internal double OfUnit(double income) => Kind == Form.Mean || double.IsNaN(income) ? income : income < Value
+        ? Math.Pow(1 - (income / Value), Power)
+        : 0;
+
+    private static Indicator Poverty(double line, int power) =>
+        new(Form.Poverty, Guard.That(line is > 0 and <= Guard.Largest, line, "positive", nameof(line)), power);
+
+    private static double QuantileOf(ReadOnlySpan<double> y, ReadOnlySpan<double> w, double share)
+    {
+        (double total, double below, int k) = (Spans.Sum(w), w[0], 0);
+        while (k + 1 < y.Length && below <= (share + 1e-12) * total)
+        {
+            below += w[++k];
+        }
+
+        return y[k];
+    }
+
+    /// <summary>The number of incomes up to a quantile.</summary>
+    private static int UpTo(ReadOnlySpan<double> y, ReadOnlySpan<double> w, double share)
+    {
+        (double quantile, int count) = (QuantileOf(y, w, share), 0);
+        while (count < y.Length && y[count] <= quantile)
+        {
+            count++;
+        }
+
+        return count;
+    }
+}

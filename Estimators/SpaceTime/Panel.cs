@@ -1,0 +1,32 @@
+namespace SaeFast.Estimators;
+
+/// <summary>Says which area and which period each of a data set's areas really is. An area may lack some periods.</summary>
+public sealed class Panel
+{
+    private const int MostPeriods = 200;
+
+    /// <summary>Copies the two lists.</summary>
+    /// <param name="areas">The index of each one's area, from 0. <see cref="Neighbours"/> go by these.</param>
+    /// <param name="times">The number of each one's period. Consecutive periods differ by 1.</param>
+    public Panel(IReadOnlyList<int> areas, IReadOnlyList<int> times)
+    {
+        ArgumentNullException.ThrowIfNull(areas);
+        (Areas, int[] own) =
+            (Guard.That<int[]>(areas.All(area => area >= 0), [.. areas], "0 or more", nameof(areas)), Guard.Copy(times, areas.Count));
+        Times = [.. own.Distinct().Order()];
+        Periods = Array.ConvertAll(own, time => Array.BinarySearch(Times, time));
+        Guard.That(Areas.Zip(own).Distinct().Count() == own.Length, times, "distinct within an area", nameof(times));
+        if (Times.Length > MostPeriods)
+        {
+            throw new EstimationException(Problem.BadModel, Invariant($"A panel may have at most {MostPeriods} periods."));
+        }
+    }
+
+    internal int[] Areas { get; }
+
+    /// <summary>The index of each one's period among <see cref="Times"/>.</summary>
+    internal int[] Periods { get; }
+
+    /// <summary>The distinct periods, in order.</summary>
+    internal int[] Times { get; }
+}

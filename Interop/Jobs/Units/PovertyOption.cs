@@ -1,0 +1,82 @@
+using System.Globalization;
+
+namespace SaeFast.Jobs;
+
+/// <summary>The options that estimate indicators of an income in place of its mean.</summary>
+internal static class PovertyOption
+{
+    private static readonly Dictionary<string, Func<double, Indicator>> Named = new()
+    {
+        ["mean"] = _ => Indicator.Mean,
+        ["headcount"] = Indicator.Headcount,
+        ["gap"] = Indicator.Gap,
+        ["severity"] = Indicator.Severity,
+        ["median"] = _ => Indicator.Quantile(0.5),
+        ["gini"] = _ => Indicator.Gini,
+        ["qsr"] = _ => Indicator.QuintileShareRatio,
+    };
+
+    public static readonly Option<(string Name, Func<double, Indicator> At)[]> Indicators = new(
+        "indicator", "A,B",
+        "Any of mean, headcount, gap, severity, median, q1 to q99 (quantiles), gini and qsr (the quintile share ratio).",
+        text => text.ToLowerInvariant().Split(',', StringSplitOptions.TrimEntries).Distinct().Select(name => (name, Find(name))).ToArray());
+
+    public static readonly Option<(double Value, bool IsShare)> Line = new(
+        "poverty-line", "X|X%", "An income, or a share of the survey's weighted median, as 60%.", text =>
+        double.TryParse(text.TrimEnd('%'), NumberStyles.Float, CultureInfo.InvariantCulture, out double value) && value is > 0 and <= 1e60
+            ? (text.EndsWith('%') ? (value / 100, true) : (value, false))
+            : throw Option.Refusal("poverty-line", "a positive income, or a share of the median such as 60%", text));
+
+    public static readonly Option<string> HouseholdSize = Option.Column(
+        "household-size", "The people in each unit, in the survey and the register, by whom the indicators are weighted.");
+
+    public static readonly Option[] All = [Indicators, Line, HouseholdSize];
+
+    public static void Check(Arguments given, Method[] methods)
+    {
+        Indicator[] chosen = [.. given.Get(Indicators)?.Select(own => own.At(1)) ?? []];
+        bool hasLine = chosen.Any(indicator => indicator.Kind == Indicator.Form.Poverty);
+        given.Forbid("needs --survey, and one response.", given.Has(EstimateOption.Survey)
+            && given.Get(EstimateOption.Formula).Responses.Count == 1 ? [] : All);
+        given.Forbid("needs --indicator headcount, gap or severity.", hasLine ? [] : [Line]);
+        given.Forbid("needs --indicator.", chosen.Length > 0 ? [] : [HouseholdSize]);
+        given.Forbid("headcount, gap and severity need --poverty-line.", hasLine && !given.Has(Line) ? [Indicators] : []);
+        if (given.Has(HouseholdSize) || !chosen.All(indicator => indicator.IsLinear))
+        {
+            const string Reason =
+                "Quantiles, gini, qsr and indicators with --household-size are not means of the units, so they do not go with";
+            string? clash = given.Has(AreaModelOption.Benchmark) ? "--benchmark"
+                : given.Get(EstimateOption.Target) == Estimators.Target.Total ? "--target total"
+                : methods.FirstOrDefault(method => method.AddsUnits(given))?.Name;
+            _ = clash is null ? clash : throw new InputException($"{Reason} {clash}.");
+        }
+
+        Transform transform = given.Get(AreaModelOption.Transform);
+        foreach (Method method in methods.Where(method => method.Transforms.Length > 0 && !method.Transforms.Contains(transform)))
+        {
+            given.Forbid($"{given.Given[AreaModelOption.Transform.Name]} is not for {method.Name}.", AreaModelOption.Transform);
+        }
+    }
+
+    /// <summary>Each indicator's variable. Their incomes are read once.</summary>
+    public static IEnumerable<(string Name, Func<Survey> Survey)> Variables(
+        Arguments given, string name, Func<Survey> incomes, double[]? sizes)
+    {
+        Lazy<IndicatorSet> set = new(() =>
+        {
+            (Survey survey, (double line, bool isShare)) = (incomes(), given.Get(Line));
+            line *= isShare ? new IndicatorSet(survey, [], sizes).National(Indicator.Quantile(0.5)) : 1;
+            return isShare && !(line > 0)
+                ? throw new EstimationException(Problem.BadModel, "The median is not positive, so a share of it is no poverty line.")
+                : new(survey, [.. given.Get(Indicators).Select(own => own.At(line))], sizes);
+        });
+        return given.Get(Indicators)
+            .Select((own, k) => ($"{name}:{own.Name}", (Func<Survey>)(() => set.Value.SurveyOf(k, $"{name}:{own.Name}"))));
+    }
+
+    private static Func<double, Indicator> Find(string name) => Named.GetValueOrDefault(name)
+        ?? (name is ['q', .. string digits] && int.TryParse(digits, NumberStyles.None, null, out int percent) && percent is >= 1 and <= 99
+            ? _ => Indicator.Quantile(percent / 100.0)
+            : throw new InputException(
+                $"There is no indicator {Phrases.Quote(name)}. {Phrases.Suggest(name, Named.Keys.Append("q25"), "indicators")}"));
+}
