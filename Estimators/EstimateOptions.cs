@@ -9,11 +9,11 @@ public enum MseMethod
     /// <summary>From replicates: of the design for direct and composite estimators, and of the fitted model for Fay-Herriot.</summary>
     Bootstrap,
 
-    /// <summary>Not at all.</summary>
-    None,
-
     /// <summary>By leaving out one area at a time, for <see cref="FayHerriot"/>. Any other estimator takes its default.</summary>
     Jackknife,
+
+    /// <summary>Not at all.</summary>
+    None,
 }
 
 /// <summary>How a survey that has no replicate weights of its own is resampled.</summary>

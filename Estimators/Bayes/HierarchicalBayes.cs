@@ -36,7 +36,7 @@ public sealed class HierarchicalBayes : Estimator
 
     /// <summary>The prior of the area effects' variance. The default is flat in their standard deviation.</summary>
     public VariancePrior Prior { get; init => field = value ?? throw new ArgumentNullException(nameof(value)); } =
-        VariancePrior.UniformDeviation;
+        VariancePrior.UniformStandardDeviation;
 
     /// <summary>Normal priors of coefficients, by name. The others are flat. In a joint model a name may begin "outcome:".</summary>
     public IReadOnlyDictionary<string, (double Mean, double StandardDeviation)> CoefficientPriors
@@ -51,7 +51,7 @@ public sealed class HierarchicalBayes : Estimator
     public IReadOnlyList<AreaData> Outcomes { get; init => field = JointOutcomes.Checked(value, 0); } = [];
 
     /// <summary>Whether the result has <see cref="AreaEstimates.Draws"/>: from 1,000 to 2,000 of them.</summary>
-    public bool KeepsDraws { get; init; }
+    public bool KeepDraws { get; init; }
 
     /// <summary>Whether even the normal model is sampled, which tests the sampler.</summary>
     internal bool AlwaysSamples { get; init; }
@@ -68,8 +68,8 @@ public sealed class HierarchicalBayes : Estimator
         run.UseMse(MseMethod.Analytic, "Its errors are the posterior's own.");
         if (model.Likelihoods[0].Form == LikelihoodForm.Identity && !AlwaysSamples)
         {
-            new NormalPosterior(model, run.Work).Write(run, KeepsDraws);
-            if (run.Data is { Samples: not null, Areas.Sizes: not null } && Prior == VariancePrior.UniformDeviation
+            new NormalPosterior(model, run.Work).Write(run, KeepDraws);
+            if (run.Data is { Samples: not null, Areas.Sizes: not null } && Prior == VariancePrior.UniformStandardDeviation
                 && CoefficientPriors.Count == 0)
             {
                 run.Intervals = run.Data.Posterior.About(run.Estimates, run.Options.Level);
@@ -102,14 +102,14 @@ public sealed class HierarchicalBayes : Estimator
     {
         if (Outcomes.Count < 2)
         {
-            return new ChainSet(model, run.Options.Seed, KeepsDraws, run.Work);
+            return new ChainSet(model, run.Options.Seed, KeepDraws, run.Work);
         }
 
         lock (gate)
         {
             joint = joint?.Options.Seed == run.Options.Seed
                 ? joint
-                : (run.Options, new ChainSet(model, run.Options.Seed, KeepsDraws, run.Work));
+                : (run.Options, new ChainSet(model, run.Options.Seed, KeepDraws, run.Work));
             return joint.Value.Chains;
         }
     }

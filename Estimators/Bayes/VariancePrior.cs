@@ -8,7 +8,7 @@ public sealed class VariancePrior
     private VariancePrior(double shape, double scale) => (this.shape, Scale) = (shape, scale);
 
     /// <summary>Flat in √A. For a matrix the density is 1/√|Σ|.</summary>
-    public static VariancePrior UniformDeviation { get; } = new(-0.5, 0);
+    public static VariancePrior UniformStandardDeviation { get; } = new(-0.5, 0);
 
     /// <summary>Flat in A, or in Σ.</summary>
     public static VariancePrior UniformVariance { get; } = new(-1, 0);

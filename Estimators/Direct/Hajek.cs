@@ -1,7 +1,7 @@
 namespace SaeFast.Estimators;
 
 /// <summary>The direct estimate: Hájek's weighted mean Σwy/Σw of the area's units, or the estimate that was given.</summary>
-public sealed class Hajek : DirectEstimator
+public sealed class Hajek : Estimator
 {
     private protected override AreaEstimates Compute(Estimation run)
     {
@@ -34,6 +34,6 @@ public sealed class Hajek : DirectEstimator
             run.Data.Samples?.Given?.WarnOfEmptiedAreas(run);
         }
 
-        return Finish(run, run.Data.Samples);
+        return DesignErrors.Finish(run, run.Data.Samples);
     }
 }

@@ -1,7 +1,7 @@
 namespace SaeFast.Estimators;
 
 /// <summary>The Horvitz-Thompson estimate: Σwy over the area's units for a total, and that over the area's size for a mean.</summary>
-public sealed class HorvitzThompson : DirectEstimator
+public sealed class HorvitzThompson : Estimator
 {
     private protected override bool SumsWeights => true;
 
@@ -23,6 +23,6 @@ public sealed class HorvitzThompson : DirectEstimator
             run.Mse[i] = (variances?[i] ?? double.NaN) / (divisor * divisor);
         }
 
-        return Finish(run);
+        return DesignErrors.Finish(run);
     }
 }

@@ -52,10 +52,10 @@ internal sealed class Census
     private int Largest { get; }
 
     /// <summary>Buffers for one thread.</summary>
-    public double[][] NewRoom() => [.. Enumerable.Range(0, 3).Select(_ => new double[NormalDraws.BufferLength(Largest)])];
+    public Room NewRoom() => new(new double[Largest], new double[NormalDraws.BufferLength(Largest)], new double[Largest], new(Largest));
 
     /// <summary>The indicators of one population of an area, whose units are independent about x′β plus an effect.</summary>
-    public double[] Realised(int area, double[] beta, double effect, double deviation, long stream, double[][] room)
+    public double[] Realised(int area, double[] beta, double effect, double deviation, long stream, Room room)
     {
         double[] values = new double[indicators.Length];
         AddDraw(area, Means(area, beta, effect, room), (0, deviation), stream, _ => true, room, values);
@@ -70,7 +70,7 @@ internal sealed class Census
     /// <param name="draws">The number of populations, and the first of their streams.</param>
     /// <param name="room">Buffers.</param>
     public double[] Expected(
-        int area, double[] beta, (double Mean, double Variance) effect, double unitVariance, (int Count, long First) draws, double[][] room)
+        int area, double[] beta, (double Mean, double Variance) effect, double unitVariance, (int Count, long First) draws, Room room)
     {
         Span<double> means = Means(area, beta, effect.Mean, room);
         double[] values = new double[indicators.Length];
@@ -97,7 +97,7 @@ internal sealed class Census
     }
 
     /// <summary>Sorts an area's units by their means and then their weights, so that the register's order changes no draw.</summary>
-    private void Arrange(int area, double[] beta, bool hasWeights, double[][] room)
+    private void Arrange(int area, double[] beta, bool hasWeights, Room room)
     {
         (int[] order, double[] own) = ([.. Enumerable.Range(0, Counts[area])], weights[area]);
         Span<double> means = Means(area, beta, 0, room);
@@ -105,10 +105,10 @@ internal sealed class Census
         for (int start = -means.Length; start < x[area].Length; start += means.Length)
         {
             Span<double> column = start >= 0 ? x[area].AsSpan(start, means.Length) : hasWeights ? own : [];
-            column.CopyTo(room[1]);
+            column.CopyTo(room.Values);
             for (int k = 0; k < column.Length; k++)
             {
-                column[k] = room[1][order[k]];
+                column[k] = room.Values[order[k]];
             }
         }
 
@@ -122,9 +122,9 @@ internal sealed class Census
         }
     }
 
-    private Span<double> Means(int area, double[] beta, double effect, double[][] room)
+    private Span<double> Means(int area, double[] beta, double effect, Room room)
     {
-        Span<double> means = room[0].AsSpan(0, Counts[area]);
+        Span<double> means = room.Means.AsSpan(0, Counts[area]);
         means.Fill(effect);
         for (int j = 0; j < beta.Length; j++)
         {
@@ -135,27 +135,30 @@ internal sealed class Census
     }
 
     private void AddDraw(int area, Span<double> means, (double Shift, double Deviation) normal, long stream, Func<Indicator, bool> isWanted,
-        double[][] room, double[] sums)
+        Room room, double[] sums)
     {
         NormalDraws.Fill(
-            seed, StreamPurpose.Incomes, (stream * Counts.Length) + area, room[1].AsSpan(0, NormalDraws.BufferLength(means.Length)));
-        Span<double> y = room[1].AsSpan(0, means.Length), w = weights[area].AsSpan(0, means.Length);
+            seed, StreamPurpose.Incomes, (stream * Counts.Length) + area, room.Values.AsSpan(0, NormalDraws.BufferLength(means.Length)));
+        Span<double> y = room.Values.AsSpan(0, means.Length), w = weights[area].AsSpan(0, means.Length);
         Spans.MultiplyAdd(y, normal.Deviation, means, y);
         for (int k = 0; normal.Shift != 0 && k < y.Length; k++)
         {
             y[k] += normal.Shift;
         }
 
-        scale.Undo(y);
+        // Values are sorted before they become incomes, which are skewed.
         if (Array.Exists(indicators, indicator => !indicator.IsLinear))
         {
-            w.CopyTo(room[2]);
-            y.Sort(w = room[2].AsSpan(0, y.Length));
+            room.Sorter.Sort(y, w, room.Weights);
+            w = room.Weights.AsSpan(0, y.Length);
         }
 
+        scale.Undo(y);
         for (int k = 0; k < sums.Length; k++)
         {
             sums[k] += isWanted(indicators[k]) ? indicators[k].Of(y, w) : 0;
         }
     }
+
+    internal sealed record Room(double[] Means, double[] Values, double[] Weights, BucketSort Sorter);
 }

@@ -41,8 +41,7 @@ public sealed class EmpiricalBest : Estimator
         Array.ConvertAll(estimates, own => own[index]).CopyTo(run.Estimates, 0);
         mse.AsSpan(index * areas, areas).CopyTo(run.Mse);
         Indicator indicator = fitted.Set.Indicators[index];
-        run.AreProportions = indicator.Kind is Indicator.Form.Poverty or Indicator.Form.Gini
-            && Transform is Transform.Log or Transform.BoxCox;
+        run.AreProportions = indicator.Kind is Indicator.Form.Poverty or Indicator.Form.Gini;
         if (Transform is Transform.ShiftedLog or Transform.BoxCox)
         {
             run.Parameters[Transform == Transform.BoxCox ? "power" : "shift"] = fitted.Scale.Parameter;
@@ -93,7 +92,7 @@ public sealed class EmpiricalBest : Estimator
         IncomeScale At(double x) => new(Transform, Transform == Transform.ShiftedLog ? (spread * Math.Exp(x)) - least : x, unit);
         double Risk(double x) => On(At(x)) is UnitFit fit
             ? -fit.Solution.LogLikelihood - (y.Average(
-                At(x).LogSlope) * (y.Length - (Model.MaximumLikelihood ? 0 : fit.Sample.Common.Count)))
+                At(x).LogSlope) * (y.Length - (Model.VarianceFit == VarianceFit.Reml ? fit.Sample.Common.Count : 0)))
             : 0;
         double[] grid = Transform == Transform.BoxCox ? [0, 0.25, 0.6, 1.2, IncomeScale.MostPower] : [-7, -4, -2, 0, 2, 5];
         bool searches = Transform is Transform.BoxCox or Transform.ShiftedLog;
@@ -125,7 +124,7 @@ public sealed class EmpiricalBest : Estimator
         {
             SquaredErrors.Average(run, mse, () =>
             {
-                (NestedErrorDraw draw, double[][] room) = (new(fit, run.Options.Seed), census.NewRoom());
+                (NestedErrorDraw draw, Census.Room room) = (new(fit, run.Options.Seed), census.NewRoom());
                 return (r, errors) =>
                 {
                     (bool converged, long stream) = (draw.Refit(r), 2L * MostDraws * (r + 1));

@@ -14,7 +14,7 @@ public enum NonresponseForm
 }
 
 /// <summary>What became of a sampled unit.</summary>
-public enum Response
+public enum ResponseStatus
 {
     /// <summary>It was asked, did not respond, and was not followed up.</summary>
     Missing,
@@ -35,10 +35,10 @@ public enum Response
 /// </summary>
 public sealed class NonresponseRatio : UnitEstimator
 {
-    private readonly Response[] responses;
+    private readonly ResponseStatus[] responses;
 
     /// <summary>Takes what became of each of the survey's units.</summary>
-    public NonresponseRatio(IReadOnlyList<Response> responses) => this.responses = [.. responses.Select(one => Guard.Defined(one))];
+    public NonresponseRatio(IReadOnlyList<ResponseStatus> responses) => this.responses = [.. responses.Select(one => Guard.Defined(one))];
 
     /// <summary>The estimator. The default is t₁.</summary>
     public NonresponseForm Form { get; init => field = Guard.Defined(value); }

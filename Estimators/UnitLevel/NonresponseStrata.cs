@@ -9,11 +9,11 @@ namespace SaeFast.Estimators;
 internal sealed class NonresponseStrata
 {
     private readonly Survey survey;
-    private readonly Response[] responses;
+    private readonly ResponseStatus[] responses;
     private readonly NonresponseForm form;
     private readonly double[] weights, x;
 
-    public NonresponseStrata(AreaData data, Response[] responses, NonresponseForm form, UnitCovariates covariates)
+    public NonresponseStrata(AreaData data, ResponseStatus[] responses, NonresponseForm form, UnitCovariates covariates)
     {
         (survey, this.responses, this.form) = (data.Samples!.Survey, responses, form);
         (Totals, Variances, Borrows) = (new double[data.Areas.Count], new double[data.Areas.Count], new bool[data.Areas.Count]);
@@ -21,7 +21,7 @@ internal sealed class NonresponseStrata
         weights = [.. survey.AllAreas.Select((area, unit) => area == Survey.NoArea ? 0 : survey.Design.Weights?[unit] ?? equal)];
         for (int unit = 0; unit < responses.Length; unit++)
         {
-            string? fault = responses[unit] == Response.NotAsked && form != NonresponseForm.DoubleSampling
+            string? fault = responses[unit] == ResponseStatus.NotAsked && form != NonresponseForm.DoubleSampling
                 ? "Only double sampling has units that were not asked."
                 : weights[unit] == 0 || IsObserved(unit) != double.IsNaN(survey.Answers[unit]) ? null
                 : IsObserved(unit) ? "This unit responded or was followed up, but has no answer."
@@ -66,14 +66,14 @@ internal sealed class NonresponseStrata
         }
     }
 
-    private bool IsObserved(int unit) => responses[unit] is Response.Responded or Response.FollowedUp;
+    private bool IsObserved(int unit) => responses[unit] is ResponseStatus.Responded or ResponseStatus.FollowedUp;
 
     private void Add(int[] units, double fraction, double[]? totals)
     {
-        int Count(Response response) => units.Count(unit => responses[unit] == response);
+        int Count(ResponseStatus response) => units.Count(unit => responses[unit] == response);
         Phases phases = new(
-            units.Length, units.Length - Count(Response.NotAsked), Count(Response.Missing) + Count(Response.FollowedUp),
-            Count(Response.FollowedUp));
+            units.Length, units.Length - Count(ResponseStatus.NotAsked), Count(ResponseStatus.Missing) + Count(ResponseStatus.FollowedUp),
+            Count(ResponseStatus.FollowedUp));
         if (phases.Asked == 0 || (phases.Silent > 0 && phases.Followed == 0))
         {
             string fault = phases.Asked == 0
@@ -84,10 +84,10 @@ internal sealed class NonresponseStrata
 
         units = [.. units.Where(unit => weights[unit] > 0)];
         double Sum(IEnumerable<int> some, Func<int, double> term) => some.Sum(unit => weights[unit] * term(unit));
-        double Stands(int unit) => !IsObserved(unit) ? 0 : responses[unit] == Response.FollowedUp ? phases.K : 1;
+        double Stands(int unit) => !IsObserved(unit) ? 0 : responses[unit] == ResponseStatus.FollowedUp ? phases.K : 1;
         double Answer(int unit) => IsObserved(unit) ? Stands(unit) * survey.Answers[unit] : 0;
         double Base(int unit) =>
-            x[unit] * (form == NonresponseForm.AnswersOnly ? Stands(unit) : responses[unit] == Response.NotAsked ? 0 : 1);
+            x[unit] * (form == NonresponseForm.AnswersOnly ? Stands(unit) : responses[unit] == ResponseStatus.NotAsked ? 0 : 1);
         double overall = Sum(units, Answer) / Sum(units, Base);
         ILookup<int, int> byArea = units.ToLookup(unit => survey.AllAreas[unit]);
         foreach (int area in totals is null ? byArea.Select(group => group.Key) : Enumerable.Range(0, Totals.Length))
@@ -115,9 +115,10 @@ internal sealed class NonresponseStrata
                 ? (squares - (Math.Pow(observed.Sum(unit => copies(unit) * value(unit)), 2) / count)) / (count - 1)
                 : squares;
         double AmongAsked(Func<int, double> value) =>
-            Spread(value, unit => responses[unit] == Response.FollowedUp ? phases.K : 1, phases.Asked);
+            Spread(value, unit => responses[unit] == ResponseStatus.FollowedUp ? phases.K : 1, phases.Asked);
         double silent =
-            Spread(form == NonresponseForm.AnswersOnly ? D : Y, unit => responses[unit] == Response.FollowedUp ? 1 : 0, phases.Followed);
+            Spread(form == NonresponseForm.AnswersOnly ? D : Y, unit =>
+                responses[unit] == ResponseStatus.FollowedUp ? 1 : 0, phases.Followed);
         return ((1 - fraction) * phases.All * AmongAsked(form == NonresponseForm.DoubleSampling ? Y : D))
             + (phases.G * (phases.G - 1) * phases.Asked * AmongAsked(D))
             + (phases.G * phases.G * phases.Silent * (phases.K - 1) * silent);

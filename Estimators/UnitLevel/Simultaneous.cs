@@ -6,7 +6,7 @@ namespace SaeFast.Estimators;
 public enum Ensemble
 {
     /// <summary>The predicted effects are stretched about their mean (eq. 3.1).</summary>
-    Stretched,
+    Stretch,
 
     /// <summary>They are replaced, rank for rank, by the expected order statistics of a normal sample.</summary>
     Normal,

@@ -82,7 +82,7 @@ public abstract class UnitEstimator : Estimator
             run.Notes[i] |= psus[i] == 1 ? AreaNotes.OnePsu : AreaNotes.None;
         }
 
-        DirectEstimator.FlagDesignErrors(run);
+        DesignErrors.Flag(run);
         run.Intervals = residuals is null ? null : DirectIntervals.Of(run, residuals);
     }
 

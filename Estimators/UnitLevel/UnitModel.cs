@@ -35,8 +35,12 @@ public sealed class UnitModel
     /// <summary>The columns whose coefficients vary between areas at random, with an unstructured covariance.</summary>
     public IReadOnlyList<string> RandomEffects { get; init => field = [.. value]; } = [];
 
-    /// <summary>Whether a linear mixed model is fitted by maximum likelihood, and not by REML.</summary>
-    public bool MaximumLikelihood { get; init; }
+    /// <summary>How a linear mixed model is fitted: by REML, the default, or by maximum likelihood.</summary>
+    public VarianceFit VarianceFit
+    {
+        get;
+        init => field = Guard.That(value is VarianceFit.Reml or VarianceFit.MaximumLikelihood, value, "Reml or MaximumLikelihood");
+    }
 
     /// <summary>
     /// The variables that are modelled together, of which the one to be estimated must be one. They are the indicators of a multinomial
@@ -49,7 +53,7 @@ public sealed class UnitModel
     internal bool IsNestedError => Family == Family.Gaussian && RandomEffects is [Intercept];
 
     internal string Signature =>
-        string.Join('\n', [$"{Family} {MaximumLikelihood}", .. CommonEffects ?? ["\0"], "\t", .. AreaEffects, "\t", .. RandomEffects]);
+        string.Join('\n', [$"{Family} {VarianceFit}", .. CommonEffects ?? ["\0"], "\t", .. AreaEffects, "\t", .. RandomEffects]);
 
     /// <summary>This model if it has random effects, and else with a random intercept.</summary>
     internal UnitModel AsMixed() => IsMixed ? this : With([Intercept], Outcomes);
@@ -60,7 +64,7 @@ public sealed class UnitModel
         CommonEffects = CommonEffects,
         AreaEffects = AreaEffects,
         RandomEffects = randomEffects,
-        MaximumLikelihood = MaximumLikelihood,
+        VarianceFit = VarianceFit,
         Outcomes = outcomes,
     };
 }

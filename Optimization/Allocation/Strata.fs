@@ -20,7 +20,7 @@ type StratumVariable
     let centres = means |> Option.ofObj |> Option.map (Guard.copy (nameof means) "a number" Guard.isNumber count)
 
     /// <summary>The standard deviations.</summary>
-    member _.Deviations: ImmutableArray<float> = ImmutableCollectionsMarshal.AsImmutableArray spread
+    member _.StandardDeviations: ImmutableArray<float> = ImmutableCollectionsMarshal.AsImmutableArray spread
 
     member internal _.Sds: float array = spread
     member internal _.Means: float array option = centres

@@ -25,4 +25,23 @@ public class PovertySumTests
             Near.Relative([.. means.Select(m => (3 * Math.Exp(m)) + 2)], values, 1e-13);
         }
     }
+
+    [Fact]
+    public void BucketsSortAnySpreadAndCarryTheWeights()
+    {
+        var (random, sorter) = (new Random(2), new BucketSort(200));
+        for (int n = 1; n <= 200; n++)
+        {
+            var values = (n % 4) switch
+            {
+                0 => random.Normals(n),
+                1 => random.LogNormals(n, 1, 9),
+                _ => random.Normals(n, 1e9, n % 2 * 1e-7),
+            };
+            double[] expected = [.. values.Order()], weights = new double[n];
+            sorter.Sort(values, [.. values.Select(value => 2 * value)], weights);
+            Assert.Equal(expected, values);
+            Assert.Equal(expected.Select(value => 2 * value), weights);
+        }
+    }
 }

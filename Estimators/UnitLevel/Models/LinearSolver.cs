@@ -24,7 +24,8 @@ internal sealed class LinearSolver : ModelSolver
         : base(sample)
     {
         (this.work, p, q, areas) = (work, sample.Common.Count, sample.Local.Count, sample.AreaCount);
-        (restricted, block, system) = (sample.Model is { IsMixed: true, MaximumLikelihood: false }, new AreaBlock(q), new GlsSystem(p));
+        (restricted, block, system) =
+            (sample.Model is { IsMixed: true, VarianceFit: VarianceFit.Reml }, new AreaBlock(q), new GlsSystem(p));
         (total, reduced) = (new double[(p + 1) * (p + 1)], new double[(p + 1) * (p + 1)]);
         (information, crossed) = (new double[q * q * areas], new double[q * (p + 1) * areas]);
         (weighted, shifted) =

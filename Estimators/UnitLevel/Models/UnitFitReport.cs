@@ -153,55 +153,18 @@ internal sealed class UnitFitReport
                 + "predict its answers perfectly, so its probabilities are 0 or 1."));
         }
 
-        if (sample.Model.IsMixed && sample.Outcomes.Index().Any(outcome => WeightsMatter(outcome.Item, fit.Residuals(outcome.Index))))
+        if (sample.Model.IsMixed
+            && sample.Outcomes.Index().Any(outcome => IgnoredDesign.WeightsMatter(outcome.Item, fit.Residuals(outcome.Index))))
         {
             findings.Add(new(Problem.InformativeWeights, "A mixed model is unweighted, but its residuals are related to the weights. "
                 + "Estimates that rest on the model alone may be biased."));
         }
 
-        if (sample.Model.IsMixed && sample.Outcomes.Index().Any(outcome => ClustersMatter(outcome.Item, fit.Residuals(outcome.Index))))
+        if (sample.Model.IsMixed
+            && sample.Outcomes.Index().Any(outcome => IgnoredDesign.ClustersMatter(outcome.Item, fit.Residuals(outcome.Index))))
         {
             findings.Add(new(Problem.ClusteredResiduals, "A mixed model has no effects for clusters, but its residuals are alike "
                 + "within them. An MSE that rests on the model, as that of the EBLUP does, is too small."));
         }
-    }
-
-    /// <summary>
-    /// Whether Σ(w − w̄)e is over 4 standard errors from 0 (after DuMouchel and Duncan 1983), with the areas as clusters.
-    /// </summary>
-    private static bool WeightsMatter(CountedUnits units, ReadOnlySpan<double> residuals)
-    {
-        double mean = Spans.Sum(units.Weights) / units.CountedCount;
-        if (Spans.Dot(units.Weights, units.Weights) <= (1 + 1e-6) * mean * mean * units.CountedCount)
-        {
-            return false;
-        }
-
-        double[] sums = units.Sums(units.Weights, residuals);
-        Spans.MultiplyAdd(units.Sums(units.Presence, residuals), -mean, sums, sums);
-        double total = Spans.Sum(sums);
-        return sums.Count(sum => sum != 0) >= 10 && total * total > 16 * (Spans.Dot(sums, sums) - (total * total / sums.Length));
-    }
-
-    /// <summary>
-    /// Whether the PSUs' sums of residuals vary a quarter more than independent ones would, and by over 4 standard errors.
-    /// </summary>
-    private static bool ClustersMatter(CountedUnits units, double[] residuals)
-    {
-        PsuIndex psus = units.Survey.Design.Psus;
-        (double apart, double excess, double noise) = (0, 0, 0);
-        for (int psu = 0; psus.PsuCount < units.Count && psu < psus.PsuCount; psu++)
-        {
-            (double sum, double squares, double fourths) = (0, 0, 0);
-            foreach (int unit in psus.UnitsOfPsu(psu))
-            {
-                double e = residuals[unit] * units.Presence[unit];
-                (sum, squares, fourths) = (sum + e, squares + (e * e), fourths + (e * e * e * e));
-            }
-
-            (apart, excess, noise) = (apart + squares, excess + (sum * sum) - squares, noise + (2 * ((squares * squares) - fourths)));
-        }
-
-        return excess > 0.25 * apart && excess * excess > 16 * noise;
     }
 }

@@ -51,7 +51,7 @@ internal sealed class AllocateTable(Arguments given, StrataTable table, Allocati
         AddLevel("", h => own[h]);
         if (given.Find(VarianceRatio) is double ratio)
         {
-            Add($"composite_{error}", h => variable.Deviations[h] * Math.Sqrt(ratio / (1 + (allocation.SampleSizes[h] * ratio))));
+            Add($"composite_{error}", h => variable.StandardDeviations[h] * Math.Sqrt(ratio / (1 + (allocation.SampleSizes[h] * ratio))));
         }
 
         Dictionary<string, Precision> groups = [];

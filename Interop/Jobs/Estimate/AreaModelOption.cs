@@ -102,7 +102,7 @@ internal static class AreaModelOption
             double.TryParse(part, NumberStyles.Float, CultureInfo.InvariantCulture, out double value) ? value : 0;
         return text.ToLowerInvariant().Split([':', ','], StringSplitOptions.TrimEntries) switch
         {
-            ["uniform-sd"] => VariancePrior.UniformDeviation,
+            ["uniform-sd"] => VariancePrior.UniformStandardDeviation,
             ["uniform-variance"] => VariancePrior.UniformVariance,
             ["inverse-gamma", string a, string b] when Number(a) is > 0 and <= 1e6 && Number(b) is > 0 and <= 1e60 =>
                 VariancePrior.InverseGamma(Number(a), Number(b)),

@@ -6,7 +6,7 @@ namespace SaeFast.Jobs;
 /// <summary>The catalogue's area-level models.</summary>
 internal static class AreaModels
 {
-    private const string Either = "--survey, or direct estimates in --areas";
+    private const string Either = "A survey, or direct estimates in --areas";
 
     public static IReadOnlyList<Method> All { get; } =
     [
@@ -26,7 +26,7 @@ internal static class AreaModels
                 Prior = input.Given.Get(Prior),
                 CoefficientPriors = input.Once(CoefficientPriors, () => PriorsOf(input.Run)),
                 Outcomes = input.Outcomes(),
-                KeepsDraws = input.Given.Has(DrawsFile) || (input.Run.Detail == Detail.Report
+                KeepDraws = input.Given.Has(DrawsFile) || (input.Run.Detail == Detail.Report
                     && (input.Given.Get(AreaModelOption.Link) != Estimators.Link.Identity
                         || input.Given.Get(UnitOption.Family) != Family.Gaussian)),
             })

@@ -38,7 +38,7 @@ internal enum Needs
 /// <param name="Create">Makes the estimator.</param>
 internal sealed record Method(string Name, string Description, string Data, Option[] Options, Func<MethodInput, Estimator> Create)
 {
-    private const string Either = "--survey, or direct estimates in --areas";
+    private const string Either = "A survey, or direct estimates in --areas";
 
     private static readonly Option[] Composite = [Smooth, Bias, Bootstrap, AreaModelOption.Select];
 
@@ -48,7 +48,7 @@ internal sealed record Method(string Name, string Description, string Data, Opti
         {
             NeedsOf = _ => Needs.Nothing,
         },
-        new("ht", "The Horvitz-Thompson estimate", "--survey; sizes for a mean", [Bootstrap], _ => new HorvitzThompson())
+        new("ht", "The Horvitz-Thompson estimate", "A survey; sizes for a mean", [Bootstrap], _ => new HorvitzThompson())
         {
             AddsUnits = _ => true,
             NeedsOf = _ => Needs.Nothing,

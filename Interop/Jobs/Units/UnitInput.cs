@@ -73,7 +73,7 @@ internal sealed class UnitInput : IDisposable
                 CommonEffects = common,
                 AreaEffects = own,
                 RandomEffects = random,
-                MaximumLikelihood = given.Get(EstimateOption.Fit) == VarianceFit.MaximumLikelihood,
+                VarianceFit = given.Get(EstimateOption.Fit) is VarianceFit.MaximumLikelihood and VarianceFit fit ? fit : VarianceFit.Reml,
                 Outcomes = outcomes,
             });
             _ = householdSize is not null && columns.TryAdd(householdSize.Label, [new(householdSize, null)]);
@@ -110,7 +110,7 @@ internal sealed class UnitInput : IDisposable
 
     public GroupedPopulation? Strata() => Sampled(joinedStrata.Value);
 
-    public Response[] Responses()
+    public ResponseStatus[] Responses()
     {
         (bool?[] first, bool?[] later, bool?[]? asked) =
             (Flags(responded!), Flags(followedUp!), secondPhase is null ? null : Flags(secondPhase));
@@ -118,11 +118,11 @@ internal sealed class UnitInput : IDisposable
             .Select(unit => (asked is null || asked[unit] == true, first[unit], later[unit] == true) switch
         {
             (false, true, _) or (false, _, true) => throw secondPhase!.Fault(unit, "A unit that was not asked cannot have answered."),
-            (false, _, _) => Response.NotAsked,
+            (false, _, _) => ResponseStatus.NotAsked,
             (_, null, _) => throw responded!.Fault(unit, "Every unit that was asked needs a 1 or a 0 here."),
             (_, true, true) => throw followedUp!.Fault(unit, "Only a unit that did not respond can be followed up."),
-            (_, true, _) => Response.Responded,
-            (_, _, bool followed) => followed ? Response.FollowedUp : Response.Missing,
+            (_, true, _) => ResponseStatus.Responded,
+            (_, _, bool followed) => followed ? ResponseStatus.FollowedUp : ResponseStatus.Missing,
         })];
     }
 

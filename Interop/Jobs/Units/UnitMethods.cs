@@ -6,7 +6,7 @@ namespace SaeFast.Jobs;
 /// <summary>The catalogue's unit-level methods.</summary>
 internal static class UnitMethods
 {
-    private const string Means = "--survey; area means", OneCovariate = "--survey; one covariate and its area means";
+    private const string Means = "A survey; area means", OneCovariate = "A survey; one covariate and its area means";
 
     private static readonly Option[] OfModel = [UnitOption.Family, Fit], Resampled = [Bias, Bootstrap];
 
@@ -25,7 +25,7 @@ internal static class UnitMethods
             with { LacksFormula = given => !IsNestedError(given) },
         OnModel("simultaneous", "Like eblup, with the spread of the true means", Means, [UnitOption.Ensemble],
             input => new Simultaneous { Model = input.Units.Model, Ensemble = input.Given.Get(UnitOption.Ensemble) }),
-        new("ebp", "Poverty and inequality indicators, from a model of every unit's income", "--survey; --population",
+        new("ebp", "Poverty and inequality indicators, from a model of every unit's income", "A survey; --population",
             [Fit, AreaModelOption.Transform],
             input => new EmpiricalBest
             {
@@ -59,7 +59,7 @@ internal static class UnitMethods
             NeedsOf = _ => Needs.UnitMeans,
             LacksFormula = _ => true,
         },
-        new("nearest", "The area's units with the most similar units of other areas", "--survey; covariates or --area-weights",
+        new("nearest", "The area's units with the most similar units of other areas", "A survey; covariates or --area-weights",
             [.. Resampled, Nearest, AreaWeights],
             input => input.Given.Has(AreaWeights)
                 ? new SimilarAreas(input.Once(AreaWeights, input.Units.Links)) { Bias = input.UnitBias }
@@ -68,7 +68,7 @@ internal static class UnitMethods
             NeedsOf = given => given.Has(AreaWeights) ? Needs.Units : Needs.UnitCovariates,
             LacksFormula = _ => true,
         },
-        new("nonresponse-ratio", "Ratios in strata, with non-respondents subsampled", "--survey; one covariate; sizes",
+        new("nonresponse-ratio", "Ratios in strata, with non-respondents subsampled", "A survey; one covariate; sizes",
             [RatioForm, Responded, FollowedUp, SecondPhase],
             input => new NonresponseRatio(input.Units.Responses()) { Form = input.Given.Get(RatioForm), Strata = input.Units.Strata() })
         {

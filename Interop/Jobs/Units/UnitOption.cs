@@ -16,7 +16,7 @@ internal static class UnitOption
     public static readonly Option<Ensemble> Ensemble = Option.Choice<Ensemble>(
         "ensemble",
         "How simultaneous spreads the area effects: by stretching them, or as normal order statistics.",
-        ("stretch", Estimators.Ensemble.Stretched),
+        ("stretch", Estimators.Ensemble.Stretch),
         ("normal", Estimators.Ensemble.Normal)).Or("stretch");
 
     public static readonly Option<int> VariancePower = Option.Count(

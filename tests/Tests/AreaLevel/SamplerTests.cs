@@ -62,7 +62,7 @@ public class SamplerTests
         var (x, direct, variances) = Examples.Table(3, 60);
         double Chance(VariancePrior prior) =>
             new HierarchicalBayes { Prior = prior }.On(Examples.Data(x, direct, variances)).Parameters["posterior_predictive_p"];
-        Assert.InRange(Chance(VariancePrior.UniformDeviation), 0.2, 0.8);
+        Assert.InRange(Chance(VariancePrior.UniformStandardDeviation), 0.2, 0.8);
         Assert.InRange(Chance(VariancePrior.InverseGamma(1e5, 1)), 0, 0.001);
     }
 
@@ -111,7 +111,7 @@ public class SamplerTests
             Prior = VariancePrior.InverseGamma(Shape, Scale),
             CoefficientPriors = new Dictionary<string, (double, double)> { ["a"] = (level, 0.4), ["b"] = (0, 0.4) },
             Outcomes = data,
-            KeepsDraws = true,
+            KeepDraws = true,
         }.On(data[0], new EstimateOptions { Seed = seed, Threads = 1 }).Draws!;
         double[] parameters = [.. betas.SelectMany(beta => beta), .. deviations, .. outcomes > 1 ? [correlation] : Array.Empty<double>()];
         double Share(Func<int, bool> isBelow) => Enumerable.Range(0, draws.Count).Count(isBelow) / (double)draws.Count;

@@ -33,10 +33,10 @@ public class SimulationTests
             {
                 random.Shuffle(stratum);
                 var (asked, silent) = (form == NonresponseForm.DoubleSampling ? Drawn / 2 : Drawn, 0);
-                return stratum[..Drawn].Select((u, k) => (Unit: u, Response: k >= asked ? Response.NotAsked
-                    : u.Responds ? Response.Responded : silent++ % 3 == 0 ? Response.FollowedUp : Response.Missing));
+                return stratum[..Drawn].Select((u, k) => (Unit: u, Response: k >= asked ? ResponseStatus.NotAsked
+                    : u.Responds ? ResponseStatus.Responded : silent++ % 3 == 0 ? ResponseStatus.FollowedUp : ResponseStatus.Missing));
             }).ToArray();
-            var answers = units.Select(u => u.Response is Response.Responded or Response.FollowedUp ? u.Unit.Y : double.NaN);
+            var answers = units.Select(u => u.Response is ResponseStatus.Responded or ResponseStatus.FollowedUp ? u.Unit.Y : double.NaN);
             var data = new AreaData(areas, new Survey(design, [.. units.Select(u => u.Unit.Area)], [.. answers]))
             {
                 Units = new UnitCovariates(["x"], [[.. units.Select(u => u.Unit.X)]]),

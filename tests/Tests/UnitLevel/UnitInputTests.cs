@@ -106,6 +106,18 @@ public class UnitInputTests : UnitTests
         Assert.Contains(words, outcome.Errors);
     }
 
+    [Fact]
+    public void AFewGiantsDoNotHideThatTheWeightsMatter()
+    {
+        var random = new Random(1);
+        Space.Write("towns.csv", "area,x,y\n" + string.Concat(random.LogNormals(2000, 1000, 1.4).Select(
+            (x, k) => FormattableString.Invariant($"{k % 16},{x},{Math.Pow(x, 0.8) * Math.Exp(0.3 * random.Normal())}\n"))));
+        Space.Run("stratify ~/towns.csv --x x --cv 0.01 --strata-count 6 --out ~/plan.csv --assign ~/frame.csv");
+        Space.Run("sample ~/frame.csv --design stratified --allocation ~/plan.csv --out ~/drawn.csv");
+        Assert.Contains("related to the weights", Space.Run("estimate --survey ~/drawn.csv --weight weight --strata stratum --fpc fpc "
+            + "--population ~/frame.csv --area area --formula y~x --method eblup").Errors);
+    }
+
     [Theory]
     [InlineData("y ~ x", "", "estimated at zero")]
     [InlineData("y ~ x", "--family binomial --replicates 20", "estimated at zero")]

@@ -1,14 +1,10 @@
 namespace SaeFast.Estimators;
 
-/// <summary>An estimator that uses only the area's own units, and so has no value in an unsampled area.</summary>
-public abstract class DirectEstimator : Estimator
+/// <summary>What estimators share whose errors rest on the design alone.</summary>
+internal static class DesignErrors
 {
-    private protected DirectEstimator()
-    {
-    }
-
     /// <summary>Fills in what direct estimators share, once the estimates and their variances are in place.</summary>
-    private protected static AreaEstimates Finish(Estimation run, AreaSamples? ofMeans = null)
+    public static AreaEstimates Finish(Estimation run, AreaSamples? ofMeans = null)
     {
         for (int i = 0; i < run.Estimates.Length; i++)
         {
@@ -19,13 +15,13 @@ public abstract class DirectEstimator : Estimator
                 : double.NaN;
         }
 
-        FlagDesignErrors(run);
+        Flag(run);
         run.Intervals = ofMeans is null ? null : DirectIntervals.Of(run, ofMeans);
         return new AreaEstimates(run);
     }
 
     /// <summary>Gives design variances their degrees of freedom, and flags those that are zero.</summary>
-    internal static void FlagDesignErrors(Estimation run)
+    public static void Flag(Estimation run)
     {
         DirectEstimates direct = run.Data.Direct;
         run.AreDesignBased = true;
