@@ -20,6 +20,9 @@ public class PovertySumTests
             Near.Relative(
                 Sum(m => ((0.3 - m) * Normal.CDF(m, 0.8, 0.3)) + (0.64 * Normal.PDF(m, 0.8, 0.3))),
                 PovertySums.OfNormal(means, weights, 0.8, 0.3, 1), 1e-9);
+            Near.Relative(
+                Sum(m => ((Math.Pow(0.3 - m, 2) + 0.64) * Normal.CDF(m, 0.8, 0.3)) + (0.64 * (0.3 - m) * Normal.PDF(m, 0.8, 0.3))),
+                PovertySums.OfNormal(means, weights, 0.8, 0.3, 2), 1e-8);
             Near.Absolute(Sum(m => m < 0.3 ? Math.Pow(1 - (m / 0.3), power) : 0), PovertySums.Below(means, weights, 0.3, power), 1e-9);
             PovertySums.Exponentiate(values, 3, -2);
             Near.Relative([.. means.Select(m => (3 * Math.Exp(m)) + 2)], values, 1e-13);

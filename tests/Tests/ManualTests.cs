@@ -42,12 +42,24 @@ public partial class ManualTests : CommandTests
     }
 
     [Fact]
-    public void EveryLinkLeadsToAFile() => Assert.All(Pages, page => Assert.All(
-        Link().Matches(Read(page)),
-        link => Assert.True(File.Exists(Repository.PathOf(Path.GetDirectoryName(page)!, link.Groups[1].Value)), link.Value)));
+    public void EveryOptionThatIsDescribedExists()
+    {
+        var known = Job.All.SelectMany(job => job.Options).Concat(ReadOptions.Options).Select(option => option.Name)
+            .Concat(["out", "summary", "report", "version", "help"]);
+        Assert.Empty(OptionName().Matches(Manual).Select(match => match.Groups[1].Value).Except(known));
+    }
 
     [Fact]
-    public void TheReadmeGivesEachMethodsError()
+    public void EveryLinkLeadsToAFileAndItsHeading() => Assert.All(Pages, page => Assert.All(Link().Matches(Read(page)), link =>
+    {
+        var (file, anchor) = (link.Groups[1].Value, link.Groups[2].Value);
+        var lines = File.ReadLines(Repository.PathOf(file == "" ? page : Path.Combine(Path.GetDirectoryName(page)!, file)));
+        Assert.Contains(anchor, lines.Where(line => line.StartsWith('#')).Select(line => string.Concat(
+            line.TrimStart('#', ' ').ToLowerInvariant().Replace(' ', '-').Where(c => char.IsLetterOrDigit(c) || c == '-'))).Append(""));
+    }));
+
+    [Fact]
+    public void TheManualGivesEachMethodsError()
     {
         var schools = Sheet.Schools("population.csv");
         var truth = schools.Texts("county").Zip(schools.Numbers("score")).GroupBy(school => school.First)
@@ -61,7 +73,7 @@ public partial class ManualTests : CommandTests
             string Rmse(bool sampled) => Root(errors.Where(area => area.Second > 0 == sampled).Average(area => area.First * area.First));
             var intervals = means.Zip(result.Numbers("lower"), result.Numbers("upper")).Where(area => !double.IsNaN(area.Second)).ToArray();
             var held = intervals.Count(area => area.Second <= area.First && area.First <= area.Third);
-            Assert.Contains($"| `{method.Name}` | {Rmse(true)} | {Rmse(false)} | {held} of {intervals.Length} |", Read("README.md"));
+            Assert.Contains($"| `{method.Name}` | {Rmse(true)} | {Rmse(false)} | {held} of {intervals.Length} |", Manual);
         });
     }
 
@@ -74,9 +86,12 @@ public partial class ManualTests : CommandTests
 
     private static string[] Blocks(string language) => [.. Manual.Split($"```{language}\n").Skip(1).Select(rest => rest.Split("```")[0])];
 
-    [GeneratedRegex(@"[\w/-]+\.(csv|json|html)")]
+    [GeneratedRegex(@"[\w/-]+\.(csv|json|html|xlsx)")]
     private static partial Regex FileName();
 
-    [GeneratedRegex(@"\]\((?!https:|#)([^)#]+)")]
+    [GeneratedRegex(@"\]\((?!https:)([^)#]*)#?([^)]*)")]
     private static partial Regex Link();
+
+    [GeneratedRegex("`--([a-z-]+)")]
+    private static partial Regex OptionName();
 }

@@ -84,6 +84,19 @@ public class CompositeTests
         Assert.True(best.Mse.Sum() <= grid.Min(result => result.Mse.Sum()) + 1e-9);
     }
 
+    [Theory]
+    [InlineData(SquaredBias.Common, -1)]
+    [InlineData(SquaredBias.CommonSimple, 1)]
+    public void ACommonBiasIsTheMeanSquaredGapLessItsNoise(SquaredBias bias, int sign)
+    {
+        var (x, y, psi) = Examples.Table(6, 30);
+        var data = Examples.Data(x, y, psi);
+        var plain = new Synthetic { Bias = SquaredBias.Balanced }.On(data);
+        var common = y.Select((h, i) => Math.Pow(plain.Estimates[i] - h, 2) - psi[i] - (sign * plain.Mse[i])).Average();
+        Assert.True(common > 0);
+        Near.Relative([.. plain.Mse.Select(g => g + common)], new Synthetic { Bias = bias }.On(data).Mse, 1e-12);
+    }
+
     [Fact]
     public void TheBalancedBiasIsThatOfTheBestWeight()
     {

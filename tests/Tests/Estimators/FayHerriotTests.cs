@@ -22,6 +22,18 @@ public class FayHerriotTests
         }
     }
 
+    /// <summary>
+    /// The mean of M areas errs for one of them by its own share of that area's effect, the others' effects, and all noise.
+    /// </summary>
+    [Fact]
+    public void TheRegressionAloneHasTheErrorOfAMean()
+    {
+        var data = new AreaData(new Areas(5), new DirectEstimates([1, 4, 2, 9, 7], [2, 2, 2, 2, 2]));
+        var result = new FayHerriot { FixedOnly = true }.On(data);
+        var a = result.Parameters["area_variance"];
+        Near.Relative((a * (Math.Pow(0.8, 2) + (4 * Math.Pow(0.2, 2)))) + (2 / 5.0), result.Mse[0], 1e-12);
+    }
+
     [Fact]
     public void WithEqualVariancesTheFitsHaveClosedForms()
     {

@@ -65,6 +65,16 @@ public class OutsideAnswerTests : CommandTests
     }
 
     [Fact]
+    public void AHorvitzThompsonMeanIsThatTotalOverTheSize()
+    {
+        var (expected, actual) = (Answers("direct.csv").Where("case", "stratified-total"), Space.Run($"{Model} --method ht").Table);
+        var sizes = Column(Sheet.Schools("counties.csv"), expected, "schools");
+        Near.Relative(
+            [.. expected.Numbers("estimate").Zip(sizes, (total, size) => total / size)], Column(actual, expected, "estimate"), 1e-12);
+        Near.Relative([.. expected.Numbers("mse").Zip(sizes, (mse, size) => mse / size / size)], Column(actual, expected, "mse"), 1e-11);
+    }
+
+    [Fact]
     public void JackknifeWeightsGiveATotalItsLinearisedVariance()
     {
         var sample = Sheet.Schools("sample.csv");

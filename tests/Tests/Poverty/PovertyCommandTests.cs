@@ -50,6 +50,22 @@ public class PovertyCommandTests : CommandTests
     }
 
     [Fact]
+    public void AnUnsampledAreasMedianAveragesOverItsEffect()
+    {
+        var random = new Random(1);
+        string[] rows =
+            [.. Enumerable.Range(0, 9000).Select(k => $"{k / 1000},{Sheet.Text(Math.Exp((k / 3000.0) + (0.3 * random.Normal())))}")];
+        Space.Write("p.csv", string.Join('\n', rows.Prepend("area,y")));
+        Space.Write("s.csv", string.Join('\n', rows[1000..].Prepend("area,y")));
+        const string Command =
+            "estimate --survey ~/s.csv --population ~/p.csv --area area --formula y~1 --method ebp --indicator mean,median";
+        var within =
+            Space.Summary($"{Command} --mse none").GetProperty("results")[0].GetProperty("parameters").GetProperty("unit_variance");
+        var estimates = Space.Run($"{Command} --mse none").Table.Where("area", "0").Numbers("estimate");
+        Near.Relative(estimates[0] / Math.Exp(within.GetDouble() / 2), estimates[1], 0.02);
+    }
+
+    [Fact]
     public void ItIsBenchmarkedReportedAndSimulated()
     {
         const string Poor = "--indicator headcount --poverty-line 600";

@@ -75,6 +75,17 @@ public class SpaceTimeModelTests
     }
 
     [Fact]
+    public void RandomProbesFindTheTermForTheEstimatedVariance()
+    {
+        var (x, direct, psi) = Examples.Table(2, 2000);
+        var data = Examples.Data(x, direct, psi);
+        var plain = new FayHerriot().On(data);
+        var a = plain.Parameters["area_variance"];
+        var term = psi.Sum(v => 4 * v * v / Math.Pow(a + v, 3)) / psi.Sum(v => Math.Pow(a + v, -2));
+        Near.Absolute(plain.Mse.Sum(), new SpaceTimeFayHerriot().On(data).Mse.Sum(), 0.02 * term);
+    }
+
+    [Fact]
     public void FixedPeriodsAreAPlainModelOfTheAreasMeans()
     {
         var (x, first, variances) = Examples.Table(3, 30);

@@ -144,6 +144,8 @@ public class IdentityTests : UnitTests
         var table = Space.Run($"{Command} --area-weights ~/links.csv").Table;
         Near.RelativeOrMissing([34 / 3.5, 20, 8, double.NaN], table.Numbers("estimate"), 1e-14);
         Assert.Equal([true, true, true, false], table.Numbers("mse").Select(mse => mse > 0));
+        Space.Write("units.csv", "area,y,w\na,1,1\na,3,3\nb,10,2\nb,20,1\nb,30,1\n");
+        Near.Relative(45 / 6.0, Space.Run($"{Command} --area-weights ~/links.csv --weight w").Table.Numbers("estimate")[0], 1e-14);
         Space.Write("links.csv", "area,donor\na,b\nc,e\n");
         Space.Run($"{Command} --area-weights ~/links.csv").Refuses("links.csv", "row 3", "'e'");
     }

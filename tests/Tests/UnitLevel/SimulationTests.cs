@@ -87,7 +87,7 @@ public class SimulationTests
 
     /// <summary>The true error is that over populations drawn from the model. The residuals are skewed.</summary>
     [Theory]
-    [InlineData("stretched")]
+    [InlineData("stretch")]
     [InlineData("normal")]
     [InlineData("analytic")]
     [InlineData("bootstrap")]
@@ -96,7 +96,7 @@ public class SimulationTests
     {
         var random = new Random(3);
         var model = kind == "slopes" ? new UnitModel { RandomEffects = [UnitModel.Intercept, "x"] } : new UnitModel();
-        Estimator estimator = kind is "stretched" or "normal"
+        Estimator estimator = kind is "stretch" or "normal"
             ? new Simultaneous { Ensemble = Enum.Parse<Ensemble>(kind, true) }
             : new Eblup { Model = model };
         var options = new EstimateOptions { Mse = kind == "analytic" ? null : MseMethod.Bootstrap, Replicates = 10, Threads = 1 };
