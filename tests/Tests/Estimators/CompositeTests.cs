@@ -98,6 +98,22 @@ public class CompositeTests
     }
 
     [Fact]
+    public void TheLogisticErrorIsThatOfItsNumericalSlopes()
+    {
+        var (x, y, variances) = Examples.Table(8, 20);
+        double[] h = [.. y.Select(value => 1 / (1 + Math.Exp(4 - (value / 3))))], psi = [.. variances.Select(v => v / 300)];
+        AreaEstimates Moved(int area, double by) =>
+            new LogisticSynthetic().On(Examples.Data(x, [.. h.Select((value, i) => i == area ? value + by : value)], psi));
+        var slopes =
+            h.Select((_, j) => Moved(j, 1e-4).Estimates.Zip(Moved(j, -1e-4).Estimates, (a, b) => (a - b) / 2e-4).ToArray()).ToArray();
+        var effects = Moved(0, 0).Parameters["area_variance"];
+        Near.Relative(
+            [.. h.Select(
+                (_, i) => slopes.Select((b, j) => (b[i] * b[i] * psi[j]) + (effects * Math.Pow(b[i] - (i == j ? 1 : 0), 2))).Sum())],
+            Moved(0, 0).Mse, 1e-5);
+    }
+
+    [Fact]
     public void TheBalancedBiasIsThatOfTheBestWeight()
     {
         var (x, y, psi) = Examples.Table(6, 30);

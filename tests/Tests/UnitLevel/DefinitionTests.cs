@@ -68,6 +68,17 @@ public class DefinitionTests : UnitTests
     }
 
     [Fact]
+    public void TheCommonBiasIsTheMeanOfTheAreasOwn()
+    {
+        Space.Write(
+            "s.csv", "area,y\n" + string.Concat(new Random(1).Normals(240).Select((z, k) => $"{k % 8},{Sheet.Text(z + (k % 2 * 3))}\n")));
+        double[] Mse(string bias) => Space.Run($"estimate --survey ~/s.csv --area area --formula y~1 --method unit-synthetic --bias {bias}")
+            .Table.Numbers("mse");
+        Near.Relative(Mse("per-area").Sum(), Mse("common").Sum(), 1e-12);
+        Near.Relative(1.5 * 1.5, Mse("common").Average(), 0.15);
+    }
+
+    [Fact]
     public void ARatioToAConstantIsTheDirectEstimate()
     {
         Space.Write("fifth.csv", Sample.With("ell", (_, _) => "3"));
