@@ -6,6 +6,8 @@ if (args is ["simulate", ..])
     YoungHeap.Enlarge(args);
 }
 
+using WarmStart? warmStart = WarmStart.For(args);
+
 // The first signal lets the run stop tidily, and a second one ends the process.
 using CancellationTokenSource interrupt = new();
 using PosixSignalRegistration onInterrupt = PosixSignalRegistration.Create(PosixSignal.SIGINT, Stop);
