@@ -34,6 +34,8 @@ internal static class EstimateComparison
         yield return new("Its memory", Timing.MemoryOf(Estimate(10)), Tenth, Timing.MemoryOf(Estimate(1)), "MB");
         yield return new(
             "Adaptive exact rank composite, 31,430 areas", Time(new RankComposite(), 31_430), Tenth, Time(new RankComposite(), 3143));
+        double WithErrors(int count) => Time(new RankComposite { Theta = 0.4 }, count, new());
+        yield return new("At one θ, with its MSE", WithErrors(31_430), Tenth, WithErrors(3143));
     }
 
     public static double Time(Estimator estimator, int count, EstimateOptions? options = null)

@@ -10,6 +10,7 @@ internal static class Peers
     {
         ["ranks"] = EstimateComparison.Ranks,
         ["kernel"] = KernelComparison.Widths,
+        ["limits"] = KernelLimits.Loops,
         ["fh"] = AreaComparison.FayHerriot,
         ["command"] = EstimateComparison.Command,
         ["growth"] = EstimateComparison.Growth,

@@ -13,7 +13,10 @@ internal static class StudyComparison
         yield return new("10,000 samples of 1,000 schools, five methods", ours, "R survey and sae, from 30 samples", 10_000 * peer);
         yield return new("1,000 samples, adaptive rank composite", Timing.OfCommand(Study("composite-rank", 1000), 3), "", double.NaN);
         double Long(string threads) => Timing.OfCommand([.. Study(Five, 50_000), "--threads", threads], 3);
-        yield return new("50,000 samples, five methods, 2 threads", Long("2"), "1 thread", Long("1"));
+        var both = Long("2");
+        yield return new("50,000 samples, five methods, 2 threads", both, "1 thread", Long("1"));
+        string[] half = [.. Study(Five, 25_000), "--threads", "1"];
+        yield return new("The same", both, "two processes at once, each with half", Timing.OfTwoCommands(half, 3));
         yield return new("Its memory", Timing.MemoryOf(Study(Five, 50_000)), "5,000 samples", Timing.MemoryOf(Study(Five, 5000)), "MB");
     }
 

@@ -26,6 +26,10 @@ internal static class Timing
     /// <summary>A whole run of the published command, from start to exit.</summary>
     public static double OfCommand(string[] arguments, int runs = 7) => Median(Repeat(() => Saefast(arguments), runs));
 
+    /// <summary>Two runs side by side, which share nothing but the machine.</summary>
+    public static double OfTwoCommands(string[] arguments, int runs) =>
+        Median(Repeat(() => Parallel.Invoke(() => Saefast(arguments), () => Saefast(arguments)), runs));
+
     public static string Saefast(string[] arguments) => Run(Command.Value, arguments);
 
     /// <summary>The command's peak resident memory in megabytes, from GNU time. NaN without it.</summary>

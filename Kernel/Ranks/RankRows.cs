@@ -29,44 +29,6 @@ internal sealed unsafe class RankRows
         Simd.Run(new Loop(new RankRows(problem.Count, oddRanksOnly, visit), walk, work));
     }
 
-    /// <summary>
-    /// Divides the value's factor q + pz out of rows of counts, and multiplies by its density. The division runs up the counts
-    /// where p ≤ ½ and down them elsewhere, since rounding errors then shrink as they are passed on.
-    /// </summary>
-    [MethodImpl(Simd.Hot)]
-    private static void LeaveOut<V>(double* value, double* counts, int rows, double* result)
-        where V : unmanaged, ILanes<V>
-    {
-        for (int lane = 0; lane < Nodes; lane += V.Count)
-        {
-            V p = *(V*)(value + lane), q = 1.0 - p, larger = V.Max(p, q);
-            V gain = *(V*)(value + Nodes + lane) / larger, carry = (larger - 1.0) / larger;
-            V upGain = V.IfLess(q, p, 0.0, gain), downGain = gain - upGain, up = 0.0, down = 0.0;
-            double* upCount = counts + lane, downCount = upCount + ((rows - 1) * Nodes);
-            double* upResult = result + lane, downResult = upResult + ((rows - 1) * Nodes);
-
-            // The two directions run together. Whichever comes to a row second adds to what the first left there.
-            for (; upResult < downResult; upCount += Nodes, downCount -= Nodes, upResult += Nodes, downResult -= Nodes)
-            {
-                *(V*)upResult = up = V.MultiplyAdd(up, carry, *(V*)upCount * upGain);
-                *(V*)downResult = down;
-                down = V.MultiplyAdd(down, carry, *(V*)downCount * downGain);
-            }
-
-            if (upResult == downResult)
-            {
-                *(V*)upResult = 0.0;
-            }
-
-            for (; downCount >= counts; upCount += Nodes, downCount -= Nodes, upResult += Nodes, downResult -= Nodes)
-            {
-                *(V*)upResult += up = V.MultiplyAdd(up, carry, *(V*)upCount * upGain);
-                *(V*)downResult += down;
-                down = V.MultiplyAdd(down, carry, *(V*)downCount * downGain);
-            }
-        }
-    }
-
     /// <summary>The open rows that the walk's present pieces can reach. Ranks already visited have only negligible mass left.</summary>
     private (int First, int End) Reach(PanelWalk walk)
     {
@@ -134,20 +96,26 @@ internal sealed unsafe class RankRows
         where V : unmanaged, ILanes<V>
     {
         int length = walk.PieceCount + walk.CountRows - 1, firstTop = walk.PiecesFor(firstOpen).Top;
-        double* without = buffer.Reserve(length * Nodes);
-        for (int a = part * ValuesInPart; a < Math.Min(walk.ActiveCount, (part + 1) * ValuesInPart); a++)
+        int start = part * ValuesInPart, end = Math.Min(walk.ActiveCount, start + ValuesInPart), count = rows.End - rows.First;
+        double* chances = buffer.Reserve((Math.Max(0, count) * ValuesInPart) + ((length + 1) * V.Count));
+        V* without = (V*)(chances + (Math.Max(0, count) * ValuesInPart)) + 1;
+        for (int a = start; a < end; a += V.Count)
         {
-            LeaveOut<V>(walk.Values + ((long)a * Row), sums, length, without);
-            for (int row = rows.First, value = walk.Active[a]; row < rows.End; row++)
+            LeaveOneOut<V>.Run(walk.Values + ((long)a * Row), end - a, sums, (length, firstTop, stride - 1), without);
+            for (int k = 0; k < count; k++)
             {
-                double* nodes = without + ((firstTop + (row * stride)) * Nodes);
-                V chance = 0.0;
-                for (int n = 0; n < Nodes; n += V.Count)
-                {
-                    chance += *(V*)(nodes + n);
-                }
+                *(V*)(chances + (k * ValuesInPart) + a - start) = without[firstTop + ((rows.First + k) * stride)];
+            }
+        }
 
-                open[row].Random[value] += V.Sum(chance);
+        // The ranks' rows lie far apart in memory, so each is visited once for all the part's values.
+        ReadOnlySpan<int> values = walk.Active[start..end];
+        for (int k = 0; k < count; k++, chances += ValuesInPart)
+        {
+            double[] random = open[rows.First + k].Random;
+            for (int a = 0; a < values.Length; a++)
+            {
+                random[values[a]] += chances[a];
             }
         }
     }

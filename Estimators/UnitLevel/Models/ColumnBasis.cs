@@ -30,7 +30,7 @@ internal sealed class ColumnBasis
         for (int j = 0; j < Count; j++)
         {
             basis.ToOriginal(identity.AsSpan(j * Count, Count), transform.AsSpan(j * Count, Count));
-            scales[j] = Math.Sqrt(weights.Sum() / Spans.Dot(basis.Column(j), basis.Column(j), weights));
+            scales[j] = Math.Sqrt(Spans.Sum(weights) / Spans.Dot(basis.Column(j), basis.Column(j), weights));
         }
     }
 

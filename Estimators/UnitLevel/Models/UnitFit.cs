@@ -88,7 +88,8 @@ internal sealed class UnitFit
     public double[][]?[] PopulationMeans(IReadOnlyList<Solution?> fits, Work work)
     {
         double[][]?[] means = [.. fits.Select(fit => fit is null ? null : Array.ConvertAll(Sample.Outcomes, _ => new double[areas.Count]))];
-        double[] counts = new double[areas.Count], ones = Covariates.Ones(UnitSample.BlockRows);
+        double[] counts = new double[areas.Count];
+        double[] ones = Covariates.Ones(Sample.IsLinear ? Math.Min(areas.Count, UnitSample.BlockRows) : UnitSample.BlockRows);
         ModelRows?[] blocks = new ModelRows[Math.Min(work.Threads, fits.Count)];
         double[][] rooms = Array.ConvertAll(blocks, _ => new double[Sample.Outcomes.Length * ones.Length]);
         foreach (RegisterPart part in Sample.IsLinear

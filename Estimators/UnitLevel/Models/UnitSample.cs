@@ -84,7 +84,7 @@ internal sealed class UnitSample
     {
         (double[] x, double[] z) = spare?.Count >= count
             ? (spare.X, spare.Z)
-            : (new double[Common.Count * count], new double[Local.Count * count]);
+            : (GC.AllocateUninitializedArray<double>(Common.Count * count), GC.AllocateUninitializedArray<double>(Local.Count * count));
         Common.Apply(covariates, start, count, x);
         Local.Apply(covariates, start, count, z);
         return new ModelRows(areas, start, count, x, z);
@@ -135,7 +135,7 @@ internal sealed class UnitSample
     /// <summary>Writes y − ŷ for every unit of the sample. Without answers it writes ŷ.</summary>
     public void Residuals(Effects effects, double[][]? answers, double[][] residuals)
     {
-        double[] means = new double[Outcomes.Length * Math.Min(Count, BlockRows)];
+        double[] means = GC.AllocateUninitializedArray<double>(Outcomes.Length * Math.Min(Count, BlockRows));
         foreach (ModelRows rows in Blocks)
         {
             Predict(effects, rows, means);
