@@ -15,7 +15,8 @@ internal sealed class AreaList
     /// <param name="warn">Takes doubts about the codes.</param>
     public AreaList(Levels levels, TableSource source, bool keepsOrder, Action<string> warn)
     {
-        (this.levels, origin, codes, numbers) = (levels, source, levels.Sorted(), levels.Ranks());
+        (this.levels, origin, codes) = (levels, source, levels.Sorted());
+        numbers = Levels.Invert(codes);
         ResultOrder = keepsOrder ? numbers : [.. Enumerable.Range(0, Count)];
         Labels.WarnOfLookalikes(levels, $"{origin.Name}, area codes", warn);
         if (levels.FirstOrDefault(Footers.IsFooter) is string footer)
@@ -38,6 +39,9 @@ internal sealed class AreaList
     public int Find(string code) => levels.Find(code) is int known and >= 0 ? numbers[known] : -1;
 
     public string CodeOf(int area) => levels[codes[area]];
+
+    /// <summary>Each area's code among a table's, or <see cref="TextColumn.Missing"/>. The caller must not change them.</summary>
+    public int[] CodesIn(Levels other) => other == levels ? codes : Array.ConvertAll(codes, code => other.Find(levels[code]));
 
     /// <summary>The row of the list's own table in which an area first appears.</summary>
     public int RowOf(int area) => levels.FirstRowOf(codes[area]);

@@ -53,15 +53,17 @@ internal sealed class AreaTable
 
     /// <summary>Each area's number of rows.</summary>
     public double[] Counts(AreaList areas) =>
-        [.. CodesOf(areas).Select(code => code == TextColumn.Missing ? 0 : rowCounts[code])];
+        Array.ConvertAll(areas.CodesIn(Codes), code => code == TextColumn.Missing ? 0.0 : rowCounts[code]);
 
     /// <summary>Each area's mean, given the totals by this table's codes.</summary>
-    public double[] Means(Func<int, double> total, AreaList areas) => [.. CodesOf(areas).Select((code, area) => code != TextColumn.Missing
-        ? total(code) / rowCounts[code]
-        : throw new InputException(
-            $"{Source.Name} has no unit in area {Phrases.Quote(areas.CodeOf(area))}, and so no covariates. Add units, or drop the area."))];
-
-    private IEnumerable<int> CodesOf(AreaList areas) => Enumerable.Range(0, areas.Count).Select(area => Codes.Find(areas.CodeOf(area)));
+    public double[] Means(Func<int, double> total, AreaList areas)
+    {
+        int[] codes = areas.CodesIn(Codes);
+        return Array.IndexOf(codes, TextColumn.Missing) is int area and >= 0
+            ? throw new InputException($"{Source.Name} has no unit in area {Phrases.Quote(areas.CodeOf(area))}, "
+                + "and so no covariates. Add units, or drop the area.")
+            : Array.ConvertAll(codes, code => total(code) / rowCounts[code]);
+    }
 
     private void Read(int batchRows, Action<TextColumn> check, JobRun run)
     {

@@ -53,8 +53,8 @@ internal static class EstimateTable
 
         return new Table(
         [
-            .. areaNames.Select(
-                (name, part) => TextColumn.Of(name, Cells((_, area) => areas.CodeOf(area).Split(Crossing.Separator)[part]))),
+            .. areaNames.Select((name, part) => TextColumn.Of(
+                name, Cells((_, area) => areaNames.Length == 1 ? areas.CodeOf(area) : areas.CodeOf(area).Split(Crossing.Separator)[part]))),
             TextColumn.Of("variable", Cells((result, _) => result.Variable)),
             TextColumn.Of("method", Cells((result, _) => result.Method)),
             .. Numbers.Select(column => new NumberColumn(column.Name, Cells(column.Value))),

@@ -82,7 +82,7 @@ internal static class Labels
             warn($"{place}: {Shortened(shortened)}");
         }
 
-        Dictionary<string, string> seen = [];
+        Dictionary<string, string> seen = new(labels.Count());
         List<string> pairs = [];
         foreach (string label in labels)
         {

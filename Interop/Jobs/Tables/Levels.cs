@@ -37,9 +37,12 @@ internal sealed class Levels : IReadOnlyList<string>
     public int[] Sorted() => Labels.Order(texts);
 
     /// <summary>Each code's place in <see cref="Sorted"/>.</summary>
-    public int[] Ranks()
+    public int[] Ranks() => Invert(Sorted());
+
+    /// <summary>Each code's place in an order of them all.</summary>
+    public static int[] Invert(int[] sorted)
     {
-        int[] sorted = Sorted(), ranks = new int[sorted.Length];
+        int[] ranks = new int[sorted.Length];
         for (int k = 0; k < sorted.Length; k++)
         {
             ranks[sorted[k]] = k;

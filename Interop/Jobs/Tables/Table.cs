@@ -53,8 +53,16 @@ internal sealed record TextColumn(string Name, int[] Codes, Levels Levels) : Col
     /// <summary>A column in which null or empty text is missing.</summary>
     public static TextColumn Of(string name, IEnumerable<string?> values)
     {
-        Levels levels = [];
-        return new(name, [.. values.Select((text, row) => string.IsNullOrEmpty(text) ? Missing : levels.CodeOf(text, row))], levels);
+        string?[] texts = values as string?[] ?? [.. values];
+        (Levels levels, int[] codes) = ([], new int[texts.Length]);
+        for (int row = 0; row < texts.Length; row++)
+        {
+            codes[row] = string.IsNullOrEmpty(texts[row]) ? Missing
+                : row > 0 && ReferenceEquals(texts[row], texts[row - 1]) ? codes[row - 1]
+                : levels.CodeOf(texts[row], row);
+        }
+
+        return new(name, codes, levels);
     }
 
     public override bool IsMissing(int row) => Codes[row] == Missing;
