@@ -91,4 +91,5 @@ internal enum Problem
     SpatialPattern,
     CorrelationOnBoundary,
     NotPositive,
+    WeakParameter,
 }

@@ -14,6 +14,9 @@ internal sealed class SpaceTimeErrors
     private const int RandomProbes = 6 * Blocks.Width;
     private const double Step = 1e-3, MostExactWork = 3e8;
 
+    // An expansion that gives an area this many times its sampling variance has broken down.
+    private const double MostOfDirect = 4;
+
     private readonly Lattice lattice;
     private readonly double[][] x;
     private readonly double[] parameters, serial;
@@ -39,7 +42,9 @@ internal sealed class SpaceTimeErrors
     /// <param name="search">The search, for its workspaces.</param>
     /// <param name="free">The parameters that were estimated.</param>
     /// <param name="scale">A typical variance.</param>
-    public double[] Analytic(SpaceTimeSearch search, int[] free, double scale)
+    /// <returns>The MSEs, and whether a parameter had to be left out of the expansion, which fails where the data say little of
+    /// it.</returns>
+    public (double[] Mse, bool IsPartial) Analytic(SpaceTimeSearch search, int[] free, double scale)
     {
         SpaceTimeRegression fit = search.At(parameters);
         double[] first = fit.System.Variances(contrasts);
@@ -60,8 +65,39 @@ internal sealed class SpaceTimeErrors
             : value + (Math.Min(scale, lattice.Variances.Min()) * Math.Pow(1 - Math.Abs(parameters[k + 1]), 2))))];
         int[] regular = [.. free.Where(k => !SpaceTimeSearch.IsCorrelation(k)
             || (parameters[k - 1] > 0 && Math.Abs(parameters[k]) < SpaceTimeSearch.MostCorrelation))];
-        double[][] directions = Directions(search, regular, steps, probes, share) ?? Directions(
-            search, [.. free.Where(k => !SpaceTimeSearch.IsCorrelation(k))], steps, probes, share) ?? [];
+        foreach (int[] counted in (int[][])[regular, [.. free.Where(k => !SpaceTimeSearch.IsCorrelation(k))]])
+        {
+            if (Directions(search, counted, steps, probes, share) is double[][] directions
+                && Expanded(search, (first, [.. mse]), directions, steps, probes, share) is double[] expanded
+                && lattice.Cells.Index().All(own => expanded[own.Index] >= 0
+                    && expanded[own.Index] < MostOfDirect * Math.Max(lattice.Variances[own.Item], mse[own.Index])))
+            {
+                return (expanded, counted.Length < regular.Length);
+            }
+        }
+
+        return (mse, true);
+    }
+
+    /// <summary>Writes the contrasts' errors in one set of data drawn from the fit, and tells whether its refit converged.</summary>
+    public bool Replicate(SpaceTimeSearch search, int replicate, double[] errors)
+    {
+        (double[] truth, double[] y) = Draw(Normals(replicate, 1), 1);
+        (double[] refitted, Convergence convergence) = search.Find(y, parameters);
+        double[] predicted = search.At(refitted).Predict(y);
+        for (int i = 0; i < errors.Length; i++)
+        {
+            errors[i] = contrasts[i].Of(predicted) - contrasts[i].Of(truth);
+        }
+
+        return convergence.Converged;
+    }
+
+    /// <summary>Adds g₃ and the bias of g₁ to the first-order MSEs.</summary>
+    private double[] Expanded(
+        SpaceTimeSearch search, (double[] G1, double[] Mse) known, double[][] directions, double[] steps, double[][] probes, double share)
+    {
+        (double[] first, double[] mse) = known;
         double[] bias = new double[mse.Length];
         double[][][] rooms = [.. Enumerable.Range(0, 2).Select(_ => Array.ConvertAll(probes, probe => new double[probe.Length]))];
         foreach (double[] direction in directions)
@@ -86,20 +122,6 @@ internal sealed class SpaceTimeErrors
 
         // A short panel hardly determines φ, and the expansion could then take away more than there is.
         return [.. mse.Zip(bias, (sum, own) => sum - (lattice.Periods > 1 ? Math.Min(0, own) : own))];
-    }
-
-    /// <summary>Writes the contrasts' errors in one set of data drawn from the fit, and tells whether its refit converged.</summary>
-    public bool Replicate(SpaceTimeSearch search, int replicate, double[] errors)
-    {
-        (double[] truth, double[] y) = Draw(Normals(replicate, 1), 1);
-        (double[] refitted, Convergence convergence) = search.Find(y, [parameters]);
-        double[] predicted = search.At(refitted).Predict(y);
-        for (int i = 0; i < errors.Length; i++)
-        {
-            errors[i] = contrasts[i].Of(predicted) - contrasts[i].Of(truth);
-        }
-
-        return convergence.Converged;
     }
 
     /// <summary>

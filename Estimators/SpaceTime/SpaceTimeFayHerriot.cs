@@ -52,8 +52,10 @@ public sealed class SpaceTimeFayHerriot : Estimator
         double scale = plain + (start.SampledCount / Spans.Sum(start.Precisions) / 4),
             half = Math.Max(plain, scale / 4) / (free.Contains(PeriodVariance) ? 2 : 1);
         SpaceTimeSearch search = new(lattice, x, free, scale, run.Work);
-        (double[] parameters, run.Convergence) = search.Find(y, [.. (lattice.HasLinks ? [0, 0.5, 0.85, -0.5] : (double[])[0]).Select(
-            rho => (double[])[half * (1 - (rho * rho)), rho, free.Contains(PeriodVariance) ? half : 0, 0])]);
+        double[] rhos = lattice.HasLinks ? [0, 0.5, 0.85, -0.5, 0.98, -0.95] : [0];
+        double[] phis = free.Contains(TemporalCorrelation) ? [0, 0.9, -0.8] : [0];
+        (double[] parameters, run.Convergence) = search.FindBest(y, [.. rhos.SelectMany(_ => phis, (rho, phi) =>
+            (double[])[half * (1 - (rho * rho)), rho, free.Contains(PeriodVariance) ? half * (1 - (phi * phi)) : 0, phi])]);
 
         SpaceTimeRegression fit = search.At(parameters);
         double[] predicted = fit.Predict(y);
@@ -67,9 +69,14 @@ public sealed class SpaceTimeFayHerriot : Estimator
 
         Contrast[] contrasts = [.. lattice.Cells.Select(cell => new Contrast(cell, 1, cell, 0)), .. Changes(run, lattice)];
         SpaceTimeErrors errors = new(lattice, x, parameters, contrasts, run.Options.Seed);
-        double[] mse = run.MseMethod == MseMethod.Analytic
+        (double[] mse, bool isPartial) = run.MseMethod == MseMethod.Analytic
             ? errors.Analytic(search, free, scale)
-            : Array.ConvertAll(contrasts, _ => double.NaN);
+            : (Array.ConvertAll(contrasts, _ => double.NaN), false);
+        if (isPartial)
+        {
+            run.Warn(Problem.WeakParameter, "The data say too little of a correlation or a variance, so the errors take it as known.");
+        }
+
         if (run.MseMethod == MseMethod.Bootstrap)
         {
             SquaredErrors.Average(run, mse, () => new SpaceTimeSearch(lattice, x, free, scale, run.Work.Nested) is SpaceTimeSearch own

@@ -16,6 +16,7 @@ internal sealed class SpaceTimeSearch(Lattice lattice, double[][] x, int[] free,
     public const double MostCorrelation = 0.999;
 
     private const double Step = 1e-4;
+    private const int MostCellsForAllStarts = 500;
     private const long MostNumbers = 40_000_000;
 
     private readonly SpaceTimeRegression[] fits =
@@ -41,11 +42,25 @@ internal sealed class SpaceTimeSearch(Lattice lattice, double[][] x, int[] free,
         return values;
     }
 
-    /// <summary>Starts from the likeliest of some points.</summary>
-    public (double[] Parameters, Convergence Convergence) Find(double[] y, IReadOnlyList<double[]> starts)
+    /// <summary>
+    /// Few areas can give the likelihood several peaks, so there every start is followed. Else the likeliest is, and the others only if
+    /// that ends on a boundary.
+    /// </summary>
+    public (double[] Parameters, Convergence Convergence) FindBest(double[] y, double[][] starts)
     {
-        double[] Deviances(IEnumerable<double[]> points) => Each([.. points], (fit, _) => fit.Deviance(fit.Squares(y)));
-        double[] start = starts.Count == 1 ? starts[0] : starts.Zip(Deviances(starts)).MinBy(pair => pair.Second).First;
+        double[][] ranked = [.. starts.Zip(Deviances(y, starts)).OrderBy(pair => pair.Second).Select(pair => pair.First)];
+        (double[] Parameters, Convergence Convergence) best = Find(y, ranked[0]);
+        int more = lattice.Variances.Length <= MostCellsForAllStarts ? starts.Length : best.Convergence.OnBoundary ? 3 : 0;
+        foreach ((double[] Parameters, Convergence Convergence) next in ranked.Skip(1).Take(more).Select(start => Find(y, start)))
+        {
+            best = Deviances(y, [next.Parameters, best.Parameters]) is [double own, double least] && own < least - 1e-6 ? next : best;
+        }
+
+        return best;
+    }
+
+    public (double[] Parameters, Convergence Convergence) Find(double[] y, double[] start)
+    {
         double[] point = Array.ConvertAll(free, k => IsCorrelation(k)
             ? Math.Asin(Math.Clamp(start[k] / MostCorrelation, -0.99, 0.99))
             : Math.Sqrt(Math.Max(0.01, start[k] / scale)));
@@ -54,7 +69,7 @@ internal sealed class SpaceTimeSearch(Lattice lattice, double[][] x, int[] free,
         {
             double[] steps = [.. at.Select((value, k) => Step * (IsCorrelation(free[k]) ? 0.5 : Math.Max(0.01, Math.Abs(value))))];
             double[] Moved(int k, int side) => Parameters([.. at.Select((value, j) => j == k ? value + (side * steps[k]) : value)]);
-            double[] values = Deviances([Moved(0, 0), .. at.SelectMany((_, k) => new[] { Moved(k, 1), Moved(k, -1) })]);
+            double[] values = Deviances(y, [Moved(0, 0), .. at.SelectMany((_, k) => new[] { Moved(k, 1), Moved(k, -1) })]);
             for (int k = 0; k < at.Length; k++)
             {
                 gradient[k] = (values[(2 * k) + 1] - values[(2 * k) + 2]) / (2 * steps[k]);
@@ -82,6 +97,8 @@ internal sealed class SpaceTimeSearch(Lattice lattice, double[][] x, int[] free,
         return (found,
             new(converged, evaluations, free.Any(k => IsCorrelation(k) ? Math.Abs(found[k]) == MostCorrelation : found[k] == 0)));
     }
+
+    private double[] Deviances(double[] y, double[][] points) => Each(points, (fit, _) => fit.Deviance(fit.Squares(y)));
 
     private double[] Parameters(double[] point)
     {

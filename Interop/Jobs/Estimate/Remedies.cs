@@ -58,6 +58,7 @@ internal static class Remedies
         Problem.Disagreement => "Add the design's variables to --formula, or give --benchmark.",
         Problem.SpatialPattern => "fh with --neighbours uses that.",
         Problem.CorrelationOnBoundary => "Compare the result with that of a simpler model, or of one with more covariates.",
+        Problem.WeakParameter => "--mse bootstrap counts it. A simpler model may serve as well.",
         Problem.NotPositive => "--transform shifted-log takes any income.",
         _ => null,
     };

@@ -75,6 +75,22 @@ public class SpaceTimeModelTests
     }
 
     [Fact]
+    public void WithNoAreaEffectsTheFitIsTheLikeliestAndNoErrorExplodes()
+    {
+        var random = new Random(5);
+        var warnings = Enumerable.Range(0, 60).SelectMany(_ =>
+        {
+            var (x, psi) = (random.Normals(Count), random.LogNormals(Count));
+            var data = Examples.Data(x, [.. psi.Select(v => Math.Sqrt(v) * random.Normal())], psi);
+            var result = new SpaceTimeFayHerriot { Neighbours = new(Pairs) }.On(data);
+            Assert.True(result.Parameters["log_likelihood"] >= new FayHerriot().On(data).Parameters["log_likelihood"] - 1e-6);
+            Assert.All(result.Mse.Zip(psi), area => Assert.InRange(area.First / area.Second, 0, 4));
+            return result.Warnings;
+        }).ToArray();
+        Assert.Contains(warnings, warning => warning.Contains("say too little"));
+    }
+
+    [Fact]
     public void RandomProbesFindTheTermForTheEstimatedVariance()
     {
         var (x, direct, psi) = Examples.Table(2, 2000);
