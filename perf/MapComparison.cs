@@ -14,7 +14,8 @@ internal static class MapComparison
         ];
         var peer = Timing.OfPeer("sae", "spatial.R", Workloads.Panel(1), Workloads.Neighbours(1000))[0];
         yield return new("Spatial `fh` with MSE, 1,000 areas", Timing.OfCommand(Fh(Workloads.Panel(1), 1000)), "sae `mseSFH`", peer);
-        yield return new("The same, 3,143 areas", Timing.OfCommand(Fh(Workloads.Areas(), 3143)), "", double.NaN);
+        yield return new("The same in a running process", Spatial(1000), "sae `mseSFH`", peer);
+        yield return new("The command, 3,143 areas", Timing.OfCommand(Fh(Workloads.Areas(), 3143)), "", double.NaN);
         var large = Fh(Workloads.Areas(10), 31_430);
         yield return new("The same, 31,430 areas", Timing.OfCommand(large, 1), "", double.NaN);
         yield return new("Its memory", Timing.MemoryOf(large), "", double.NaN, "MB");
@@ -37,5 +38,14 @@ internal static class MapComparison
         yield return new("Mean, headcount and gap, register of 2,500,000", Timing.OfCommand(large, 3), "", double.NaN);
         yield return new("Its memory", Timing.MemoryOf(large), "", double.NaN, "MB");
         yield return new("Gini and median, register of 50,000", Timing.OfCommand(Ebp(50_000, "gini,median"), 1), "", double.NaN);
+    }
+
+    private static double Spatial(int count)
+    {
+        var (data, pairs) = (Workloads.AreaData(count), Sheet.Read(Workloads.Neighbours(count)).Rows);
+        return Timing.InProcess(() => new SpaceTimeFayHerriot
+        {
+            Neighbours = new(pairs.Select(pair => (int.Parse(pair[0], null), int.Parse(pair[1], null)))),
+        }.Estimate(data()));
     }
 }

@@ -69,7 +69,7 @@ internal static class Timing
         return process.ExitCode == 0 ? output : throw new InvalidOperationException($"{program} failed: {errors.Result}{output}");
     }
 
-    private static string? TryRun(string program, string[] arguments)
+    public static string? TryRun(string program, string[] arguments)
     {
         try
         {

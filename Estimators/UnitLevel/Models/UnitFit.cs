@@ -27,7 +27,7 @@ internal sealed class UnitFit
         residuals = new(() =>
         {
             double[][] columns = Sample.NewColumns();
-            Sample.Residuals(Solution.Effects, Answers, columns);
+            Sample.Residuals(Solution.Effects, Answers, columns, work.Threads);
             return columns;
         });
         Report = new(() => new UnitFitReport(this, areas));
@@ -64,7 +64,7 @@ internal sealed class UnitFit
         : Shared("common", null, () =>
         {
             (Solution common, double[][] columns) = (Solution.WithoutLocalEffects() with { Undetermined = null }, Sample.NewColumns());
-            Sample.Residuals(common.Effects, Answers, columns);
+            Sample.Residuals(common.Effects, Answers, columns, work.Threads);
             return (columns, PopulationMeans([common], work)[0]!);
         });
 

@@ -13,6 +13,7 @@ internal sealed class UnitSample
 
     // A sample with at most this many values in the bases keeps them. A larger one with few columns computes them for each pass.
     private const int MostKept = 2_000_000, MostRecomputed = 12;
+    private const int LeastBlocksOfThread = 16;
 
     private readonly double[][] columns;
     private readonly ModelRows[]? kept;
@@ -133,10 +134,23 @@ internal sealed class UnitSample
     }
 
     /// <summary>Writes y − ŷ for every unit of the sample. Without answers it writes ŷ.</summary>
-    public void Residuals(Effects effects, double[][]? answers, double[][] residuals)
+    public void Residuals(Effects effects, double[][]? answers, double[][] residuals, int threads = 1)
+    {
+        int blocks = (Count + BlockRows - 1) / BlockRows, parts = Math.Clamp(blocks / LeastBlocksOfThread, 1, threads);
+        new Work(parts).Run(parts, part =>
+        {
+            (int first, int end) = Work.Share(blocks, parts, part);
+            Residuals(effects, answers, residuals, kept?[first..end] ?? Stream(reuses: true, first, end));
+        });
+    }
+
+    /// <summary>An array with a value for each unit, for each outcome.</summary>
+    public double[][] NewColumns() => Array.ConvertAll(Outcomes, _ => new double[Count]);
+
+    private void Residuals(Effects effects, double[][]? answers, double[][] residuals, IEnumerable<ModelRows> blocks)
     {
         double[] means = GC.AllocateUninitializedArray<double>(Outcomes.Length * Math.Min(Count, BlockRows));
-        foreach (ModelRows rows in Blocks)
+        foreach (ModelRows rows in blocks)
         {
             Predict(effects, rows, means);
             for (int k = 0; k < Outcomes.Length; k++)
@@ -148,13 +162,10 @@ internal sealed class UnitSample
         }
     }
 
-    /// <summary>An array with a value for each unit, for each outcome.</summary>
-    public double[][] NewColumns() => Array.ConvertAll(Outcomes, _ => new double[Count]);
-
-    private IEnumerable<ModelRows> Stream(bool reuses)
+    private IEnumerable<ModelRows> Stream(bool reuses, int firstBlock = 0, int endBlock = int.MaxValue)
     {
         ModelRows? rows = null;
-        for (int start = 0; start < Count; start += BlockRows)
+        for (int start = firstBlock * BlockRows; start < Count && start / BlockRows < endBlock; start += BlockRows)
         {
             yield return rows = RowsOf(Outcomes[0].Areas, columns, start, Math.Min(BlockRows, Count - start), reuses ? rows : null);
         }

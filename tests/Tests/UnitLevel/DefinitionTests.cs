@@ -1,4 +1,5 @@
 using MathNet.Numerics.LinearAlgebra;
+using SaeFast.Tests.Estimators;
 
 namespace SaeFast.Tests.UnitLevel;
 
@@ -76,6 +77,23 @@ public class DefinitionTests : UnitTests
             .Table.Numbers("mse");
         Near.Relative(Mse("per-area").Sum(), Mse("common").Sum(), 1e-12);
         Near.Relative(1.5 * 1.5, Mse("common").Average(), 0.15);
+    }
+
+    /// <summary>The larger sample is too large to keep in the model's bases.</summary>
+    [Theory]
+    [InlineData(70_001)]
+    [InlineData(700_001)]
+    public void ThreadsShareALargeSamplesResiduals(int count)
+    {
+        var random = new Random(1);
+        double[] x = random.Normals(count), y = [.. x.Select((value, k) => value + (k % 9) + random.Normal())];
+        var survey = new Survey(new SurveyDesign(count), [.. x.Select((_, k) => k % 9)], y);
+        var data = new AreaData(new Areas(9, [.. Enumerable.Repeat(1e6, 9)]), survey) { Units = new(["x"], [x], [new double[9]]) };
+        var result = new HajekGreg { Model = new() { RandomEffects = [UnitModel.Intercept] } }.On(data, new() { Threads = 3 });
+        Near.Absolute(
+            [.. Enumerable.Range(0, 9)
+                .Select(i => y.Zip(x, (a, b) => a - (result.Coefficients[1].Estimate * b)).Where((_, k) => k % 9 == i).Average())],
+            result.Estimates, 1e-9);
     }
 
     [Fact]
