@@ -28,7 +28,7 @@ internal static class Peers
     public static void Run(string[] topics)
     {
         Console.WriteLine($"{Environment.ProcessorCount} cores, {Simd.Width}-bit SIMD, .NET {Environment.Version}\n");
-        Console.WriteLine($"R's BLAS: {Timing.TryRun("Rscript", ["-e", "cat(basename(sessionInfo()$BLAS))"]) ?? "absent"}\n");
+        Console.WriteLine($"R's BLAS: {Timing.TryRun("Rscript", ["-e", "cat(sessionInfo()$BLAS)"]) ?? "absent"}\n");
         Console.WriteLine("| Job | SaeFast | Against | That | Ratio |\n|---|---:|---|---:|---:|");
         foreach (var (job, ours, against, theirs, unit) in (topics.Length > 0 ? topics : [.. Topics.Keys])
             .SelectMany(topic => Topics[topic]()))

@@ -1,3 +1,5 @@
+using System.Runtime.CompilerServices;
+
 namespace SaeFast.Estimators;
 
 /// <summary>
@@ -10,6 +12,7 @@ internal sealed class Lattice
 
     private readonly (int Row, int Column, double Linear, double Square)[] entries;
     private readonly int[] firsts;
+    private readonly int[][] adjacent;
 
     public Lattice(Panel panel, Neighbours? neighbours, double[] smoothed)
     {
@@ -18,13 +21,16 @@ internal sealed class Lattice
         Guard.That(links.All(link => Math.Max(link.Area, link.Neighbour) < Areas), links, "links between these areas", nameof(neighbours));
         ILookup<int, (int Area, int Neighbour, double Weight)> rows = links.ToLookup(link => link.Area);
         RequireRoom(rows.Sum(row => (long)row.Count() * row.Count()) * 4);
-        ILookup<int, int> adjacent = links.SelectMany(link => new[] { (link.Area, link.Neighbour), (link.Neighbour, link.Area) }).Distinct()
+        ILookup<int, int> near = links.SelectMany(link => new[] { (link.Area, link.Neighbour), (link.Neighbour, link.Area) }).Distinct()
             .ToLookup(pair => pair.Item1, pair => pair.Item2);
         int[] place = new int[Areas];
-        foreach ((int k, int area) in EnvelopeMatrix.Order([.. place.Select((_, area) => adjacent[area].ToArray())]).Index())
+        int[] order = EnvelopeMatrix.Order([.. place.Select((_, area) => near[area].ToArray())]);
+        for (int k = 0; k < order.Length; k++)
         {
-            place[area] = k;
+            place[order[k]] = k;
         }
+
+        adjacent = Array.ConvertAll(order, area => near[area].Select(other => place[other]).ToArray());
 
         Dictionary<(int Row, int Column), (double Linear, double Square)> sums = [];
         void Add(int a, int b, double linear, double square)
@@ -82,6 +88,40 @@ internal sealed class Lattice
         }
 
         return grid;
+    }
+
+    /// <summary>One of so many colours for each area in turn: that which is farthest from it, in steps between neighbours.</summary>
+    [MethodImpl(Simd.Hot)]
+    public int[] Colours(int count)
+    {
+        (int[] colours, int[] metBy, int[] seenBy, int[] queue) = (new int[Areas], new int[Areas], new int[count], new int[Areas]);
+        for (int area = 0; area < Areas; area++)
+        {
+            (int mark, int end, int seen) = (area + 1, 1, 0);
+            (queue[0], metBy[area]) = (area, mark);
+            for (int k = 0; k < end && k < 8 * count && seen < count - 1; k++)
+            {
+                if (queue[k] < area && seenBy[colours[queue[k]]] != mark)
+                {
+                    (seenBy[colours[queue[k]]], seen) = (mark, seen + 1);
+                }
+
+                foreach (int next in adjacent[queue[k]])
+                {
+                    if (metBy[next] != mark)
+                    {
+                        (queue[end++], metBy[next]) = (next, mark);
+                    }
+                }
+            }
+
+            for (colours[area] = area % count; seenBy[colours[area]] == mark;)
+            {
+                colours[area] = (colours[area] + 1) % count;
+            }
+        }
+
+        return colours;
     }
 
     public EnvelopeMatrix NewMatrix() => new(firsts);

@@ -7,12 +7,13 @@ namespace SaeFast.Estimators;
 /// <remarks>
 /// With J the inverse REML information, the second-order MSE is g₁ + g₂ + g₃ − ½ΣJ·∂²g₁, where g₃ is the variance that J passes on to the
 /// predictor. That equals Singh, Shukla and Kundu's formula, and needs no dense matrix: derivatives are central differences, and
-/// expectations are sums over probes y with Σyy′ = V. The probes are exact where they are few enough, and else random draws of the data.
+/// expectations are sums over probes y with Σyy′ = V. Each independent source of variance has a probe of its own, or shares
+/// one under a random sign with those of distant areas, so that only their faint cross terms err.
 /// </remarks>
 internal sealed class SpaceTimeErrors
 {
-    private const int RandomProbes = 6 * Blocks.Width;
-    private const double Step = 1e-3, MostExactWork = 3e8;
+    private const int SharedProbes = 6 * Blocks.Width;
+    private const double Step = 1e-3, MostExactWork = 6e7;
 
     // An expansion that gives an area this many times its sampling variance has broken down.
     private const double MostOfDirect = 4;
@@ -58,8 +59,7 @@ internal sealed class SpaceTimeErrors
             ? first[i] + SmallMatrix.Bilinear(d, fit.Inverse, d)
             : 0)];
 
-        bool isExact = (double)Sources * lattice.Work <= MostExactWork && Sources <= 3000;
-        (double[][] probes, double share) = (Probes(isExact), isExact ? 1 : 1.0 / RandomProbes);
+        double[][] probes = Probes();
         double[] steps = [.. parameters.Select((value, k) => Step * (SpaceTimeSearch.IsCorrelation(k)
             ? 1 - Math.Abs(value)
             : value + (Math.Min(scale, lattice.Variances.Min()) * Math.Pow(1 - Math.Abs(parameters[k + 1]), 2))))];
@@ -67,8 +67,8 @@ internal sealed class SpaceTimeErrors
             || (parameters[k - 1] > 0 && Math.Abs(parameters[k]) < SpaceTimeSearch.MostCorrelation))];
         foreach (int[] counted in (int[][])[regular, [.. free.Where(k => !SpaceTimeSearch.IsCorrelation(k))]])
         {
-            if (Directions(search, counted, steps, probes, share) is double[][] directions
-                && Expanded(search, (first, [.. mse]), directions, steps, probes, share) is double[] expanded
+            if (Directions(search, counted, steps, probes) is double[][] directions
+                && Expanded(search, (first, [.. mse]), directions, steps, probes) is double[] expanded
                 && lattice.Cells.Index().All(own => expanded[own.Index] >= 0
                     && expanded[own.Index] < MostOfDirect * Math.Max(lattice.Variances[own.Item], mse[own.Index])))
             {
@@ -82,7 +82,7 @@ internal sealed class SpaceTimeErrors
     /// <summary>Writes the contrasts' errors in one set of data drawn from the fit, and tells whether its refit converged.</summary>
     public bool Replicate(SpaceTimeSearch search, int replicate, double[] errors)
     {
-        (double[] truth, double[] y) = Draw(Normals(replicate, 1), 1);
+        (double[] truth, double[] y) = Draw(Normals(replicate), 1);
         (double[] refitted, Convergence convergence) = search.Find(y, parameters);
         double[] predicted = search.At(refitted).Predict(y);
         for (int i = 0; i < errors.Length; i++)
@@ -95,7 +95,7 @@ internal sealed class SpaceTimeErrors
 
     /// <summary>Adds g₃ and the bias of g₁ to the first-order MSEs.</summary>
     private double[] Expanded(
-        SpaceTimeSearch search, (double[] G1, double[] Mse) known, double[][] directions, double[] steps, double[][] probes, double share)
+        SpaceTimeSearch search, (double[] G1, double[] Mse) known, double[][] directions, double[] steps, double[][] probes)
     {
         (double[] first, double[] mse) = known;
         double[] bias = new double[mse.Length];
@@ -110,7 +110,7 @@ internal sealed class SpaceTimeErrors
                 Spans.MultiplyAdd(below, -1, above, above);
                 for (int i = 0; i < mse.Length; i++)
                 {
-                    mse[i] += share / (4 * h * h) * contrasts[i].Squares(above);
+                    mse[i] += contrasts[i].Squares(above) / (4 * h * h);
                 }
             }
 
@@ -127,14 +127,14 @@ internal sealed class SpaceTimeErrors
     /// <summary>
     /// The columns of a root of J, which is twice the inverse Hessian of the expected deviance. Null if that is singular.
     /// </summary>
-    private double[][]? Directions(SpaceTimeSearch search, int[] free, double[] steps, double[][] probes, double share)
+    private double[][]? Directions(SpaceTimeSearch search, int[] free, double[] steps, double[][] probes)
     {
         int n = free.Length;
         (int K, int L)[] pairs = [.. Enumerable.Range(0, n).SelectMany(k => Enumerable.Range(0, k + 1).Select(l => (k, l)))];
         double[] Along((int K, int L) pair) => [.. steps.Select((step, j) => j == free[pair.K] || j == free[pair.L] ? step : 0)];
         double[] values = search.Each(
             [parameters, .. pairs.SelectMany(pair => new[] { Moved(Along(pair), 1), Moved(Along(pair), -1) })],
-            (fit, _) => fit.Deviance(share * probes.Sum(fit.Squares)));
+            (fit, _) => fit.Deviance(probes.Sum(fit.Squares)));
         double Bend(int k, int l) => Array.IndexOf(pairs, (k, l)) is int at
             ? (values[(2 * at) + 1] + values[(2 * at) + 2] - (2 * values[0])) / 2
             : 0;
@@ -156,21 +156,36 @@ internal sealed class SpaceTimeErrors
 
     private double[] Moved(double[] direction, double by) => [.. parameters.Zip(direction, (value, along) => value + (by * along))];
 
-    /// <summary>Blocks of probes. An exact one has a single source that is not 0.</summary>
-    private double[][] Probes(bool isExact)
+    /// <summary>Blocks of probes. Each is one kind of source, in all areas of one colour.</summary>
+    private double[][] Probes()
     {
-        double[] unit = new double[isExact ? Sources * Blocks.Width : 0];
-        return [.. Enumerable.Range(0, isExact ? Sources : RandomProbes).Chunk(Blocks.Width).Select((own, block) =>
+        (int areas, int kinds, int t) = (lattice.Areas, Sources / lattice.Areas, lattice.Periods);
+        bool isExact = (double)Sources * lattice.Work <= MostExactWork && Sources <= 3000;
+        int count = isExact ? areas : Math.Max(1, SharedProbes / kinds);
+        (int[] colours, double[] signs) = (isExact ? [.. Enumerable.Range(0, areas)] : lattice.Colours(count), Normals(0));
+        (int[] probes, double[] sources) = (new int[Sources], new double[Sources * Blocks.Width]);
+        for (int k = 0; k < probes.Length; k++)
         {
-            Array.Clear(unit);
-            Array.ForEach(isExact ? own : [], k => unit[(k * Blocks.Width) + (k % Blocks.Width)] = 1);
-            return Draw(isExact ? unit : Normals(block, Blocks.Width), Blocks.Width).Y;
+            (int layer, int cell) = Math.DivRem(k - areas, Cells);
+            probes[k] = k < areas ? colours[k] : ((1 + (layer * t) + (cell % t)) * count) + colours[cell / t];
+        }
+
+        return [.. Enumerable.Range(0, ((kinds * count) + Blocks.Width - 1) / Blocks.Width).Select(block =>
+        {
+            Array.Clear(sources);
+            for (int k = 0; k < probes.Length; k++)
+            {
+                sources[(k * Blocks.Width) + (probes[k] % Blocks.Width)] =
+                    probes[k] / Blocks.Width == block ? Math.CopySign(1, signs[k]) : 0;
+            }
+
+            return Draw(sources, Blocks.Width).Y;
         })];
     }
 
-    private double[] Normals(int replicate, int width)
+    private double[] Normals(int replicate)
     {
-        double[] normals = new double[NormalDraws.BufferLength(Sources * width)];
+        double[] normals = new double[NormalDraws.BufferLength(Sources)];
         NormalDraws.Fill(seed, StreamPurpose.ParametricBootstrap, replicate, normals);
         return normals;
     }

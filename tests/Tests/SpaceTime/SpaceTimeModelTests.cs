@@ -90,8 +90,26 @@ public class SpaceTimeModelTests
         Assert.Contains(warnings, warning => warning.Contains("say too little"));
     }
 
+    [Theory]
+    [InlineData(1)]
+    [InlineData(3)]
+    public void SharedProbesHardlyDependOnTheirSigns(int periods)
+    {
+        const int Areas = 1600;
+        var (x, direct, psi) = Examples.Table(2, Areas * periods);
+        var data = Examples.Data(x, [.. direct.Select((h, k) => h + (2 * Math.Sin(k % Areas / 3.0)))], psi);
+        var model = new SpaceTimeFayHerriot
+        {
+            Neighbours = new(Enumerable.Range(1, Areas - 1).Select(i => (i, i - 1))),
+            Panel = new([.. x.Select((_, k) => k % Areas)], [.. x.Select((_, k) => k / Areas)]),
+        };
+        var (first, second) = (model.On(data, new() { Seed = 1 }).Mse, model.On(data, new() { Seed = 2 }).Mse);
+        Assert.NotEqual(first[0], second[0]);
+        Near.Relative(first, second, 1e-5);
+    }
+
     [Fact]
-    public void RandomProbesFindTheTermForTheEstimatedVariance()
+    public void SharedProbesFindTheTermForTheEstimatedVariance()
     {
         var (x, direct, psi) = Examples.Table(2, 2000);
         var data = Examples.Data(x, direct, psi);
