@@ -28,6 +28,11 @@ internal static class EstimateReport
         QualityRule rule = variables[0].Rule;
         page.Say($"An estimate can be published if its CV is at most {Html.Percent(rule.Caution)}, and with a caution up to "
             + Html.Percent(rule.Suppress) + (rule.LeastSample > 0 ? $", given a sample of {rule.LeastSample} or more." : "."));
+        if (result.Table.Columns.Any(column => column.Name == "change"))
+        {
+            page.Say("An area counts once for each of its periods. A map shows each area's last period.");
+        }
+
         page.Heading("Warnings");
         page.Warnings([.. variables.SelectMany(Findings).Union(result.Warnings)], "The checks found nothing that calls for action.");
         MapPicture? map = variables[0].Map is AreaMap joined ? new(joined) : null;

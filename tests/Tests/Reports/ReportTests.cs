@@ -17,6 +17,7 @@ public partial class ReportTests : CommandTests
         { $"{Schools} --formula band~meals --target total", "Estimates of band=low" },
         { $"{Schools} --formula score~1 --mse none", "nothing can be judged" },
         { $"{Units} --formula score~1 --method ht --target total", "with ht, against" },
+        { $"{Units} --period ell --formula score~1 --method direct", "once for each of its periods" },
         { "stratify ~/population.csv --x score --strata-count 4 --cv 0.01 --by type", "What more strata would save" },
         { "stratify ~/population.csv --x meals --strata-count 2..5 --n 100", "The boundaries over the frame" },
         { "allocate ~/counties.csv --stratum county --size schools --n 500 --rule equal", "Expected standard error" },
