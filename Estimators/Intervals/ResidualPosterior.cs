@@ -42,6 +42,10 @@ internal static class ResidualPosterior
         return SyntheticFit.Of(Covariates.InterceptOnly(smoothed.Length), residuals.Direct.Values, smoothed, smoother);
     }
 
+    /// <summary>The same for one outcome's residuals from a model without its area effects.</summary>
+    public static SyntheticFit? Regression(Estimation run, UnitFit fit, int outcome) =>
+        Regression(fit.Sample.Outcomes[outcome].With(fit.CommonPart(run.Work).Residuals[outcome], run.Data.Areas));
+
     private static AreaPosterior? Of(AreaData data, AreaSamples residuals, double[] predictions)
     {
         if (Regression(residuals) is not SyntheticFit fit)

@@ -102,14 +102,19 @@ internal sealed class Census
         (int[] order, double[] own) = ([.. Enumerable.Range(0, Counts[area])], weights[area]);
         Span<double> means = Means(area, beta, 0, room);
         means.Sort(order.AsSpan());
-        for (int start = -means.Length; start < x[area].Length; start += means.Length)
+        void Reorder(Span<double> column)
         {
-            Span<double> column = start >= 0 ? x[area].AsSpan(start, means.Length) : hasWeights ? own : [];
             column.CopyTo(room.Values);
             for (int k = 0; k < column.Length; k++)
             {
                 column[k] = room.Values[order[k]];
             }
+        }
+
+        Reorder(hasWeights ? own : []);
+        for (int j = 0; j < beta.Length; j++)
+        {
+            Reorder(x[area].AsSpan(j * means.Length, means.Length));
         }
 
         for (int first = 0, end = 1; hasWeights && end <= means.Length; end++)

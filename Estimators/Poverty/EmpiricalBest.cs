@@ -23,11 +23,7 @@ public sealed class EmpiricalBest : Estimator
     /// <summary>The covariate that holds each household's size in the register, if the indicators are weighted by that.</summary>
     public string? HouseholdSize { get; init; }
 
-    private protected override SyntheticFit? CheckedModel(Estimation run)
-    {
-        UnitFit fit = Shared(run).Fit;
-        return ResidualPosterior.Regression(fit.Sample.Outcomes[0].With(fit.CommonPart(run.Work).Residuals[0], run.Data.Areas));
-    }
+    private protected override SyntheticFit? CheckedModel(Estimation run) => ResidualPosterior.Regression(run, Shared(run).Fit, 0);
 
     private protected override AreaEstimates Compute(Estimation run)
     {
@@ -90,10 +86,13 @@ public sealed class EmpiricalBest : Estimator
         (double least, double spread) = (y.Min(), y.Average() - y.Min());
         double unit = Transform == Transform.BoxCox ? Math.Exp(y.Average(Math.Log)) : 1;
         IncomeScale At(double x) => new(Transform, Transform == Transform.ShiftedLog ? (spread * Math.Exp(x)) - least : x, unit);
-        double Risk(double x) => On(At(x)) is UnitFit fit
-            ? -fit.Solution.LogLikelihood - (y.Average(
-                At(x).LogSlope) * (y.Length - (Model.VarianceFit == VarianceFit.Reml ? fit.Sample.Common.Count : 0)))
-            : 0;
+        double Risk(double x)
+        {
+            UnitFit fit = On(At(x));
+            int freedom = y.Length - (Model.VarianceFit == VarianceFit.Reml ? fit.Sample.Common.Count : 0);
+            return -fit.Solution.LogLikelihood - (y.Average(At(x).LogSlope) * freedom);
+        }
+
         double[] grid = Transform == Transform.BoxCox ? [0, 0.25, 0.6, 1.2, IncomeScale.MostPower] : [-7, -4, -2, 0, 2, 5];
         bool searches = Transform is Transform.BoxCox or Transform.ShiftedLog;
         double best = searches ? GlobalMinimum.Find((x, _) => Risk(x), grid, 1e-6, run.Work.Nested).Argument : 0;

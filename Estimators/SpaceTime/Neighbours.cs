@@ -18,8 +18,11 @@ public sealed class Neighbours
             Math.Min(link.Area, link.Neighbour) >= 0 && link.Area != link.Neighbour && link.Weight is >= 0 and <= Guard.Largest)
             && all.DistinctBy(link => (link.Area, link.Neighbour)).Count() == all.Length, links, "distinct pairs with weights of 0 or more",
             nameof(links));
-        Links = [.. all.Where(link => link.Weight > 0).GroupBy(link => link.Area).SelectMany(
-            row => row.Sum(link => link.Weight) is double sum ? row.Select(link => (link.Area, link.Neighbour, link.Weight / sum)) : [])];
+        Links = [.. all.Where(link => link.Weight > 0).GroupBy(link => link.Area).SelectMany(row =>
+        {
+            double sum = row.Sum(link => link.Weight);
+            return row.Select(link => (link.Area, link.Neighbour, link.Weight / sum));
+        })];
     }
 
     /// <summary>The entries of W, by row.</summary>

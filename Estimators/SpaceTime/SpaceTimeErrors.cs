@@ -55,9 +55,8 @@ internal sealed class SpaceTimeErrors
             Spans.MultiplyAdd(predicted, -1, column, predicted);
             return predicted;
         });
-        double[] mse = [.. contrasts.Select((contrast, i) => Array.ConvertAll(left, contrast.Of) is double[] d
-            ? first[i] + SmallMatrix.Bilinear(d, fit.Inverse, d)
-            : 0)];
+        double[] mse = [.. contrasts.Select(contrast => Array.ConvertAll(left, contrast.Of))
+            .Zip(first, (d, g1) => g1 + SmallMatrix.Bilinear(d, fit.Inverse, d))];
 
         double[][] probes = Probes();
         double[] steps = [.. parameters.Select((value, k) => Step * (SpaceTimeSearch.IsCorrelation(k)
@@ -135,9 +134,12 @@ internal sealed class SpaceTimeErrors
         double[] values = search.Each(
             [parameters, .. pairs.SelectMany(pair => new[] { Moved(Along(pair), 1), Moved(Along(pair), -1) })],
             (fit, _) => fit.Deviance(probes.Sum(fit.Squares)));
-        double Bend(int k, int l) => Array.IndexOf(pairs, (k, l)) is int at
-            ? (values[(2 * at) + 1] + values[(2 * at) + 2] - (2 * values[0])) / 2
-            : 0;
+        double Bend(int k, int l)
+        {
+            int at = Array.IndexOf(pairs, (k, l));
+            return (values[(2 * at) + 1] + values[(2 * at) + 2] - (2 * values[0])) / 2;
+        }
+
         double[] matrix = new double[n * n];
         foreach ((int k, int l) in pairs)
         {

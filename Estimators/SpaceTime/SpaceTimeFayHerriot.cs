@@ -59,7 +59,11 @@ public sealed class SpaceTimeFayHerriot : Estimator
 
         SpaceTimeRegression fit = search.At(parameters);
         double[] predicted = fit.Predict(y);
-        Array.ForEach([.. Enumerable.Range(0, count)], i => run.Estimates[i] = start.Values[i] + predicted[lattice.Cells[i]]);
+        for (int i = 0; i < count; i++)
+        {
+            run.Estimates[i] = start.Values[i] + predicted[lattice.Cells[i]];
+        }
+
         run.Coefficients = Coefficient.Of(
             start.Regression.Basis, [.. fit.Beta.Select((beta, j) => beta + start.Regression.Coefficients[j])], fit.Inverse, covariates);
         Describe(run, free, parameters);
@@ -67,7 +71,8 @@ public sealed class SpaceTimeFayHerriot : Estimator
             -0.5 * (fit.Deviance(fit.Squares(y)) + ((start.SampledCount - x.Length) * Math.Log(Math.Tau)));
         start.DescribeSmoothing(run);
 
-        Contrast[] contrasts = [.. lattice.Cells.Select(cell => new Contrast(cell, 1, cell, 0)), .. Changes(run, lattice)];
+        (int[] earlier, Contrast[] changes) = Changes(run, lattice);
+        Contrast[] contrasts = [.. lattice.Cells.Select(cell => new Contrast(cell, 1, cell, 0)), .. changes];
         SpaceTimeErrors errors = new(lattice, x, parameters, contrasts, run.Options.Seed);
         (double[] mse, bool isPartial) = run.MseMethod == MseMethod.Analytic
             ? errors.Analytic(search, free, scale)
@@ -79,13 +84,15 @@ public sealed class SpaceTimeFayHerriot : Estimator
 
         if (run.MseMethod == MseMethod.Bootstrap)
         {
-            SquaredErrors.Average(run, mse, () => new SpaceTimeSearch(lattice, x, free, scale, run.Work.Nested) is SpaceTimeSearch own
-                ? (replicate, room) => errors.Replicate(own, replicate, room)
-                : null!);
+            SquaredErrors.Average(run, mse, () =>
+            {
+                SpaceTimeSearch own = new(lattice, x, free, scale, run.Work.Nested);
+                return (replicate, room) => errors.Replicate(own, replicate, room);
+            });
         }
 
         mse.AsSpan(0, count).CopyTo(run.Mse);
-        run.Changes = Panel is null ? null : (run.Changes!.Value.Earlier, mse[count..]);
+        run.Changes = Panel is null ? null : (earlier, mse[count..]);
         run.DropNegativeMse();
         return new AreaEstimates(run);
     }
@@ -134,11 +141,11 @@ public sealed class SpaceTimeFayHerriot : Estimator
     }
 
     /// <summary>Each area's change from its latest earlier period, on the scale of the results.</summary>
-    private Contrast[] Changes(Estimation run, Lattice lattice)
+    private (int[] Earlier, Contrast[] Changes) Changes(Estimation run, Lattice lattice)
     {
         if (Panel is null)
         {
-            return [];
+            return ([], []);
         }
 
         int[] order = [.. Enumerable.Range(0, lattice.Cells.Length).OrderBy(i => lattice.Cells[i])], earlier = new int[order.Length];
@@ -147,10 +154,9 @@ public sealed class SpaceTimeFayHerriot : Estimator
             earlier[i] = k > 0 && Panel.Areas[order[k - 1]] == Panel.Areas[i] ? order[k - 1] : -1;
         }
 
-        run.Changes = (earlier, []);
         double Size(int i) => run.Data is { Target: Target.Total, Samples: not null } ? run.Data.Areas.Sizes![i] : 1;
-        return [.. earlier.Select((other, i) => other < 0
+        return (earlier, [.. earlier.Select((other, i) => other < 0
             ? default
-            : new Contrast(lattice.Cells[i], Size(i), lattice.Cells[other], Size(other)))];
+            : new Contrast(lattice.Cells[i], Size(i), lattice.Cells[other], Size(other)))]);
     }
 }

@@ -21,10 +21,11 @@ public abstract class ModelEstimator : UnitEstimator
         return new AreaEstimates(run);
     }
 
-    private protected override SyntheticFit? CheckedModel(Estimation run) => FitOf(run) is UnitFit fit
-        ? ResidualPosterior.Regression(
-            fit.Sample.Outcomes[fit.OutcomeOf(run.Data)].With(fit.CommonPart(run.Work).Residuals[fit.OutcomeOf(run.Data)], run.Data.Areas))
-        : null;
+    private protected override SyntheticFit? CheckedModel(Estimation run)
+    {
+        UnitFit fit = FitOf(run);
+        return ResidualPosterior.Regression(run, fit, fit.OutcomeOf(run.Data));
+    }
 
     /// <summary>For an estimator whose MSE rests on its model: intervals that allow for the design, if it has no random slopes.</summary>
     private protected static void SetIntervals(Estimation run, UnitFit fit, int outcome) =>

@@ -36,7 +36,7 @@ internal static class EstimateTable
     public static string[] Qualities { get; } = ["publish", "caution", "suppress"];
 
     public static bool HasColumn(string name) =>
-        name is "variable" or "method" or "note" or "quality" or "change" or "change_rmse" || Numbers.Any(column => column.Name == name);
+        name is "variable" or "method" or "note" or "quality" || Numbers.Concat(Changes).Any(column => column.Name == name);
 
     public static Table Of(string[] areaNames, AreaList areas, List<MethodResult> results, bool hasPeriods)
     {

@@ -106,8 +106,8 @@ internal sealed class Variant
     private static JobRun Inner(JobRun run, IEnumerable<(string Option, string? Text)> changes)
     {
         Arguments given = run.Arguments;
-        Dictionary<string,
-            string> values = OfVariant.Concat([EstimateOption.Area, SpaceTimeOption.Period, EstimateOption.Areas, Job.Threads])
+        Dictionary<string, string> values = OfVariant
+            .Concat([EstimateOption.Area, SpaceTimeOption.Period, EstimateOption.Areas, Job.Threads])
             .Where(given.Has).ToDictionary(option => option.Name, option => (string)given.Given[option.Name]!);
         values[EstimateOption.Survey.Name] = values[EstimateOption.Population.Name] = given.Get(PopulationFile);
         foreach ((string option, string? text) in changes.Where(change => !string.IsNullOrWhiteSpace(change.Text)))
