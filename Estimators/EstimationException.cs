@@ -92,4 +92,5 @@ internal enum Problem
     CorrelationOnBoundary,
     NotPositive,
     WeakParameter,
+    NoLogarithm,
 }

@@ -61,7 +61,7 @@ public sealed class FayHerriot : Estimator
 
     private protected override AreaEstimates Compute(Estimation run)
     {
-        SyntheticFit start = ModelScale.Fit(run, Transform);
+        SyntheticFit start = ModelScale.Fit(run, Transform, VarianceFit);
         if (VarianceFit == VarianceFit.Adjusted)
         {
             RequireAreasForAdjustedFit(start, Problem.TooFewAreasForAdjustedFit, "The adjusted fit");
@@ -69,13 +69,13 @@ public sealed class FayHerriot : Estimator
 
         AreaVarianceSearch search = new(start, VarianceFit);
         (double variance, bool converged, int evaluations) = search.Find(start.Response);
-        AreaPredictor predictor = new(start, Transform, FixedOnly);
-        predictor.Predict(start.Response, search, variance, run.Estimates, []);
+        AreaPredictor predictor = new(start, new ModelScale(Transform, run.AreProportions), FixedOnly);
+        predictor.Predict(start.Response, search, variance, run.Estimates, new double[run.Estimates.Length]);
         Spans.Scale(search.Weights, FixedOnly ? 0 : variance, run.Weights);
         Describe(run, start, search, variance);
         run.Coefficients = Coefficient.Of(search.Regression, run.Data.Areas.Covariates);
         run.Convergence = new Convergence(converged, evaluations, variance == 0);
-        start.DescribeSmoothing(run);
+        start.Smoother.Describe(run);
         if (variance == 0)
         {
             run.Warn(Problem.ZeroAreaVariance,
@@ -92,9 +92,10 @@ public sealed class FayHerriot : Estimator
             run.UseMse(MseMethod.Jackknife, "There is no formula for a transformed model's errors, so they come from the jackknife.");
         }
 
-        if (run.MseMethod != MseMethod.None && !(predictor.IsLinear && IsSettled(run.Data, search, variance)))
+        // The intervals do not need the jackknife, so a study that leaves that out still has them.
+        if (run.Options.Mse != MseMethod.None && !(Transform == Transform.None && IsSettled(run.Data, search, variance)))
         {
-            AreaPosterior posterior = predictor.IsLinear ? run.Data.Posterior : run.Data.PosteriorOf(start);
+            AreaPosterior posterior = Transform == Transform.None ? run.Data.Posterior : run.Data.PosteriorOf(start);
             run.Intervals = predictor.Intervals(search, variance, posterior, run.Options.Level);
         }
 
@@ -141,7 +142,7 @@ public sealed class FayHerriot : Estimator
     }
 
     /// <summary>
-    /// γψ + (1 − γ)²(x′Qx + 2V̄/(A + ψ) − b), with V̄ and b the variance and bias of Â. For x′β̂ alone: A + (1 − 2γ)x′Qx.
+    /// γψ + (1 − γ)²(x′Qx + 2V̄/(A + ψ) − b), with V̄ and b the variance and bias of Â. For x′β̂ alone: A + (1 − 2γ)x′Qx − b.
     /// </summary>
     private void AnalyticMse(double[] mse, SyntheticFit start, AreaVarianceSearch search, double variance)
     {
@@ -153,7 +154,7 @@ public sealed class FayHerriot : Estimator
             double borrowed = smoothed[i] * weights[i];
             mse[i] = weights[i] > 0 && !FixedOnly
                 ? (variance * borrowed) + (borrowed * borrowed * (mse[i] + (2 * uncertainty * weights[i]) - bias))
-                : variance + (mse[i] * (1 - (2 * variance * weights[i])));
+                : variance - bias + (mse[i] * (1 - (2 * variance * weights[i])));
         }
     }
 }

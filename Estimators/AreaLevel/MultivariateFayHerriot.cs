@@ -39,7 +39,7 @@ public sealed class MultivariateFayHerriot : Estimator
         run.UseMse(MseMethod.Analytic, "A joint model's errors come from its formula.");
         fit.Describe(run);
         fit.Predict(run, outcome, FixedOnly);
-        run.Data.Synthetic.DescribeSmoothing(run);
+        run.Data.Synthetic.Smoother.Describe(run);
         return new AreaEstimates(run);
     }
 }

@@ -10,7 +10,7 @@ internal static class ParametricBootstrap
         double[] means = new double[areas];
 
         // Without a transform the error does not depend on β, which then stays 0.
-        if (!predictor.IsLinear)
+        if (!predictor.Scale.IsLinear)
         {
             fitted.Regression.Predict(means);
         }
@@ -18,6 +18,7 @@ internal static class ParametricBootstrap
         SquaredErrors.Average(run, run.Mse, () =>
         {
             (AreaVarianceSearch search, double[] y) = (new(predictor.Start, fit), new double[areas]);
+            double[] spreads = new double[areas];
             double[] normals = new double[NormalDraws.BufferLength(2 * areas)];
             return (replicate, errors) =>
             {
@@ -27,10 +28,10 @@ internal static class ParametricBootstrap
                 Spans.Multiply(deviations, normals.AsSpan(areas), y);
                 Spans.MultiplyAdd(truth, 1, y, y);
                 (double refitted, bool converged, _) = search.Find(y);
-                predictor.Predict(y, search, refitted, errors, []);
-                for (int i = 0; !predictor.IsLinear && i < areas; i++)
+                predictor.Predict(y, search, refitted, errors, spreads);
+                for (int i = 0; !predictor.Scale.IsLinear && i < areas; i++)
                 {
-                    truth[i] = predictor.Undo(truth[i]);
+                    truth[i] = predictor.Scale.Undo(truth[i]);
                 }
 
                 Spans.MultiplyAdd(truth, -1, errors, errors);

@@ -92,24 +92,6 @@ internal sealed class SyntheticFit
         (replicates.KeepsVariances ? full.Smoothed : replicate.Smoothed) is double[] smoothed
             && TryFit(replicate.Direct, smoothed, replicate.WeightSums);
 
-    /// <summary>Adds the smoothing's parameters and caveats to a run's results.</summary>
-    public void DescribeSmoothing(Estimation run)
-    {
-        if (Smoother.Rule == Smoothing.VarianceFunction)
-        {
-            (run.Parameters["gvf_scale"], run.Parameters["gvf_exponent"]) = (Smoother.Scale, Smoother.Exponent);
-        }
-        else if (Smoother.Rule == Smoothing.Pooled)
-        {
-            run.Parameters["pooled_variance"] = Smoother.Scale;
-            if (run.Data is { Samples: null, Target: Target.Total })
-            {
-                run.Warn(Problem.PooledTotals,
-                    "Pooled smoothing makes variances fall with the sample size, which suits means but seldom totals.");
-            }
-        }
-    }
-
     private static void RequireAreas(int sampled, Covariates covariates)
     {
         if (covariates.Names.Length is int p && sampled <= p)

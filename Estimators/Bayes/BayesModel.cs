@@ -20,9 +20,13 @@ internal sealed class BayesModel
             ModelScale.RequireProportions(run);
         }
 
+        // Only variances that a table gives stand as they are. Any others follow from the area's value.
+        EffectiveSample? sample = form is LikelihoodForm.Log or LikelihoodForm.Logit && !run.Data.HasGivenVariances
+            ? EffectiveSample.Of(run, form == LikelihoodForm.Log ? Transform.Log : Transform.Logit)
+            : null;
         double[] exposures = ExposuresOf(settings, form);
-        Likelihoods = JointOutcomes.Each(outcomes, data => LikelihoodOf(data, form, exposures));
-        SyntheticFit[] informed = JointOutcomes.Each(outcomes, data => Informed(data, form));
+        Likelihoods = sample is null ? JointOutcomes.Each(outcomes, data => LikelihoodOf(data, form, exposures)) : [sample.Likelihood];
+        SyntheticFit[] informed = JointOutcomes.Each(outcomes, data => Informed(data, Likelihoods[Array.IndexOf(outcomes, data)]));
         (Basis, Names) =
             (informed[0].Regression.Basis, [.. outcomes.Select((_, k) => outcomes.Length > 1 ? JointOutcomes.NameOf(outcomes, k) : null)]);
         if (settings.CoefficientPriors.Keys.Except(CoefficientNames).Except(Covariates.Names).FirstOrDefault() is string unknown)
@@ -38,7 +42,7 @@ internal sealed class BayesModel
         Decay = Prior.Decay(spare, outcomes.Length);
         if (Decay <= 0)
         {
-            string which = form == LikelihoodForm.Poisson ? "areas with a positive count" : "sampled areas";
+            string which = Likelihoods[0].Form >= LikelihoodForm.Poisson ? Bounding(Likelihoods[0]) : "sampled areas";
             int least = count + 1 - (int)(2 * Decay);
             throw new EstimationException(Problem.ImproperPosterior, Invariant(
                 $"The posterior is improper: this prior needs at least {least} {which} here, but there are {count}."));
@@ -46,7 +50,7 @@ internal sealed class BayesModel
 
         if (form != LikelihoodForm.Poisson)
         {
-            run.Data.Synthetic.DescribeSmoothing(run);
+            (sample?.Smoother ?? run.Data.Synthetic.Smoother).Describe(run);
         }
     }
 
@@ -98,21 +102,27 @@ internal sealed class BayesModel
             Array.ConvertAll(values, y => double.IsNaN(y) ? 0.0 : 1), exposures);
     }
 
-    /// <summary>The regression over the areas that bound their predictors from below too, which a count of 0 does not.</summary>
-    private static SyntheticFit Informed(AreaData data, LikelihoodForm form)
+    private static string Bounding(AreaLikelihood likelihood) =>
+        likelihood.Form == LikelihoodForm.Binomial ? "areas with both kinds of answer" : "areas with a positive count";
+
+    /// <summary>The regression over the areas that bound their predictors on both sides, which a count of 0 does not.</summary>
+    private static SyntheticFit Informed(AreaData data, AreaLikelihood likelihood)
     {
-        double[] marks =
-            Array.ConvertAll(data.Direct.Values, y => double.IsNaN(y) || (y == 0 && form == LikelihoodForm.Poisson) ? double.NaN : 0);
+        if (likelihood.Form == LikelihoodForm.Identity)
+        {
+            return data.Synthetic;
+        }
+
+        double[] marks = [.. likelihood.Data.Zip(likelihood.Precisions, (y, w) => w > 0 && likelihood.UnitVariance(y) > 0 ? 0 : double.NaN)];
+        double[] variances = Array.ConvertAll(marks, mark => mark == 0 ? 1 : double.PositiveInfinity);
         try
         {
-            return form == LikelihoodForm.Identity ? data.Synthetic
-                : SyntheticFit.Of(
-                    data.Areas.Covariates, marks, Array.ConvertAll(marks, mark => mark == 0 ? 1 : double.PositiveInfinity), default);
+            return SyntheticFit.Of(data.Areas.Covariates, marks, variances, default);
         }
-        catch (EstimationException error) when (form == LikelihoodForm.Poisson)
+        catch (EstimationException error) when (likelihood.Form is LikelihoodForm.Poisson or LikelihoodForm.Binomial)
         {
             throw new EstimationException(
-                error.Problem, $"The posterior is improper, since only areas with a positive count bound it. {error.Message}");
+                error.Problem, $"The posterior is improper, since only {Bounding(likelihood)} bound it. {error.Message}");
         }
     }
 

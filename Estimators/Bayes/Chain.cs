@@ -101,16 +101,21 @@ internal sealed class Chain
     {
         (AreaLikelihood likelihood, double[] values) = (model.Likelihoods[outcome], StateOf(outcome).Values);
         Spans.MultiplyAdd(values, -1, likelihood.Data, gaps);
-        if (likelihood.Form != LikelihoodForm.Poisson)
-        {
-            int sampled = areas - likelihood.Precisions.AsSpan().Count(0.0);
-            return SpecialFunctions.GammaUpperRegularized(sampled / 2.0, Spans.Dot(gaps, gaps, likelihood.Precisions) / 2);
-        }
-
-        double excess = 0;
+        (double discrepancy, double excess, int sampled) = (0, 0, 0);
         for (int i = 0; i < areas; i++)
         {
-            excess += likelihood.Precisions[i] * (Math.Pow(NextCount(values[i]) - values[i], 2) - (gaps[i] * gaps[i])) / values[i];
+            (double w, double unit) = (likelihood.Precisions[i], likelihood.UnitVariance(values[i]));
+            double own = w > 0 && unit > 0 ? w * gaps[i] * gaps[i] / unit : 0;
+            (discrepancy, sampled) = (discrepancy + own, sampled + (w > 0 ? 1 : 0));
+
+            // Counts are drawn, since the χ² distribution does not hold for small ones.
+            double mean = w * values[i];
+            excess += likelihood.Form == LikelihoodForm.Poisson && mean > 0 ? (Math.Pow(NextCount(mean) - mean, 2) / mean) - own : 0;
+        }
+
+        if (likelihood.Form != LikelihoodForm.Poisson)
+        {
+            return SpecialFunctions.GammaUpperRegularized(sampled / 2.0, discrepancy / 2);
         }
 
         return excess > 0 ? 1 : excess == 0 ? 0.5 : 0;

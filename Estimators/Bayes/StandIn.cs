@@ -17,17 +17,7 @@ internal sealed class StandIn
         (Data, Precisions, Variances) = (new double[areas], new double[areas], new double[areas]);
         for (int i = 0; i < areas; i++)
         {
-            (double y, double c, double w) = (likelihood.Data[i], likelihood.Exposures[i], likelihood.Precisions[i]);
-            double margin = 0.5 / Math.Sqrt(w), value = Math.Max(y, margin),
-                share = Math.Clamp(y, Math.Min(margin, 0.25), 1 - Math.Min(margin, 0.25));
-            (Data[i], Precisions[i]) = w == 0 ? (0, 0) : likelihood.Form switch
-            {
-                LikelihoodForm.Identity => (y, w),
-                LikelihoodForm.Log => (Math.Log(value), w * value * value),
-                LikelihoodForm.Logit => (Math.Log(share / (1 - share)), w * Math.Pow(share * (1 - share), 2)),
-                LikelihoodForm.LogShare => (Math.Log(value / (value + c)), w * Math.Pow(value * (value + c) / c, 2)),
-                _ => (Math.Log((y + 0.5) / c), y + 0.5),
-            };
+            (Data[i], Precisions[i]) = likelihood.Peak(i);
             Variances[i] = 1 / Precisions[i];
         }
     }

@@ -45,7 +45,7 @@ public abstract class CompositeEstimator : Estimator
         Composition composition = Tune(run, fit);
         composition.Evaluate(fit, run.Estimates, run.Weights, run.Work.Stage(0.8, 0.85));
         run.Coefficients = composition.Coefficients(fit, run.Data.Areas.Covariates);
-        fit.DescribeSmoothing(run);
+        fit.Smoother.Describe(run);
         if (run.MseMethod != MseMethod.None)
         {
             CompositeMse.Compute(run, composition, Bias);

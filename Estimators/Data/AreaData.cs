@@ -83,6 +83,9 @@ public sealed class AreaData
     /// <summary>The survey by area. Null if only direct estimates were given.</summary>
     internal AreaSamples? Samples { get; }
 
+    /// <summary>Whether the variances come from a table and are taken as they stand.</summary>
+    internal bool HasGivenVariances => Samples is null && Smoothing == Smoothing.None;
+
     /// <summary>The smoothed variances and the regression on the whole sample.</summary>
     internal SyntheticFit Synthetic => synthetic.Value;
 

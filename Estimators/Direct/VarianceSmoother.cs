@@ -16,13 +16,17 @@ public enum Smoothing
 /// <summary>A fitted rule for ψ: Scale·a when pooled, Scale·N^Exponent as a variance function.</summary>
 internal readonly record struct VarianceSmoother(Smoothing Rule, double Scale, double Exponent)
 {
+    /// <summary>Whether the rule is for v/V(θ), the reciprocal of an effective sample size, and not for v itself.</summary>
+    public bool IsRelative { get; private init; }
+
     /// <summary>False if the variances did not determine the rule.</summary>
     public bool IsFitted => Scale is > 0 and < double.PositiveInfinity && double.IsFinite(Exponent);
 
     /// <summary>Fits the rule to the whole sample, or says why that cannot be done.</summary>
     /// <param name="data">The data.</param>
+    /// <param name="relativeTo">Has the V(θ) that the variances are in proportion to, if there is one.</param>
     /// <param name="isExcused">Tells from its direct estimate that an area needs no usable variance.</param>
-    public static VarianceSmoother Of(AreaData data, Predicate<double>? isExcused = null)
+    public static VarianceSmoother Of(AreaData data, AreaLikelihood? relativeTo = null, Predicate<double>? isExcused = null)
     {
         DirectEstimates direct = data.Direct;
         if (data.Smoothing == Smoothing.Pooled && direct.SampleSizes is null)
@@ -52,7 +56,7 @@ internal readonly record struct VarianceSmoother(Smoothing Rule, double Scale, d
             }
         }
 
-        VarianceSmoother smoother = Fit(data.Smoothing, direct, sizes);
+        VarianceSmoother smoother = Fit(data.Smoothing, direct, sizes, relativeTo);
         string need = sizes is null ? "an area with a positive variance" : "two areas of different sizes, each with a positive variance";
         return smoother.IsFitted
             ? smoother
@@ -60,12 +64,16 @@ internal readonly record struct VarianceSmoother(Smoothing Rule, double Scale, d
                 Problem.CannotSmooth, $"The variances cannot be smoothed: that takes {need} from two or more PSUs.");
     }
 
-    public static VarianceSmoother Fit(Smoothing rule, DirectEstimates direct, double[]? sizes) => rule switch
+    public static VarianceSmoother Fit(Smoothing rule, DirectEstimates direct, double[]? sizes, AreaLikelihood? relativeTo = null)
     {
-        Smoothing.Pooled => new(rule, PooledUnitVariance(direct), 0),
-        Smoothing.VarianceFunction when sizes is not null => FitVarianceFunction(direct, sizes),
-        _ => new(rule, rule == Smoothing.None ? 1 : double.NaN, 0),
-    };
+        (double scale, double exponent) = rule switch
+        {
+            Smoothing.Pooled => (relativeTo is null ? PooledUnitVariance(direct) : PooledDispersion(direct, relativeTo), 0),
+            Smoothing.VarianceFunction when sizes is not null => FitVarianceFunction(direct, sizes, relativeTo),
+            _ => (rule == Smoothing.None ? 1 : double.NaN, 0),
+        };
+        return new(rule, scale, exponent) { IsRelative = relativeTo is not null };
+    }
 
     /// <summary>Writes ψ. It is infinite in an unsampled area, which so gets no weight in any regression.</summary>
     public void Apply(DirectEstimates direct, double[]? sizes, Span<double> smoothed)
@@ -76,6 +84,24 @@ internal readonly record struct VarianceSmoother(Smoothing Rule, double Scale, d
                 : Rule == Smoothing.Pooled ? Scale * direct.Concentrations![i]
                 : Rule == Smoothing.VarianceFunction ? Scale * Math.Pow(sizes![i], Exponent)
                 : direct.Variances[i];
+        }
+    }
+
+    /// <summary>Adds the rule's parameters and caveats to a run's results.</summary>
+    public void Describe(Estimation run)
+    {
+        if (Rule == Smoothing.VarianceFunction)
+        {
+            (run.Parameters["gvf_scale"], run.Parameters["gvf_exponent"]) = (Scale, Exponent);
+        }
+        else if (Rule == Smoothing.Pooled)
+        {
+            run.Parameters["pooled_variance"] = Scale;
+            if (run.Data is { Samples: null, Target: Target.Total } && !IsRelative)
+            {
+                run.Warn(Problem.PooledTotals,
+                    "Pooled smoothing makes variances fall with the sample size, which suits means but seldom totals.");
+            }
         }
     }
 
@@ -99,15 +125,43 @@ internal readonly record struct VarianceSmoother(Smoothing Rule, double Scale, d
         return sum / freedom;
     }
 
+    /// <summary>The d in v = d·a·V(θ): the pooled variance of a unit, over the pooled unbiased estimate of V(θ).</summary>
+    private static double PooledDispersion(DirectEstimates direct, AreaLikelihood likelihood)
+    {
+        double observed = 0, expected = 0, lost = direct.WeightSums is null ? 1 : 0;
+        for (int i = 0; i < direct.Values.Length; i++)
+        {
+            (double h, double m) = (direct.Values[i], direct.PsuCounts![i]);
+            double variance = direct.Variances[i] * (m - lost) / (m - 1);
+            if (m <= 1 || !(h >= 0) || double.IsNaN(variance))
+            {
+                continue;
+            }
+
+            // E[H²] = θ² + v. Relative variances let areas of any level count alike, and positive answers keep them under 1.
+            (double own, double unit) = likelihood.Form switch
+            {
+                LikelihoodForm.Poisson => (variance, h),
+                LikelihoodForm.Gamma => (Math.Min(1, variance / (h * h)), Math.Max(0, 1 - (variance / (h * h)))),
+                _ => (variance, (h * (1 - h)) + variance),
+            };
+            observed += (m - 1) * own / direct.Concentrations![i];
+            expected += (m - 1) * unit;
+        }
+
+        return observed / expected;
+    }
+
     /// <summary>Least squares of log v on log N, by Welford's updates.</summary>
-    private static VarianceSmoother FitVarianceFunction(DirectEstimates direct, double[] sizes)
+    private static (double Scale, double Exponent) FitVarianceFunction(DirectEstimates direct, double[] sizes, AreaLikelihood? relativeTo)
     {
         double count = 0, meanX = 0, meanY = 0, sxx = 0, sxy = 0;
         for (int i = 0; i < sizes.Length; i++)
         {
-            if (direct.Variances[i] > 0 && (direct.PsuCounts is null || direct.PsuCounts[i] > 1))
+            double variance = direct.Variances[i] / (relativeTo?.UnitVariance(relativeTo.Data[i]) ?? 1);
+            if (variance is > 0 and < double.PositiveInfinity && (direct.PsuCounts is null || direct.PsuCounts[i] > 1))
             {
-                double x = Math.Log(sizes[i]), y = Math.Log(direct.Variances[i]), step = x - meanX;
+                double x = Math.Log(sizes[i]), y = Math.Log(variance), step = x - meanX;
                 meanX += step / ++count;
                 meanY += (y - meanY) / count;
                 sxx += step * (x - meanX);
@@ -115,6 +169,6 @@ internal readonly record struct VarianceSmoother(Smoothing Rule, double Scale, d
             }
         }
 
-        return new(Smoothing.VarianceFunction, Math.Exp(meanY - (sxy / sxx * meanX)), sxy / sxx);
+        return (Math.Exp(meanY - (sxy / sxx * meanX)), sxy / sxx);
     }
 }

@@ -67,12 +67,15 @@ internal sealed class AreaPosterior
                 Target: Target.Total
             })
         {
-            double unit = 0;
+            // Working data can have a variance without bound, so theirs is the harmonic mean.
+            (double sum, double inverses) = (0, 0);
             for (int i = 0; i < floors.Length; i++)
             {
-                unit += fit.IsSampled(i) ? fit.Smoothed[i] / concentrations[i] / fit.SampledCount : 0;
+                sum += fit.IsSampled(i) ? fit.Smoothed[i] / concentrations[i] : 0;
+                inverses += fit.IsSampled(i) ? concentrations[i] * fit.Precisions[i] : 0;
             }
 
+            double unit = fit.Smoother.IsRelative ? fit.SampledCount / inverses : sum / fit.SampledCount;
             for (int i = 0; i < floors.Length; i++)
             {
                 floors[i] = share * unit / Math.Max(1, sizes[i]);

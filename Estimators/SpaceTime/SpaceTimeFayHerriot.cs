@@ -69,7 +69,7 @@ public sealed class SpaceTimeFayHerriot : Estimator
         Describe(run, free, parameters);
         run.Parameters[FayHerriotFit.LogLikelihoodName] =
             -0.5 * (fit.Deviance(fit.Squares(y)) + ((start.SampledCount - x.Length) * Math.Log(Math.Tau)));
-        start.DescribeSmoothing(run);
+        start.Smoother.Describe(run);
 
         (int[] earlier, Contrast[] changes) = Changes(run, lattice);
         Contrast[] contrasts = [.. lattice.Cells.Select(cell => new Contrast(cell, 1, cell, 0)), .. changes];

@@ -60,6 +60,7 @@ internal static class Remedies
         Problem.CorrelationOnBoundary => "Compare the result with that of a simpler model, or of one with more covariates.",
         Problem.WeakParameter => "--mse bootstrap counts it. A simpler model may serve as well.",
         Problem.NotPositive => "--transform shifted-log takes any income.",
+        Problem.NoLogarithm => "That biases the fit upwards. Leave out --transform, or for estimates of 0 give --smooth pooled.",
         _ => null,
     };
 }
