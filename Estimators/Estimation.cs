@@ -45,6 +45,12 @@ internal sealed class Estimation
     /// <summary>Whether the estimates are of proportions.</summary>
     public bool AreProportions { get => field || Data.Direct.AreProportions; set; }
 
+    /// <summary>The indicator of incomes that is estimated, if it is one.</summary>
+    public Indicator? Indicator => Data.Samples?.Survey.Source is var (set, index) ? set.Indicators[index] : null;
+
+    /// <summary>The areas' periods, if they have any.</summary>
+    public Panel? Panel { get => field ?? Data.Areas.Panel; set; }
+
     public PosteriorDraws? Draws { get; set; }
 
     /// <summary>
@@ -101,6 +107,15 @@ internal sealed class Estimation
         if (flagged.Count > 0)
         {
             Warn(problem, $"In {Data.Areas.Describe(flagged)} {message}");
+        }
+    }
+
+    /// <summary>Adds a note to the areas that pass a test and have an estimate.</summary>
+    public void Note(Func<int, bool> test, AreaNotes note)
+    {
+        for (int i = 0; i < Notes.Length; i++)
+        {
+            Notes[i] |= test(i) && !double.IsNaN(Estimates[i]) ? note : AreaNotes.None;
         }
     }
 

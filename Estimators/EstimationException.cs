@@ -93,4 +93,10 @@ internal enum Problem
     NotPositive,
     WeakParameter,
     NoLogarithm,
+    WeightsOffScale,
+    BlankAnswers,
+    Trend,
+    Island,
+    ZeroError,
+    SmallSampleBias,
 }

@@ -12,6 +12,9 @@ public abstract class Estimator
 
     private protected virtual bool HasJackknife => false;
 
+    /// <summary>Whether it has a way of its own to stand in for the units that gave no answer.</summary>
+    private protected virtual bool EstimatesBlanks => false;
+
     /// <summary>Estimates every area, with errors and intervals.</summary>
     /// <param name="data">The areas and what was observed in them.</param>
     /// <param name="options">How errors are found. The default is by formula, with 95% intervals.</param>
@@ -36,6 +39,12 @@ public abstract class Estimator
             run.Warn(Problem.Substitution, "It has no jackknife, so its errors are its default ones.");
         }
 
+        if (!EstimatesBlanks)
+        {
+            PopulationWeights.WarnOfBlanks(run);
+        }
+
+        data.Samples?.Survey.Source?.Set.Describe(run);
         return Compute(run);
     }
 

@@ -14,6 +14,11 @@ public sealed class SampleSizeComposite : CompositeEstimator
     private protected override Composition Tune(Estimation run, SyntheticFit fit)
     {
         double[] sizes = run.Data.Areas.RequireSizes(Name), weightSums = fit.WeightSums ?? EqualWeightSums(run.Data.Direct, sizes);
+        if (run.Data.Samples is not null)
+        {
+            PopulationWeights.Require(run, Name);
+        }
+
         double inverse = 1 / Delta ?? MinimiseRisk(run, fit, sizes, weightSums);
         (run.Parameters["delta"], run.Parameters["inverse_delta"]) = (Delta ?? 1 / inverse, inverse);
         return new LinearComposition((sample, weights) =>

@@ -38,11 +38,14 @@ public sealed class Areas
     /// <summary>The number of areas.</summary>
     public int Count => Covariates.AreaCount;
 
+    /// <summary>Which place and period each area is. With it, every model's estimates are checked for a trend that they miss.</summary>
+    public Panel? Panel { get; init => field = Guard.That((value?.Areas.Length ?? Count) == Count, value, "that of these areas"); }
+
     internal Covariates Covariates { get; }
 
     internal double[]? Sizes { get; }
 
-    internal Areas With(Covariates covariates) => new(covariates, Sizes, names);
+    internal Areas With(Covariates covariates) => new(covariates, Sizes, names) { Panel = Panel };
 
     internal double[] RequireSizes(string purpose) =>
         Sizes ?? throw new EstimationException(Problem.NeedsSizes, $"{purpose} needs the areas' sizes.");

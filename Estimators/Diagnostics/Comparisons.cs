@@ -20,7 +20,7 @@ internal sealed class Comparisons(Diagnostics result, AreaData data, AreaEstimat
         CheckBias(h, model);
         CheckGaps([.. both.Select((i, k) => Math.Pow(h[k] - model[k], 2) / ((smoothed[i] * Scale(i) * Scale(i)) + estimates.Mse[i]))
             .Where(double.IsFinite)]);
-        CheckTotal(both, smoothed);
+        CheckTotal();
         if (smoother is { IsFitted: true, Rule: not Smoothing.None })
         {
             int[] own = [.. both.Where(i => direct.Variances[i] > 0)];
@@ -92,32 +92,22 @@ internal sealed class Comparisons(Diagnostics result, AreaData data, AreaEstimat
         }
     }
 
-    /// <summary>A survey speaks for all areas, and its mean also varies with how the sample fell among them.</summary>
-    private void CheckTotal(int[] sampled, double[] smoothed)
+    /// <summary>The run itself has warned of a clear gap.</summary>
+    private void CheckTotal()
     {
         bool areTotals = data is { Target: Target.Total, Samples: null };
-        if ((areTotals ? Covariates.Ones(smoothed.Length) : sizes) is not double[] weights)
+        if (sizes is null && !areTotals)
         {
             return;
         }
 
-        double[] shares = direct.WeightSums ?? weights;
-        int[] all = direct.WeightSums is null
-            ? sampled
-            : [.. Enumerable.Range(0, weights.Length).Where(i => !double.IsNaN(estimates.Estimates[i]))];
-        (double size, double share) = (all.Sum(i => weights[i]), sampled.Sum(i => shares[i]));
-        double model = all.Sum(i => weights[i] > 0 ? weights[i] * estimates.Estimates[i] / Scale(i) : 0) / size;
-        double mean = sampled.Sum(i => shares[i] * direct.Values[i]) / share;
-        double Between(int i) => direct.WeightSums is null
-            ? 0
-            : Math.Pow((estimates.Estimates[i] / Scale(i)) - model, 2) / direct.PsuCounts![i];
-        double variance = sampled.Sum(i => shares[i] * shares[i] * (smoothed[i] + Between(i))) / (share * share);
-        double unit = data.Target == Target.Total ? size : 1, p = Tails.ChiSquared(Math.Pow(model - mean, 2) / variance, 1);
-        (result.Values["aggregate"], result.Values["aggregate_direct"], result.Values["aggregate_p"]) = (model * unit, mean * unit, p);
-        if (p < Diagnostics.Level && Math.Abs(model - mean) > 0.005 * Math.Abs(mean))
-        {
-            result.Warn(Problem.Disagreement,
-                $"Totals disagree: together the areas give {model * unit:G4}, and the direct estimates {mean * unit:G4}", p);
-        }
+        double[] means = [.. estimates.Estimates.Select((estimate, i) => estimate / Scale(i))];
+        double[] mse = [.. estimates.Mse.Select((own, i) => own / (Scale(i) * Scale(i)))];
+        (double model, double observed, double p) = new AddingUp(data, means, mse, estimates.Weights).InAllAreas();
+        double unit = data.Target == Target.Mean ? 1
+            : areTotals ? direct.SampledCount
+            : sizes!.Where((_, i) => !double.IsNaN(means[i])).Sum();
+        (result.Values["aggregate"], result.Values["aggregate_direct"], result.Values["aggregate_p"]) = (model * unit, observed * unit, p);
+        result.Findings.AddRange(estimates.Findings.Where(finding => finding.Problem is Problem.Disagreement or Problem.Trend));
     }
 }

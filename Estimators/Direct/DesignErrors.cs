@@ -16,7 +16,10 @@ internal static class DesignErrors
         }
 
         Flag(run);
-        run.Intervals = ofMeans is null ? null : DirectIntervals.Of(run, ofMeans);
+        run.Intervals = ofMeans is null ? null
+            : run.Indicator is { Kind: Indicator.Form.Quantile } quantile
+                ? QuantileIntervals.Of(run, ofMeans.Survey.Source!.Value.Set, quantile.Value)
+            : DirectIntervals.Of(run, ofMeans);
         return new AreaEstimates(run);
     }
 

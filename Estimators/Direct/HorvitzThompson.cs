@@ -11,11 +11,16 @@ public sealed class HorvitzThompson : Estimator
         AreaData data = run.Data;
         AreaSamples samples = data.RequireSamples(Name);
         double[]? sizes = data.Target == Target.Mean ? data.Areas.RequireSizes($"{Name} of a mean") : data.Areas.Sizes;
-        samples.RequireWeights(Name);
+        PopulationWeights.Require(run, Name);
+        if (PopulationWeights.WithBlanksFilled(data, samples) is Survey filled && filled != samples.Survey)
+        {
+            data = new AreaData(data.Areas, filled, Smoothing.None);
+        }
+
         run.AreTotals = sizes is null;
         double[]? variances = run.MseMethod == MseMethod.None ? null
-            : run.MseMethod == MseMethod.Bootstrap ? run.Replicates.TotalVariances()
-            : samples.TotalVariances();
+            : run.MseMethod == MseMethod.Bootstrap ? data.Replicates(run.Options, run.Work).TotalVariances()
+            : data.Samples!.TotalVariances();
         for (int i = 0; i < run.Estimates.Length; i++)
         {
             double divisor = sizes?[i] ?? 1;

@@ -18,26 +18,38 @@ internal static class DirectIntervals
         {
             (double h, double m, bool isZero) = (run.Estimates[i], direct.PsuCounts![i], (run.Notes[i] & AreaNotes.ZeroVariance) != 0);
             (double t, double variance) = (student.At((int)Math.Max(1, m - 1)), run.Mse[i] * Shortfall(samples, i));
-            (double shift, double half) = (0, variance);
-            if (direct.AreProportions && (isZero || variance > 0))
+            if (isZero && run.Data.Direct.AreProportions)
             {
-                // Wilson's interval on the effective sample size (Korn and Graubard 1998). Where answers agree it is Kish's, or m.
-                double ratio = Math.Pow(samples.Design.Psus.IsClustered && !isZero ? t : normal, 2)
-                    * (isZero ? Math.Max(direct.Concentrations![i], 1 / m) : variance / (h * (1 - h)));
-                (shift, half) = (ratio * (0.5 - h) / (1 + ratio), Math.Sqrt(ratio * ((h * (1 - h)) + (ratio / 4))) / (1 + ratio));
+                (lower[i], upper[i]) = Wilson(Math.Clamp(h, 0, 1), normal * normal * KishOrPsus(direct, i));
             }
-            else if (variance > 0 || isZero)
+            else if (direct.AreProportions && variance > 0)
+            {
+                // On the effective sample size H(1 − H)/v (Korn and Graubard 1998).
+                double quantile = samples.Design.Psus.IsClustered ? t : normal;
+                (lower[i], upper[i]) = Wilson(h, quantile * quantile * variance / (h * (1 - h)));
+            }
+            else
             {
                 // The far end moves out by the Edgeworth term of a studentised mean (Hall 1992). The near end stays where it is.
-                double error = isZero ? double.NaN : t * Math.Sqrt(variance), edgeworth = ((2 * normal * normal) + 1) / (6 * normal);
-                shift = Math.Clamp(skewness / Math.Sqrt(m), -1, 1) * edgeworth * error / 2;
-                half = error + Math.Abs(shift);
+                double error = isZero ? double.NaN : t * Math.Sqrt(variance);
+                double edgeworth = ((2 * normal * normal) + 1) / (6 * normal);
+                double shift = variance > 0 ? Math.Clamp(skewness / Math.Sqrt(m), -1, 1) * edgeworth * error : 0;
+                (lower[i], upper[i]) = (h - error + Math.Min(0, shift), h + error + Math.Max(0, shift));
             }
-
-            (lower[i], upper[i]) = (Math.Min(h, h + shift - half), Math.Max(h, h + shift + half));
         }
 
         return (lower, upper);
+    }
+
+    /// <summary>The reciprocal of the effective sample size where all answers agree: Kish's, or the number of PSUs.</summary>
+    public static double KishOrPsus(DirectEstimates direct, int area) => Math.Max(direct.Concentrations![area], 1 / direct.PsuCounts![area]);
+
+    /// <summary>Wilson's interval of a proportion, given the squared quantile over the effective sample size.</summary>
+    public static (double Lower, double Upper) Wilson(double h, double ratio)
+    {
+        double centre = h + (ratio * (0.5 - h) / (1 + ratio));
+        double half = Math.Sqrt(ratio * ((h * (1 - h)) + (ratio / 4))) / (1 + ratio);
+        return (Math.Min(h, centre - half), Math.Max(h, centre + half));
     }
 
     /// <summary>An area's m PSUs call for the factor m/(m − 1), where the design's variance has only their strata's.</summary>

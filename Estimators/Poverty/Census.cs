@@ -7,12 +7,12 @@ internal sealed class Census
 {
     private readonly double[][] x, weights;
     private readonly IncomeScale scale;
-    private readonly Indicator[] indicators;
+    private readonly Indicator[][] ofAreas;
     private readonly long seed;
 
-    public Census(AreaData data, UnitFit fit, int? sizeColumn, IncomeScale scale, Indicator[] indicators, long seed, Work work)
+    public Census(AreaData data, UnitFit fit, int? sizeColumn, IncomeScale scale, IndicatorSet set, long seed, Work work)
     {
-        (this.scale, this.indicators, this.seed) = (scale, indicators, seed);
+        (this.scale, ofAreas, this.seed) = (scale, [.. Enumerable.Range(0, data.Areas.Count).Select(set.In)], seed);
         (int[] counts, int p) = (new int[data.Areas.Count], fit.Sample.Common.Count);
         foreach (RegisterPart part in data.Units!.Parts(counts.Length))
         {
@@ -55,10 +55,32 @@ internal sealed class Census
     public Room NewRoom() => new(new double[Largest], new double[NormalDraws.BufferLength(Largest)], new double[Largest], new(Largest));
 
     /// <summary>The indicators of one population of an area, whose units are independent about x′β plus an effect.</summary>
-    public double[] Realised(int area, double[] beta, double effect, double deviation, long stream, Room room)
+    /// <param name="area">The area.</param>
+    /// <param name="beta">The coefficients.</param>
+    /// <param name="effect">Its effect.</param>
+    /// <param name="deviation">The standard deviation of a unit about that.</param>
+    /// <param name="sample">How many of its units are the sample, and their mean error.</param>
+    /// <param name="stream">The stream of its draws.</param>
+    /// <param name="room">Buffers.</param>
+    public double[] Realised(
+        int area, double[] beta, double effect, double deviation, (int Count, double MeanError) sample, long stream, Room room)
     {
-        double[] values = new double[indicators.Length];
-        AddDraw(area, Means(area, beta, effect, room), (0, deviation), stream, _ => true, room, values);
+        // The sample is part of the population, so some units, evenly spread, are moved together to have its mean error.
+        Span<double> errors = Errors(area, stream, room);
+        (long count, double sum) = (Math.Min(sample.Count, errors.Length), 0);
+        int Place(long k) => (int)(((2 * k) + 1) * Counts[area] / (2 * count));
+        for (long k = 0; k < count; k++)
+        {
+            sum += errors[Place(k)];
+        }
+
+        for (long k = 0; k < count; k++)
+        {
+            errors[Place(k)] += (sample.MeanError / deviation) - (sum / count);
+        }
+
+        double[] values = new double[ofAreas[area].Length];
+        AddPopulation(area, Means(area, beta, effect, room), (0, deviation), errors, _ => true, room, values);
         return values;
     }
 
@@ -73,6 +95,7 @@ internal sealed class Census
         int area, double[] beta, (double Mean, double Variance) effect, double unitVariance, (int Count, long First) draws, Room room)
     {
         Span<double> means = Means(area, beta, effect.Mean, room);
+        Indicator[] indicators = ofAreas[area];
         double[] values = new double[indicators.Length];
         if (!Array.TrueForAll(indicators, scale.HasClosedForm))
         {
@@ -81,8 +104,9 @@ internal sealed class Census
             double stretch = Math.Sqrt(effect.Variance * draws.Count / Spans.Dot(scores, scores));
             for (int k = 0; k < draws.Count; k++)
             {
-                AddDraw(area, means, (stretch * scores[k], Math.Sqrt(unitVariance)), draws.First + k, own => !scale.HasClosedForm(own),
-                    room, values);
+                Span<double> errors = Errors(area, draws.First + k, room);
+                AddPopulation(
+                    area, means, (stretch * scores[k], Math.Sqrt(unitVariance)), errors, own => !scale.HasClosedForm(own), room, values);
             }
         }
 
@@ -139,12 +163,21 @@ internal sealed class Census
         return means;
     }
 
-    private void AddDraw(int area, Span<double> means, (double Shift, double Deviation) normal, long stream, Func<Indicator, bool> isWanted,
-        Room room, double[] sums)
+    /// <summary>A standard normal error for each unit of an area.</summary>
+    private Span<double> Errors(int area, long stream, Room room)
     {
-        NormalDraws.Fill(
-            seed, StreamPurpose.Incomes, (stream * Counts.Length) + area, room.Values.AsSpan(0, NormalDraws.BufferLength(means.Length)));
-        Span<double> y = room.Values.AsSpan(0, means.Length), w = weights[area].AsSpan(0, means.Length);
+        Span<double> buffer = room.Values.AsSpan(0, NormalDraws.BufferLength(Counts[area]));
+        NormalDraws.Fill(seed, StreamPurpose.Incomes, (stream * Counts.Length) + area, buffer);
+        return buffer[..Counts[area]];
+    }
+
+    /// <summary>Turns the errors y into incomes, and adds the indicators of those to some sums.</summary>
+    private void AddPopulation(
+        int area, Span<double> means, (double Shift, double Deviation) normal, Span<double> y, Func<Indicator, bool> isWanted, Room room,
+        double[] sums)
+    {
+        Indicator[] indicators = ofAreas[area];
+        Span<double> w = weights[area].AsSpan(0, means.Length);
         Spans.MultiplyAdd(y, normal.Deviation, means, y);
         for (int k = 0; normal.Shift != 0 && k < y.Length; k++)
         {

@@ -30,6 +30,7 @@ public sealed class EmpiricalBest : Estimator
         run.UseMse(MseMethod.Bootstrap, "There is no formula for its errors, so they come from a bootstrap.");
         (Fitted fitted, int index, int areas) = (Shared(run), run.Data.Samples!.Survey.Source?.Index ?? 0, run.Estimates.Length);
         fitted.Fit.Report.Value.CopyTo(run);
+        IgnoredDesign.Of(fitted.Fit).Flag(run, ModelUse.Distribution);
         (double[][] estimates, double[] mse, List<Finding> findings) = fitted.Fit.Shared(
             $"{run.MseMethod} {HouseholdSize}", run.Options, () =>
                 Predict(new(run.Data, run.Options, run.Work) { MseMethod = run.MseMethod }, fitted));
@@ -41,11 +42,6 @@ public sealed class EmpiricalBest : Estimator
         if (Transform is Transform.ShiftedLog or Transform.BoxCox)
         {
             run.Parameters[Transform == Transform.BoxCox ? "power" : "shift"] = fitted.Scale.Parameter;
-        }
-
-        if (indicator.Kind == Indicator.Form.Poverty)
-        {
-            run.Parameters["poverty_line"] = indicator.Value;
         }
 
         run.Flag(i => !double.IsFinite(run.Estimates[i]), AreaNotes.NotEstimable, Problem.NoEstimate,
@@ -109,7 +105,7 @@ public sealed class EmpiricalBest : Estimator
     {
         (UnitFit fit, int areas) = (fitted.Fit, run.Estimates.Length);
         int? sizes = HouseholdSize is null ? null : Array.IndexOf(run.Data.Units!.Names, HouseholdSize);
-        Census census = new(run.Data, fit, sizes, fitted.Scale, fitted.Set.Indicators, run.Options.Seed, run.Work.Quiet);
+        Census census = new(run.Data, fit, sizes, fitted.Scale, fitted.Set, run.Options.Seed, run.Work.Quiet);
         (double[] beta, double unit, double[] counts) =
             (fit.Solution.Effects.Common, fit.Solution.UnitVariance, ((LinearSolver)fit.Solver).Nested!.Counts);
         double Left(int i, double ratio, double variance) => variance * ratio / (1 + (counts[i] * ratio));
@@ -130,8 +126,9 @@ public sealed class EmpiricalBest : Estimator
                     double[] refitted = [.. beta.Zip(draw.Model.Beta, (own, error) => own + error)];
                     for (int i = 0; i < areas; i++)
                     {
-                        (double[] truth, double variance) =
-                            (census.Realised(i, beta, draw.TrueEffect(i), Math.Sqrt(unit), stream, room), draw.Model.UnitVariance);
+                        (int, double) sample = ((int)counts[i], draw.SampleError(i));
+                        double[] truth = census.Realised(i, beta, draw.TrueEffect(i), Math.Sqrt(unit), sample, stream, room);
+                        double variance = draw.Model.UnitVariance;
                         double[] guess = census.Expected(
                             i, refitted, (draw.Effect(i), Left(i, draw.Ratio, variance)), variance,
                             (Draws(i, ReplicateUnits, 10), stream + 1), room);

@@ -20,8 +20,11 @@ public sealed class Indicator
     /// <summary>Gini's coefficient, from 0 to 1.</summary>
     public static Indicator Gini { get; } = new(Form.Gini);
 
-    /// <summary>The income above the 80% quantile, over that up to the 20% quantile.</summary>
+    /// <summary>The income of the top fifth over that of the bottom fifth. Units that tie at a limit are shared between its sides.</summary>
     public static Indicator QuintileShareRatio { get; } = new(Form.QuintileShare);
+
+    /// <summary>The ratio with no unit shared, on which the studies that version 1.0 saved rest.</summary>
+    internal static Indicator UnsharedQuintileRatio { get; } = new(Form.QuintileShare);
 
     internal Form Kind { get; }
 
@@ -30,6 +33,12 @@ public sealed class Indicator
 
     /// <summary>Foster, Greer and Thorbecke's α.</summary>
     internal int Power { get; }
+
+    /// <summary>Whether the line is a share of the survey's median.</summary>
+    internal bool IsRelative { get; private init; }
+
+    /// <summary>The least value that it can have.</summary>
+    internal double Least => Kind == Form.QuintileShare ? 1 : Kind is Form.Poverty or Form.Gini ? 0 : double.NegativeInfinity;
 
     /// <summary>Whether it is the mean of something that each unit has by itself.</summary>
     internal bool IsLinear => Kind <= Form.Poverty;
@@ -55,13 +64,32 @@ public sealed class Indicator
     /// <param name="indicators">The indicators.</param>
     /// <param name="householdSizes">How many people each unit stands for. Without them, one.</param>
     public static IReadOnlyList<Survey> Surveys(
-        Survey incomes, IReadOnlyList<Indicator> indicators, IReadOnlyList<double>? householdSizes = null)
+        Survey incomes, IReadOnlyList<Indicator> indicators, IReadOnlyList<double>? householdSizes = null) =>
+        SurveysByPeriod(incomes, indicators, null, householdSizes);
+
+    /// <summary>The same, where each period has its own median for the lines that are <see cref="RelativeToMedian"/>.</summary>
+    /// <param name="incomes">The incomes.</param>
+    /// <param name="indicators">The indicators.</param>
+    /// <param name="panel">The areas' periods. Without them all are of one.</param>
+    /// <param name="householdSizes">How many people each unit stands for. Without them, one.</param>
+    public static IReadOnlyList<Survey> SurveysByPeriod(
+        Survey incomes, IReadOnlyList<Indicator> indicators, Panel? panel, IReadOnlyList<double>? householdSizes = null)
     {
         ArgumentNullException.ThrowIfNull(incomes);
-        IndicatorSet set =
-            new(incomes, [.. indicators], householdSizes is null ? null : Guard.Copy(householdSizes, incomes.Answers.Length));
+        Guard.That(!(incomes.LargestArea >= panel?.Periods.Length), panel, "that of the survey's areas", nameof(panel));
+        double[]? sizes = householdSizes is null ? null : Guard.Copy(householdSizes, incomes.Answers.Length);
+        IndicatorSet set = new(incomes, [.. indicators], sizes, panel);
         return [.. indicators.Select((_, k) => set.SurveyOf(k, incomes.Name))];
     }
+
+    /// <summary>
+    /// This poverty measure with its line taken as a share of the survey's weighted median, as 0.6. The median's own error then counts in
+    /// the direct variances. Any other indicator stays as it is.
+    /// </summary>
+    public Indicator RelativeToMedian() => Kind == Form.Poverty ? new(Kind, Value, Power) { IsRelative = true } : this;
+
+    /// <summary>The indicator with a relative line turned into an income.</summary>
+    internal Indicator At(double median) => IsRelative ? new(Kind, Value * median, Power) : this;
 
     /// <summary>Of incomes with their weights. They must ascend, unless the indicator is linear.</summary>
     internal double Of(ReadOnlySpan<double> y, ReadOnlySpan<double> w)
@@ -83,7 +111,7 @@ public sealed class Indicator
             Form.Mean => Spans.Dot(y, w) / total,
             Form.Poverty => PovertySums.Below(y, w, Value, Power) / total,
             Form.Quantile => QuantileOf(y, w, Value),
-            _ => Spans.Dot(y[UpTo(y, w, 0.8)..], w[UpTo(y, w, 0.8)..]) / Spans.Dot(y[..UpTo(y, w, 0.2)], w),
+            _ => Fifths(y, w) is var (top, bottom) ? top / bottom : 0,
         };
     }
 
@@ -105,7 +133,7 @@ public sealed class Indicator
                 return Array.ConvertAll(y, own => own <= value ? -sparsity : 0);
             case Form.QuintileShare:
                 (double low, double high, double bottom) =
-                    (QuantileOf(y, w, 0.2), QuantileOf(y, w, 0.8), Spans.Dot(y.AsSpan(0, UpTo(y, w, 0.2)), w));
+                    (QuantileOf(y, w, 0.2), QuantileOf(y, w, 0.8), Fifths(y, w).Bottom);
                 return Array.ConvertAll(y, own => (Math.Max(0, own - high) - (value * Math.Min(0, own - low))) * total / bottom);
             default:
                 return Array.ConvertAll(y, OfUnit);
@@ -119,7 +147,7 @@ public sealed class Indicator
     private static Indicator Poverty(double line, int power) =>
         new(Form.Poverty, Guard.That(line is > 0 and <= Guard.Largest, line, "positive", nameof(line)), power);
 
-    private static double QuantileOf(ReadOnlySpan<double> y, ReadOnlySpan<double> w, double share)
+    internal static double QuantileOf(ReadOnlySpan<double> y, ReadOnlySpan<double> w, double share)
     {
         (double total, double below, int k) = (Spans.Sum(w), w[0], 0);
         while (k + 1 < y.Length && below <= (share + 1e-12) * total)
@@ -130,15 +158,23 @@ public sealed class Indicator
         return y[k];
     }
 
-    /// <summary>The number of incomes up to a quantile.</summary>
-    private static int UpTo(ReadOnlySpan<double> y, ReadOnlySpan<double> w, double share)
+    /// <summary>
+    /// The incomes above the 80% quantile and up to the 20% quantile, as Eurostat counts them. Where units tie at a limit, or those sides
+    /// are so unequal that the ratio is below 1, each side is made exactly a fifth of the weight.
+    /// </summary>
+    private (double Top, double Bottom) Fifths(ReadOnlySpan<double> y, ReadOnlySpan<double> w)
     {
-        (double quantile, int count) = (QuantileOf(y, w, share), 0);
-        while (count < y.Length && y[count] <= quantile)
+        (double low, double high) = (QuantileOf(y, w, 0.2), QuantileOf(y, w, 0.8));
+        (int bottomEnd, int topStart) = (y.LastIndexOf(low) + 1, y.LastIndexOf(high) + 1);
+        double top = Spans.Dot(y[topStart..], w[topStart..]);
+        double bottom = Spans.Dot(y[..bottomEnd], w);
+        bool hasTies = y.IndexOf(low) + 1 < bottomEnd || y.IndexOf(high) + 1 < topStart;
+        if (this == UnsharedQuintileRatio || !(hasTies || top < bottom))
         {
-            count++;
+            return (top, bottom);
         }
 
-        return count;
+        double fifth = Spans.Sum(w) / 5;
+        return (top + (high * (fifth - Spans.Sum(w[topStart..]))), bottom + (low * (fifth - Spans.Sum(w[..bottomEnd]))));
     }
 }

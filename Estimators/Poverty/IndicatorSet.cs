@@ -1,22 +1,39 @@
 namespace SaeFast.Estimators;
 
-/// <summary>Indicators of one survey's incomes, which share a model's fit and its bootstrap.</summary>
-internal sealed class IndicatorSet(Survey incomes, Indicator[] indicators, double[]? householdSizes)
+/// <summary>Some units by rising income, with their weights times their household sizes.</summary>
+internal sealed record SortedIncomes(int[] Units, double[] Y, double[] W);
+
+/// <summary>Indicators of one survey's incomes, which share their poverty lines, a model's fit and its bootstrap.</summary>
+internal sealed class IndicatorSet(Survey incomes, Indicator[] indicators, double[]? householdSizes, Panel? panel = null)
 {
+    /// <summary>With no more units than this, none lies above the 80% quantile.</summary>
+    private const int TooFewForFifths = 5;
+
     private readonly Lock gate = new();
     private (object Key, object Value)? kept;
 
     public Survey Incomes => incomes;
 
+    /// <summary>The indicators as they were given. <see cref="In"/> has their lines as incomes.</summary>
     public Indicator[] Indicators => indicators;
 
     public double[]? HouseholdSizes => householdSizes;
 
-    /// <summary>An indicator of all units that count, whatever their areas.</summary>
-    public double National(Indicator indicator) =>
-        Sorted(Enumerable.Range(0, incomes.Answers.Length).Where(unit => incomes.UnitAreas[unit] >= 0)) is (_, [_, ..] y, double[] w)
-            ? indicator.Of(y, w)
-            : throw new EstimationException(Problem.NoSample, "No unit has an answer.");
+    /// <summary>The units that count in each area, up to the last one that the survey names.</summary>
+    public SortedIncomes[] Areas => field ??= Sorted(area => area, incomes.LargestArea + 1);
+
+    public RelativeLine? Line => field ??= Array.Exists(indicators, indicator => indicator.IsRelative)
+        ? new(Sorted(PeriodOf, panel?.Times.Length ?? 1), incomes.Answers.Length, panel)
+        : null;
+
+    /// <summary>The indicators of an area, with the lines of its period.</summary>
+    public Indicator[] In(int area) =>
+        Line is null ? indicators : Array.ConvertAll(indicators, indicator => indicator.At(Line.MedianOf(PeriodOf(area))));
+
+    /// <summary>The set that version 1.0 made of the same options: with one line for all periods, and no unit shared between fifths.</summary>
+    public IndicatorSet AsInFirstRelease() => new(
+        incomes, Array.ConvertAll(indicators, own => own == Indicator.QuintileShareRatio ? Indicator.UnsharedQuintileRatio : own),
+        householdSizes);
 
     /// <summary>
     /// Each unit's answer is its area's indicator plus its own centred influence on that. The answers' weighted mean is then the indicator,
@@ -25,29 +42,58 @@ internal sealed class IndicatorSet(Survey incomes, Indicator[] indicators, doubl
     public Survey SurveyOf(int index, string? name)
     {
         Indicator indicator = indicators[index];
-        double[] answers = Array.ConvertAll(incomes.Answers, income => indicator.IsLinear ? indicator.OfUnit(income) : double.NaN);
-        bool isPlain = indicator.IsLinear && householdSizes is null;
-        foreach (IGrouping<int, int> area in Enumerable.Range(0, isPlain ? 0 : answers.Length).GroupBy(unit => incomes.UnitAreas[unit])
-            .Where(own => own.Key >= 0))
+        (double Value, double[] Influences) Measure(int area, SortedIncomes own)
         {
-            (int[] units, double[] y, double[] w) = Sorted(area);
-            double value = indicator.Of(y, w), total = w.Sum(), meanSize = total / units.Sum(unit => incomes.Design.Weights?[unit] ?? 1);
-            double[] influences = indicator.Influences(y, w, value);
-            double centre = Spans.Dot(influences, w) / total;
-            foreach ((int unit, double influence) in units.Zip(influences))
-            {
-                answers[unit] = double.IsFinite(value + centre)
-                    ? value + ((householdSizes?[unit] ?? 1) / meanSize * (influence - centre))
-                    : double.NaN;
-            }
+            Indicator local = In(area)[index];
+            bool exists = local != Indicator.QuintileShareRatio || own.Y.Length > TooFewForFifths;
+            double value = exists ? local.Of(own.Y, own.W) : double.NaN;
+            return (value, local.Influences(own.Y, own.W, value));
         }
 
+        (double[] answers, double[]? means) = indicator.IsLinear && householdSizes is null ? (OfUnits(index), null) : Linearise(Measure);
         return new(incomes.Design, incomes.AllAreas, answers)
         {
             Name = name,
             Source = (this, index),
+            Means = means,
+            Shared = indicator.IsRelative ? Line!.ErrorsOf(indicator, Areas) : null,
             IsBinary = indicator is { Kind: Indicator.Form.Poverty, Power: 0 } || (indicator == Indicator.Mean && incomes.IsBinary),
         };
+    }
+
+    /// <summary>The survey of the share of each area whose incomes are at most its limit.</summary>
+    public Survey SharesUpTo(double[] limits)
+    {
+        (double[] answers, double[]? means) = Linearise((area, own) =>
+        {
+            double[] below = Array.ConvertAll(own.Y, income => income <= limits[area] ? 1.0 : 0);
+            return (Spans.Dot(below, own.W) / Spans.Sum(own.W), below);
+        });
+        return new(incomes.Design, incomes.AllAreas, answers) { Means = means };
+    }
+
+    /// <summary>Adds to a run of one of the indicators its poverty lines, and the areas whose samples cannot give it.</summary>
+    public void Describe(Estimation run)
+    {
+        Indicator indicator = run.Indicator!;
+        if (indicator.Kind == Indicator.Form.Poverty)
+        {
+            int[] sampled = [.. Enumerable.Range(0, run.Notes.Length).Where(i => run.Data.Direct.SampleSizes![i] > 0)];
+            foreach (int period in sampled.Select(PeriodOf).Distinct().Order())
+            {
+                double line = run.Parameters["poverty_line"] = indicator.IsRelative ? indicator.At(Line!.MedianOf(period)).Value : indicator.Value;
+                if (indicator.IsRelative && panel is not null)
+                {
+                    run.Parameters[$"poverty_line[{panel.NameOf(period)}]"] = line;
+                }
+            }
+        }
+
+        if (!indicator.IsLinear)
+        {
+            run.Flag(i => double.IsNaN(run.Data.Direct.Values[i]) && Areas.ElementAtOrDefault(i)?.Y.Length > 0, AreaNotes.NotEstimable,
+                Problem.NoEstimate, "the sample has too few units, or too few positive incomes, for a direct estimate of this indicator.");
+        }
     }
 
     /// <summary>Computes something once for all the indicators.</summary>
@@ -61,16 +107,57 @@ internal sealed class IndicatorSet(Survey incomes, Indicator[] indicators, doubl
         }
     }
 
-    private (int[] Units, double[] Incomes, double[] Weights) Sorted(IEnumerable<int> some)
+    private int PeriodOf(int area) => panel?.Periods[area] ?? 0;
+
+    /// <summary>What each unit has of a linear indicator by itself.</summary>
+    private double[] OfUnits(int index)
     {
-        int[] units = [.. some];
-        double[] y = Array.ConvertAll(units, unit => incomes.Answers[unit]);
-        Array.Sort(y, units);
-        return (units, y, Array.ConvertAll(units, unit => (incomes.Design.Weights?[unit] ?? 1) * (householdSizes?[unit] switch
-        {
-            null => 1,
-            > 0 and <= Guard.Largest and double size => size,
-            _ => throw new EstimationException(Problem.BadAnswer, "A household's size must be positive.") { Unit = unit },
-        })));
+        // A unit that counts in no area takes the line of the first one that does.
+        Indicator?[] ofAreas = new Indicator[incomes.LargestArea + 1];
+        int first = incomes.UnitAreas.FirstOrDefault(area => area >= 0, Survey.NoArea);
+        return first < 0
+            ? throw new EstimationException(Problem.NoSample, "No unit has an answer.")
+            : [.. incomes.UnitAreas.Select(area => area < 0 ? first : area)
+                .Zip(incomes.Answers, (area, income) => (ofAreas[area] ??= In(area)[index]).OfUnit(income))];
     }
+
+    private (double[] Answers, double[]? Means) Linearise(Func<int, SortedIncomes, (double Value, double[] Influences)> measure)
+    {
+        (double[] answers, double[] means) = (new double[incomes.Answers.Length], new double[Areas.Length]);
+        Array.Fill(answers, double.NaN);
+        foreach ((int area, SortedIncomes own) in Areas.Index().Where(area => area.Item.Units.Length > 0))
+        {
+            (double value, double[] influences) = measure(area, own);
+            double total = own.W.Sum();
+            double meanSize = total / own.Units.Sum(unit => incomes.Design.Weights?[unit] ?? 1);
+            double centre = Spans.Dot(influences, own.W) / total;
+            means[area] = value;
+            foreach ((int unit, double influence) in double.IsFinite(value + centre) ? own.Units.Zip(influences) : [])
+            {
+                answers[unit] = value + ((householdSizes?[unit] ?? 1) / meanSize * (influence - centre));
+            }
+        }
+
+        return (answers, means);
+    }
+
+    private SortedIncomes[] Sorted(Func<int, int> groupOfArea, int groups)
+    {
+        ILookup<int, int> members = Enumerable.Range(0, incomes.Answers.Length)
+            .ToLookup(unit => incomes.UnitAreas[unit] is int area and >= 0 ? groupOfArea(area) : -1);
+        return [.. Enumerable.Range(0, groups).Select(group =>
+        {
+            int[] units = [.. members[group]];
+            double[] y = Array.ConvertAll(units, unit => incomes.Answers[unit]);
+            Array.Sort(y, units);
+            return new SortedIncomes(units, y, Array.ConvertAll(units, unit => (incomes.Design.Weights?[unit] ?? 1) * SizeOf(unit)));
+        })];
+    }
+
+    private double SizeOf(int unit) => householdSizes?[unit] switch
+    {
+        null => 1,
+        > 0 and <= Guard.Largest and double size => size,
+        _ => throw new EstimationException(Problem.BadAnswer, "A household's size must be positive.") { Unit = unit },
+    };
 }

@@ -11,22 +11,20 @@ public class AreaEstimates
     internal AreaEstimates(Estimation run)
     {
         (double[] estimates, double[] mse) = (run.Estimates, run.Mse);
-        bool proportion = run.AreProportions;
         (double[] lower, double[] upper) = run.Intervals ?? Intervals(run);
+        if (!run.AreDesignBased)
+        {
+            ZeroErrors.Replace(run, lower, upper);
+        }
+
         double[] unmoved = run.Changes is null ? [] : [.. estimates];
         run.Options.Benchmark?.Apply(run, lower, upper);
-        for (int i = 0; proportion && i < lower.Length; i++)
+        if (!run.AreDesignBased && run.Options.Benchmark is null && run.Indicator?.IsLinear != false)
         {
-            double most = run.AreTotals ? double.MaxValue : 1;
-            (lower[i], upper[i]) = (Math.Clamp(lower[i], 0, most), Math.Clamp(upper[i], 0, most));
+            AddingUp.Check(run);
         }
 
-        if (proportion && !run.AreTotals)
-        {
-            const string Message = "the estimated proportion is outside [0, 1]. It is not clipped.";
-            run.Flag(i => estimates[i] is < -1e-12 or > 1 + 1e-12, AreaNotes.OutOfRange, Problem.OutsideUnitInterval, Message);
-        }
-
+        KeepInRange(run, lower, upper);
         if (run.Data is { Target: Target.Total, Samples: not null } && !run.AreTotals)
         {
             double[] sizes = run.Data.Areas.Sizes!;
@@ -47,6 +45,7 @@ public class AreaEstimates
         (MseMethod, Parameters, Coefficients, Convergence) =
             (run.MseMethod, run.Parameters.AsReadOnly(), run.Coefficients, run.Convergence);
         (RiskCurve, AreDesignBased) = (run.RiskCurve, run.AreDesignBased);
+        (NormalQuantile, DegreesOfFreedom) = (Normal.InvCDF(0, 1, (1 + run.Options.Level) / 2), run.DegreesOfFreedom);
         Findings = [.. run.Data.Samples?.Design.Doubts() ?? [], .. run.Findings];
     }
 
@@ -97,6 +96,33 @@ public class AreaEstimates
     internal RiskCurve? RiskCurve { get; }
 
     internal bool AreDesignBased { get; }
+
+    /// <summary>The half-width of a normal interval of this level, in standard errors.</summary>
+    internal double NormalQuantile { get; }
+
+    /// <summary>Those of a design-based variance. Null for any other.</summary>
+    internal double[]? DegreesOfFreedom { get; }
+
+    /// <summary>Cuts the intervals at the ends of the target's range, and flags the estimates that lie beyond.</summary>
+    private static void KeepInRange(Estimation run, double[] lower, double[] upper)
+    {
+        double least = run.AreProportions ? 0 : run.Indicator?.Least ?? double.NegativeInfinity;
+        double most = run.AreProportions && !run.AreTotals ? 1 : double.PositiveInfinity;
+        if (double.IsInfinity(least))
+        {
+            return;
+        }
+
+        for (int i = 0; i < lower.Length; i++)
+        {
+            (lower[i], upper[i]) = (Math.Clamp(lower[i], least, most), Math.Clamp(upper[i], least, most));
+        }
+
+        bool IsOutside(int i) => run.Estimates[i] < least - 1e-12 || run.Estimates[i] > most + 1e-12;
+        run.Flag(IsOutside, AreaNotes.OutOfRange, Problem.OutsideUnitInterval, run.AreProportions
+            ? "the estimated proportion is outside [0, 1]. It is not clipped."
+            : Invariant($"the estimate is below {least}, which this indicator cannot be. It is not clipped."));
+    }
 
     private static (double[] Lower, double[] Upper) Intervals(Estimation run)
     {

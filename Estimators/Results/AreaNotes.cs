@@ -30,4 +30,19 @@ public enum AreaNotes
 
     /// <summary>The direct estimate has no logarithm, so the model treats the area as unsampled.</summary>
     NotPositive = 128,
+
+    /// <summary>The survey's weights are related to the residuals of a model that leaves them out, so the estimate is biased.</summary>
+    WeightsMatter = 256,
+
+    /// <summary>The residuals are alike within clusters, which the error and the interval leave out.</summary>
+    ClustersMatter = 512,
+
+    /// <summary>The estimates do not add up to the survey's own figure.</summary>
+    DoesNotAddUp = 1024,
+
+    /// <summary>The estimates miss a change between periods that the areas have in common.</summary>
+    MissedTrend = 2048,
+
+    /// <summary>The indicator's direct estimates are biased in samples this small, and so is what rests on them.</summary>
+    SmallSampleBias = 4096,
 }

@@ -29,4 +29,11 @@ public sealed class Panel
 
     /// <summary>The distinct periods, in order.</summary>
     internal int[] Times { get; }
+
+    /// <summary>What the user calls each of <see cref="Times"/>.</summary>
+    internal string[]? Names { get; init; }
+
+    internal string NameOf(int period) => Names?[period] ?? Invariant($"{Times[period]}");
+
+    internal string Describe(int period) => $"period '{NameOf(period)}'";
 }

@@ -20,6 +20,9 @@ public sealed class SpaceTimeFayHerriot : Estimator
     /// <summary>Whether each period has one coefficient for all areas, in place of the AR(1) effects.</summary>
     public bool FixedPeriods { get; init; }
 
+    /// <summary>Whether each period has one coefficient for all areas beside the AR(1) effects, so that a common trend is kept.</summary>
+    public bool PeriodMeans { get; init; }
+
     /// <summary>An area's periods are not independent, so only the last is checked.</summary>
     private protected override SyntheticFit? CheckedModel(Estimation run)
     {
@@ -36,14 +39,14 @@ public sealed class SpaceTimeFayHerriot : Estimator
         Panel panel = Panel ?? new([.. Enumerable.Range(0, count)], new int[count]);
         ArgumentOutOfRangeException.ThrowIfNotEqual(panel.Areas.Length, count, nameof(Panel));
         (Covariates covariates, SyntheticFit start) = (run.Data.Areas.Covariates, run.Data.Synthetic);
-        if (FixedPeriods)
+        if (FixedPeriods || PeriodMeans)
         {
-            IEnumerable<int> later = Enumerable.Range(1, panel.Times.Length - 1);
-            covariates = new([.. covariates.Names, .. later.Select(k => Invariant($"period{k + 1}"))],
-                [.. covariates.Values.Chunk(count), .. later.Select(k => Array.ConvertAll(panel.Periods, own => own == k ? 1.0 : 0))]);
+            covariates = WithPeriods(covariates, panel, start.Precisions);
             start = SyntheticFit.Of(covariates, start.Direct, start.Smoothed, start.Smoother);
         }
 
+        run.Panel = Panel;
+        WarnOfIslands(run, panel);
         Lattice lattice = new(panel, Neighbours, start.Smoothed);
         double[][] x = [.. covariates.Names.Select((_, j) => lattice.Spread(start.Regression.Basis.Column(j)))];
         double[] y = lattice.Spread([.. start.Response.Select((h, i) => start.IsSampled(i) ? h - start.Values[i] : 0)]);
@@ -97,6 +100,22 @@ public sealed class SpaceTimeFayHerriot : Estimator
         return new AreaEstimates(run);
     }
 
+    /// <summary>Adds an indicator of each later period, but for those that the formula spans already.</summary>
+    private static Covariates WithPeriods(Covariates covariates, Panel panel, double[] precisions)
+    {
+        int[] later = [.. Enumerable.Range(1, panel.Times.Length - 1)];
+        Covariates all = new(
+            [.. covariates.Names, .. later.Select(k => Invariant($"period{k + 1}"))],
+            [.. covariates.Values.Chunk(precisions.Length), .. later.Select(k => Array.ConvertAll(panel.Periods, own => own == k ? 1.0 : 0))]);
+
+        // That of a period without a sample stays, and is refused.
+        IEnumerable<int> spanned = new OrthogonalBasis(all.Values, all.Names.Length, precisions).CollinearSets
+            .Where(set => IsSampled(set[^1]))
+            .Select(set => set[^1]);
+        bool IsSampled(int column) => Spans.Dot(precisions, all.Values.AsSpan(column * precisions.Length)) > 0;
+        return all.Subset([.. Enumerable.Range(0, all.Names.Length).Except(spanned)]);
+    }
+
     private static void Describe(Estimation run, int[] free, double[] parameters)
     {
         foreach (int k in free)
@@ -115,6 +134,14 @@ public sealed class SpaceTimeFayHerriot : Estimator
         {
             run.Warn(Problem.NotConverged, "The search for the variances and correlations did not converge.");
         }
+    }
+
+    private void WarnOfIslands(Estimation run, Panel panel)
+    {
+        HashSet<int> linked = [.. Neighbours?.Links.Select(link => link.Area) ?? []];
+        HashSet<int> named = [];
+        run.Flag(i => linked.Count > 0 && !linked.Contains(panel.Areas[i]) && named.Add(panel.Areas[i]), AreaNotes.None, Problem.Island,
+            "no neighbour is given, so the model treats the area as an island.");
     }
 
     /// <summary>The parameters that the data can tell apart.</summary>

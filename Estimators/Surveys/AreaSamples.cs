@@ -45,12 +45,11 @@ internal sealed class AreaSamples
         }
 
         Given = Design.ReplicateWeights is null ? null : new DesignReplicates(survey, Direct);
-        double[]? replicated = Given?.HajekVariances();
+        double[] variances = Given?.HajekVariances()
+            ?? [.. Variances(new double[areas.Count]).Zip(Direct.WeightSums!, (variance, size) => variance / (size * size))];
         for (int i = 0; i < areas.Count; i++)
         {
-            Direct.Variances[i] = CellsOf(i).Length < 2
-                ? double.NaN
-                : DirectEstimates.WithoutNoise(replicated?[i] ?? (VarianceOfTotal(i, 0) / Math.Pow(Direct.WeightSums![i], 2)), means[i]);
+            Direct.Variances[i] = CellsOf(i).Length < 2 ? double.NaN : DirectEstimates.WithoutNoise(variances[i], means[i]);
         }
     }
 
@@ -85,7 +84,7 @@ internal sealed class AreaSamples
     }
 
     /// <summary>The variance of each area's Σwy.</summary>
-    public double[] TotalVariances() => Given?.TotalVariances() ?? [.. Direct.Values.Select((mean, i) => VarianceOfTotal(i, mean))];
+    public double[] TotalVariances() => Given?.TotalVariances() ?? Variances(Direct.Values);
 
     /// <summary>The weighted means, summed about each area's first answer so that equal answers give exactly that answer.</summary>
     private static (double[] Means, int[] SampleSizes) Means(Survey survey, int areaCount)
@@ -112,7 +111,7 @@ internal sealed class AreaSamples
 
         for (int i = 0; i < areaCount; i++)
         {
-            origins[i] += sums[i] / weightSums[i];
+            origins[i] = sampleSizes[i] > 0 && survey.Means is double[] exact ? exact[i] : origins[i] + (sums[i] / weightSums[i]);
         }
 
         return (origins, sampleSizes);
@@ -178,33 +177,23 @@ internal sealed class AreaSamples
         return cells;
     }
 
-    /// <summary>
-    /// The first-stage variance of the area's Σw(y − H + offset). A PSU with no unit in the area has a total of 0, and all such
-    /// PSUs of a stratum are counted at once, so the time for all areas together is linear in the number of cells.
-    /// </summary>
-    private double VarianceOfTotal(int area, double offset)
+    /// <summary>The linearised variance of each area's Σw(y − H + offset).</summary>
+    private double[] Variances(double[] offsets)
     {
-        ReadOnlySpan<Cell> cells = CellsOf(area);
-        double variance = 0;
-        for (int start = 0, end; start < cells.Length; start = end)
+        double[] variances = [.. offsets.Select((offset, i) => DesignVariance.OfOwn(Design, CellsOf(i), offset))];
+        if (Survey.Shared is SharedErrors shared)
         {
-            double sum = 0;
-            for (end = start; end < cells.Length && cells[end].Stratum == cells[start].Stratum; end++)
+            double[] own = new double[Design.UnitCount];
+            foreach ((int unit, int area) in Survey.UnitAreas.Index().Where(unit => unit.Item >= 0))
             {
-                sum += cells[end].Residual + (offset * cells[end].Weight);
+                own[unit] = (Design.Weights?[unit] ?? EqualWeight) * (Survey.Answers[unit] - Direct.Values[area] + offsets[area]);
             }
 
-            Stratum stratum = Design.Strata[cells[start].Stratum];
-            double centre = sum * stratum.Centring, squares = (stratum.PsuCount - (end - start)) * centre * centre;
-            foreach (ref readonly Cell cell in cells[start..end])
-            {
-                double deviation = cell.Residual + (offset * cell.Weight) - centre;
-                squares += deviation * deviation;
-            }
-
-            variance += stratum.Factor * squares;
+            // A sum moves N̂ times as far as its mean.
+            double[] loadings = [.. shared.Loadings.Select((loading, at) => loading * Direct.WeightSums![at / shared.Columns.Width])];
+            DesignVariance.AddShared(Design, Survey.UnitAreas, own, shared with { Loadings = loadings }, variances);
         }
 
-        return variance;
+        return variances;
     }
 }

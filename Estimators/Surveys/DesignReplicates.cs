@@ -27,7 +27,7 @@ internal sealed class DesignReplicates
     public DesignReplicates(Survey survey, DirectEstimates full)
     {
         (this.full, givenScale) = (full, survey.Design.ReplicateScale);
-        replicates = Array.ConvertAll(survey.Design.ReplicateWeights!, weights =>
+        replicates = [.. survey.Design.ReplicateWeights!.Select((weights, r) =>
         {
             double[] means = new double[full.Values.Length], weightSums = new double[means.Length];
             for (int k = 0; k < weights.Length; k++)
@@ -41,11 +41,13 @@ internal sealed class DesignReplicates
 
             for (int i = 0; i < means.Length; i++)
             {
-                means[i] = full.Values[i] + (means[i] / weightSums[i]);
+                means[i] = weightSums[i] == 0 ? double.NaN : full.Values[i] + (means[i] / weightSums[i]);
             }
 
+            survey.Shared?.Move(survey.Shared.Columns.Totals(survey.Design.FactorsOf(r, new double[weights.Length])), means);
+
             return new Replicate(means, weightSums, null);
-        });
+        })];
     }
 
     /// <summary>From a bootstrap of the design. Each replicate estimates and smooths its variances again.</summary>
@@ -97,7 +99,7 @@ internal sealed class DesignReplicates
         {
             for (int i = 0; i < variances.Length; i++)
             {
-                double deviation = (weightSums[i] > 0 ? direct[i] * weightSums[i] : 0) - (full.Values[i] * full.WeightSums![i]);
+                double deviation = (weightSums[i] != 0 ? direct[i] * weightSums[i] : 0) - (full.Values[i] * full.WeightSums![i]);
                 variances[i] += Scale(0, Count) * deviation * deviation;
             }
         }

@@ -8,76 +8,82 @@ namespace SaeFast.Estimators;
 internal sealed class ReplicateSums
 {
     private readonly AreaSamples samples;
-    private readonly Link[] links;
+    private readonly Cell[] cells;
+
+    // Where each PSU's factor stands among those that are drawn.
+    private readonly int[] places;
 
     public ReplicateSums(AreaSamples samples)
     {
-        this.samples = samples;
-        Cell[] cells = samples.Cells;
-        Stratum[] strata = samples.Design.Strata;
-        int[] unused = samples.Design.Psus.FirstPsu[..^1];
-        links = new Link[cells.Length];
+        (this.samples, cells) = (samples, samples.Cells);
+        PsuIndex psus = samples.Design.Psus;
+        places = [.. Enumerable.Range(0, psus.PsuCount)];
+        if (psus.IsClustered)
+        {
+            return;
+        }
+
+        // Units without a cluster code have no name. Placing them by their values keeps the file's row order out of the draws.
+        cells = [.. cells];
+        double[]? shared = samples.Survey.Shared?.Columns.Slots[0].Values;
+        (int, double, double, double) Key(Cell cell) => (cell.Stratum, cell.Weight, cell.Residual, shared?[psus.Units[cell.Psu]] ?? 0);
+        int[] unused = psus.FirstPsu[..^1];
         for (int area = 0; area < samples.Direct.Values.Length; area++)
         {
-            for (int start = samples.FirstCellOf(area), last = samples.FirstCellOf(area + 1), end; start < last; start = end)
+            Span<Cell> own = CellsOf(area);
+            own.Sort((a, b) => Key(a).CompareTo(Key(b)));
+            foreach (ref Cell cell in own)
             {
-                int h = cells[start].Stratum;
-                for (end = start; end < last && cells[end].Stratum == h; end++)
-                {
-                    links[end] =
-                        new Link(cells[end].Weight, cells[end].Residual, cells[end].SquaredWeight, strata[h].Factor, 0, 1, cells[end].Psu);
-                }
-
-                // Units without a cluster code have no name. Placing them by their values keeps the file's row order out of the draws.
-                if (!samples.Design.Psus.IsClustered)
-                {
-                    links.AsSpan(start..end).Sort(static (a, b) => (a.Weight, a.Residual).CompareTo((b.Weight, b.Residual)));
-                    for (int k = start; k < end; k++)
-                    {
-                        links[k] = links[k] with { Psu = unused[h]++ };
-                    }
-                }
-
-                links[end - 1] = links[end - 1] with { Closing = strata[h].Factor * strata[h].Centring, Continues = 0 };
+                cell.Psu = places[cell.Psu] = unused[cell.Stratum]++;
             }
         }
     }
 
+    [System.Runtime.CompilerServices.MethodImpl(Simd.Hot)]
     public void Compute(ReadOnlySpan<double> factors, DirectEstimates replicate)
     {
         DirectEstimates full = samples.Direct;
         for (int area = 0; area < full.Values.Length; area++)
         {
-            ReadOnlySpan<Link> own = links.AsSpan(samples.FirstCellOf(area)..samples.FirstCellOf(area + 1));
+            ReadOnlySpan<Cell> own = CellsOf(area);
             double weight = 0, residual = 0, squaredWeight = 0, psus = 0;
-            foreach (ref readonly Link link in own)
+            foreach (ref readonly Cell cell in own)
             {
-                double factor = factors[link.Psu];
-                weight += factor * link.Weight;
-                residual += factor * link.Residual;
-                squaredWeight += factor * link.SquaredWeight;
+                double factor = factors[cell.Psu];
+                weight += factor * cell.Weight;
+                residual += factor * cell.Residual;
+                squaredWeight += factor * cell.SquaredWeight;
                 psus += factor;
             }
 
-            double shift = residual / weight, variance = 0, stratumSum = 0;
-            foreach (ref readonly Link link in own)
-            {
-                double z = link.Residual - (shift * link.Weight), total = factors[link.Psu] * z;
-                stratumSum += total;
-                variance += (link.Factor * total * z) - (link.Closing * stratumSum * stratumSum);
-                stratumSum *= link.Continues;
-            }
+            double shift = residual / weight;
+            double variance = DesignVariance.OfOwn(samples.Design, own, -shift, factors) / (weight * weight);
+            replicate.Values[area] = full.Values[area] + shift;
+            replicate.WeightSums![area] = weight;
+            replicate.PsuCounts![area] = psus;
+            replicate.Concentrations![area] = squaredWeight / (weight * weight);
 
-            double mean = replicate.Values[area] = full.Values[area] + shift, inverseSquare = 1 / (weight * weight);
-            (replicate.WeightSums![area], replicate.PsuCounts![area], replicate.Concentrations![area]) =
-                (weight, psus, squaredWeight * inverseSquare);
-            replicate.Variances[area] = own.Length < 2 ? double.NaN : DirectEstimates.WithoutNoise(variance * inverseSquare, mean);
+            // Where the answers that were drawn agree, only rounding is left of the sample's variance.
+            bool isNoise = !(full.Variances[area] > 0) || variance < 1e-12 * full.Variances[area];
+            replicate.Variances[area] = own.Length < 2 || weight == 0 ? double.NaN : isNoise ? 0 : variance;
         }
+
+        samples.Survey.Shared?.Move(SharedTotals(factors, samples.Survey.Shared.Columns), replicate.Values);
     }
 
-    /// <summary>
-    /// A cell with its stratum's constants. The last cell of an area in a stratum closes it, so the loop needs no branch.
-    /// </summary>
-    private readonly record struct Link(
-        double Weight, double Residual, double SquaredWeight, double Factor, double Closing, double Continues, int Psu);
+    private Span<Cell> CellsOf(int area) => cells.AsSpan(samples.FirstCellOf(area)..samples.FirstCellOf(area + 1));
+
+    private double[] SharedTotals(ReadOnlySpan<double> factors, UnitColumns columns)
+    {
+        double[] totals = new double[columns.Width];
+        for (int psu = 0; psu < places.Length; psu++)
+        {
+            foreach (int unit in samples.Design.Psus.UnitsOfPsu(psu))
+            {
+                columns.AddRow(unit, factors[places[psu]], totals);
+            }
+        }
+
+        return totals;
+    }
 }

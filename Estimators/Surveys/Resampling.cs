@@ -18,6 +18,7 @@ internal abstract class Resampling
         public override void Draw(RandomStream stream, Span<int> scratch, Span<double> factors)
         {
             scratch.Clear();
+            double drift = 0;
             foreach (Stratum stratum in strata)
             {
                 int n = stratum.PsuCount;
@@ -27,6 +28,7 @@ internal abstract class Resampling
                 {
                     // A random sign gives a centred PSU its variance, and one taken as certain has none.
                     own[0] = 1 + (((2 * stream.NextBelow(2)) - 1) * Math.Sqrt(stratum.Factor));
+                    drift += (own[0] - 1) / factors.Length;
                     continue;
                 }
 
@@ -36,6 +38,12 @@ internal abstract class Resampling
                 {
                     own[k] = least + (step * times[k]);
                 }
+            }
+
+            // All PSUs give back what the lone ones took, which centres those on the mean of all.
+            if (drift is not 0 and > -1)
+            {
+                Spans.Scale(factors, 1 / (1 + drift), factors);
             }
         }
     }
@@ -59,7 +67,10 @@ internal abstract class Resampling
             }
 
             double fraction = design.Strata[0].Fraction;
-            double size = fraction > 0 ? design.UnitCount / fraction : weights?.Sum() ?? areas.Sizes?.Sum() ?? 0;
+
+            // Weights that were scaled down to the sample say nothing of the population.
+            double? weightSum = weights?.Sum() is double sum && !(2 * sum < areas.Sizes?.Sum()) ? sum : null;
+            double size = fraction > 0 ? design.UnitCount / fraction : weightSum ?? areas.Sizes?.Sum() ?? 0;
             population = (long)Math.Round(Math.Min(size, 1e15));
             if (population < design.UnitCount || (population == design.UnitCount && fraction == 0))
             {

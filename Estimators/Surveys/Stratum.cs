@@ -1,13 +1,13 @@
 namespace SaeFast.Estimators;
 
-/// <summary>A stratum's part in the variance: Factor × Σ(z − z̄)² over its PSUs' totals z, or Factor × z² if it has only one.</summary>
+/// <summary>A stratum's part in the variance: Factor × Σ(z − z̄)² over its PSUs' totals z.</summary>
 /// <param name="FirstPsu">The index of its first PSU. The others follow.</param>
 /// <param name="PsuCount">The number of sampled PSUs, n.</param>
 /// <param name="Fraction">The share f of its PSUs that was sampled, or 0 if that is not known.</param>
 /// <param name="Factor">(1 − f)·n/(n − 1); with one PSU, 1 − f if it is centred and else 0.</param>
 internal readonly record struct Stratum(int FirstPsu, int PsuCount, double Fraction, double Factor)
 {
-    /// <summary>What turns the sum of the PSUs' totals into the centre that they are measured from.</summary>
+    /// <summary>What turns the sum of the PSUs' totals into the centre that they are measured from. A lone PSU has another.</summary>
     public double Centring => PsuCount > 1 ? 1.0 / PsuCount : 0;
 
     public static Stratum Of(PsuIndex psus, int h, double[]? populationPsus, SinglePsuRule singlePsu)

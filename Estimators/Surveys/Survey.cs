@@ -34,6 +34,7 @@ public sealed class Survey
             if (double.IsNaN(answer) || (weights is not null && weights[k] == 0))
             {
                 AllAreas = AllAreas == unitAreas ? [.. unitAreas] : AllAreas;
+                BlankCount += unitAreas[k] != NoArea && weights?[k] != 0 ? 1 : 0;
                 unitAreas[k] = NoArea;
             }
 
@@ -60,6 +61,14 @@ public sealed class Survey
 
     internal bool IsBinary { get; set; }
 
+    /// <summary>The number of units that have an area and a weight, but no answer.</summary>
+    internal int BlankCount { get; }
+
+    /// <summary>The areas' weighted means, where the answers were made from them and would give them back with rounding.</summary>
+    internal double[]? Means { get; set; }
+
+    internal SharedErrors? Shared { get; init; }
+
     /// <summary>The incomes and the indicator that the answers stand for, if they do.</summary>
     internal (IndicatorSet Set, int Index)? Source { get; init; }
 
@@ -67,7 +76,7 @@ public sealed class Survey
     internal Survey WithValues(double[] values)
     {
         Survey other = (Survey)MemberwiseClone();
-        (other.Answers, other.IsBinary) = (values, false);
+        (other.Answers, other.IsBinary, other.Means) = (values, false, null);
         return other;
     }
 }

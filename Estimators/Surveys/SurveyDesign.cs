@@ -38,6 +38,7 @@ public sealed class SurveyDesign
         for (int h = 0; h < Strata.Length; h++)
         {
             Strata[h] = Stratum.Of(Psus, h, population, singlePsu);
+            LoneFactor += Strata[h].PsuCount == 1 ? Strata[h].Factor : 0;
         }
     }
 
@@ -52,20 +53,23 @@ public sealed class SurveyDesign
 
     internal int UnitCount { get; }
 
-    internal double[]? Weights { get; }
+    internal double[]? Weights { get; private set; }
 
     internal PsuIndex Psus { get; }
 
     /// <summary>Empty when the design has replicate weights.</summary>
     internal Stratum[] Strata { get; } = [];
 
-    internal double[][]? ReplicateWeights { get; private init; }
+    /// <summary>The sum of the factors of the strata whose one PSU is centred.</summary>
+    internal double LoneFactor { get; }
+
+    internal double[][]? ReplicateWeights { get; private set; }
 
     internal double ReplicateScale { get; private init; }
 
     /// <summary>A design whose variances are scale × Σ(replicate estimate − full estimate)².</summary>
     /// <param name="weights">The full sample's weights.</param>
-    /// <param name="replicateWeights">Two or more sets of whole weights, not factors to multiply by.</param>
+    /// <param name="replicateWeights">Two or more sets of whole weights, not factors to multiply by. They may be negative.</param>
     /// <param name="scale">The scale: 1/R for a bootstrap of R replicates, (R − 1)/R for a jackknife.</param>
     /// <param name="clusters">Any number that names the unit's PSU. It only tells which areas have too few PSUs for a variance.</param>
     public static SurveyDesign FromReplicateWeights(
@@ -80,6 +84,33 @@ public sealed class SurveyDesign
             ReplicateScale = Guard.That(scale > 0 && Guard.IsNumber(scale), scale, "positive", nameof(scale)),
             ReplicateWeights = [.. replicateWeights.Select((replicate, r) => CheckedWeights(Guard.Copy(replicate, weights.Count), r))],
         };
+    }
+
+    /// <summary>The same design with its weights and replicate weights times one factor, so that the weights add up to a population.</summary>
+    /// <param name="populationSize">The sum of all areas' sizes.</param>
+    /// <param name="areas">Each unit's area. A unit with <see cref="Survey.NoArea"/> is outside that population.</param>
+    public SurveyDesign RescaledTo(double populationSize, IReadOnlyList<int> areas)
+    {
+        Guard.That(populationSize > 0 && Guard.IsNumber(populationSize), populationSize, "positive", nameof(populationSize));
+        double[] weights = Weights ?? Covariates.Ones(UnitCount);
+        double sum = Guard.Copy(areas, UnitCount).Zip(weights, (area, weight) => area == Survey.NoArea ? 0 : weight).Sum();
+        double factor = sum > 0 ? populationSize / sum : throw new EstimationException(Problem.NoSample, "No area has a direct estimate.");
+        SurveyDesign rescaled = (SurveyDesign)MemberwiseClone();
+        rescaled.Weights = Array.ConvertAll(weights, weight => weight * factor);
+        rescaled.ReplicateWeights = ReplicateWeights?.Select(own => Array.ConvertAll(own, weight => weight * factor)).ToArray();
+        return rescaled;
+    }
+
+    /// <summary>Writes a replicate's weights over the sample's.</summary>
+    internal double[] FactorsOf(int replicate, double[] factors)
+    {
+        (double[] weights, double[] own) = (Weights!, ReplicateWeights![replicate]);
+        for (int unit = 0; unit < factors.Length; unit++)
+        {
+            factors[unit] = weights[unit] != 0 ? own[unit] / weights[unit] : 0;
+        }
+
+        return factors;
     }
 
     /// <summary>Signs that the design was not described as the user meant it.</summary>
@@ -104,10 +135,10 @@ public sealed class SurveyDesign
     {
         for (int k = 0; k < weights.Length; k++)
         {
-            if (!(weights[k] is >= 0 and <= Guard.Largest))
+            if (!Guard.IsNumber(weights[k]) || (weights[k] < 0 && replicate is null))
             {
                 Problem problem = replicate is null ? Problem.BadWeight : Problem.BadReplicateWeight;
-                throw new EstimationException(problem, $"A weight {Guard.FaultOfAmount(weights[k])}.") { Unit = k, Column = replicate };
+                throw new EstimationException(problem, $"A weight {Guard.FaultOf(weights[k]) ?? "is negative"}.") { Unit = k, Column = replicate };
             }
         }
 

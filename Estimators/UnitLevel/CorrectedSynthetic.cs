@@ -7,8 +7,20 @@ public abstract class CorrectedSynthetic : ModelEstimator
     {
     }
 
+    private protected override bool HasModelErrors => false;
+
     /// <summary>What is added to Ŷ in a sampled area, given the sums of the sample or of a replicate. Null if nothing is.</summary>
     private protected abstract Func<ModelSums, int, double>? Correction(Estimation run, UnitFit fit, int outcome);
+
+    /// <summary>What Σwe is divided by: the area's size, times the share of its weight that has answers.</summary>
+    private protected static double[] Divisors(Estimation run, string name)
+    {
+        (double[] sizes, AreaSamples samples) = (run.Data.Areas.RequireSizes(name), run.Data.Samples!);
+        PopulationWeights.Require(run, name);
+        Survey filled = PopulationWeights.WithBlanksFilled(run.Data, samples);
+        double[] whole = (filled == samples.Survey ? samples : new(filled, run.Data.Areas)).Direct.WeightSums!;
+        return [.. sizes.Select((size, i) => size * (samples.Direct.WeightSums![i] / whole[i]))];
+    }
 
     /// <summary>Writes the errors, given a way to run the design bootstrap.</summary>
     private protected virtual void Errors(Estimation run, UnitFit fit, int outcome, Func<ResampledMse> resample) => SetErrors(
@@ -39,10 +51,12 @@ public sealed class UnitSynthetic : CorrectedSynthetic
 /// <summary>The generalised regression estimator Ŷ + Σwe/N (eq. 3.2), which is nearly unbiased whatever the model.</summary>
 public sealed class Greg : CorrectedSynthetic
 {
+    private protected override ModelUse Use => ModelUse.Unsampled;
+
     private protected override Func<ModelSums, int, double> Correction(Estimation run, UnitFit fit, int outcome)
     {
-        double[] sizes = run.Data.Areas.RequireSizes("The GREG estimator");
-        return (sums, area) => sums.Residuals[area] / sizes[area];
+        double[] divisors = Divisors(run, "The GREG estimator");
+        return (sums, area) => sums.Residuals[area] / divisors[area];
     }
 
     private protected override void Errors(Estimation run, UnitFit fit, int outcome, Func<ResampledMse> resample)
@@ -50,9 +64,11 @@ public sealed class Greg : CorrectedSynthetic
         if (run.MseMethod != MseMethod.None)
         {
             AreaSamples residuals = fit.Sample.Outcomes[outcome].With(fit.Residuals(outcome), run.Data.Areas);
+            Survey filled = PopulationWeights.WithBlanksFilled(run.Data, residuals);
             double[] variances = run.MseMethod == MseMethod.Bootstrap
                 ? resample().Variances
-                : [.. residuals.TotalVariances().Zip(run.Data.Areas.Sizes!, (variance, size) => variance / (size * size))];
+                : [.. (filled == residuals.Survey ? residuals : new(filled, run.Data.Areas)).TotalVariances()
+                    .Zip(run.Data.Areas.Sizes!, (variance, size) => variance / (size * size))];
             SetDesignVariances(run, area => variances[area], residuals);
         }
     }
@@ -61,6 +77,8 @@ public sealed class Greg : CorrectedSynthetic
 /// <summary>Eurarea's form of the GREG estimator, Ŷ + Σwe/N̂, which needs no sizes and does not vary with the area's sample size.</summary>
 public sealed class HajekGreg : CorrectedSynthetic
 {
+    private protected override ModelUse Use => ModelUse.Unsampled;
+
     private protected override Func<ModelSums, int, double> Correction(Estimation run, UnitFit fit, int outcome) =>
         (sums, area) => sums.Residuals[area] / sums.WeightSums[area];
 }
@@ -74,13 +92,13 @@ public sealed class UnitComposite : CorrectedSynthetic
     {
         // Categories share one weight, so that their shares still add up to 1.
         int[] together = fit.Sample.FirstPredicted == 0 ? [outcome] : [.. Enumerable.Range(0, fit.Sample.Outcomes.Length)];
-        double[] sizes = run.Data.Areas.RequireSizes("The unit-level composite");
-        for (int i = 0; i < sizes.Length; i++)
+        double[] divisors = Divisors(run, "The unit-level composite");
+        for (int i = 0; i < divisors.Length; i++)
         {
             double between = run.Data.Direct.SampleSizes![i] * together.Sum(k => fit.AreaVariance(k, i));
             run.Weights[i] = between > 0 ? between / (between + together.Sum(k => fit.UnitVariance(k, i))) : 0;
         }
 
-        return (sums, area) => run.Weights[area] * sums.Residuals[area] / sizes[area];
+        return (sums, area) => run.Weights[area] * sums.Residuals[area] / divisors[area];
     }
 }

@@ -13,11 +13,17 @@ public abstract class ModelEstimator : UnitEstimator
     /// <summary>Whether a model without random effects gets a random intercept.</summary>
     private protected virtual bool NeedsRandomEffects => false;
 
+    private protected virtual ModelUse Use => ModelUse.Means;
+
+    /// <summary>Whether its MSE takes the model's units as independent.</summary>
+    private protected virtual bool HasModelErrors => true;
+
     private protected sealed override AreaEstimates Compute(Estimation run)
     {
         UnitFit fit = FitOf(run);
         fit.Report.Value.CopyTo(run);
         Compute(run, fit, fit.OutcomeOf(run.Data));
+        IgnoredDesign.Of(fit).Flag(run, Use == ModelUse.Means && run.Intervals is null && HasModelErrors ? ModelUse.Intervals : Use);
         return new AreaEstimates(run);
     }
 

@@ -46,6 +46,8 @@ public sealed class NonresponseRatio : UnitEstimator
     /// <summary>The design's strata as groups, with the covariate's totals, which t₁ and t₂ need.</summary>
     public GroupedPopulation? Strata { get; init; }
 
+    private protected override bool EstimatesBlanks => true;
+
     private protected override AreaEstimates Compute(Estimation run)
     {
         const string Name = "The non-response ratio estimator";
@@ -60,6 +62,11 @@ public sealed class NonresponseRatio : UnitEstimator
         if (Form != NonresponseForm.DoubleSampling && Strata is null)
         {
             throw new EstimationException(Problem.NeedsRegister, $"{Name} needs the covariate's total in each stratum of each area.");
+        }
+
+        if (Form == NonresponseForm.DoubleSampling)
+        {
+            PopulationWeights.Require(run, Name);
         }
 
         NonresponseStrata strata = new(run.Data, Guard.Copy(responses, survey.Design.UnitCount), Form, covariates);

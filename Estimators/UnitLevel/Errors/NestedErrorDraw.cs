@@ -53,6 +53,9 @@ internal sealed class NestedErrorDraw
 
     public double TrueEffect(int i) => normals[i];
 
+    /// <summary>The mean error of the area's sampled units.</summary>
+    public double SampleError(int i) => Model.Means[(p * areas) + i] - normals[i];
+
     /// <summary>The area's predicted effect.</summary>
     public double Effect(int i) =>
         Model.Counts[i] * Ratio / (1 + (Model.Counts[i] * Ratio)) * (Model.Means[(p * areas) + i] - Fitted(Model.Means, i));

@@ -23,7 +23,8 @@ internal sealed class ResampledMse
         Deviations own = new(centre.Estimates, null), gaps = new(centre.Estimates, centre.Direct);
         Deviations fallbackGaps = new(centre.Fallback ?? centre.Estimates, centre.Direct);
         (int fitted, int emptying) = (0, 0);
-        foreach (Redraw draw in Enumerable.Range(0, replicates.Count).Select(redraw).OfType<Redraw>())
+        Redraw? Whole(int r) => redraw(r) is Redraw draw ? replicates.WithSharedErrors(draw, r) : null;
+        foreach (Redraw draw in Enumerable.Range(0, replicates.Count).Select(Whole).OfType<Redraw>())
         {
             fitted++;
             emptying += own.Add(draw.Estimates, null) ? 0 : 1;

@@ -7,11 +7,14 @@ internal sealed class UnitReplicates
     private readonly EstimateOptions options;
     private readonly Resampling? resampling;
     private readonly int[] psuOfUnit;
+    private readonly SharedErrors? shared;
+    private readonly double[]?[] sharedTotals;
 
     public UnitReplicates(AreaData data, IReadOnlyList<CountedUnits> outcomes, EstimateOptions options)
     {
         (design, this.options) = (data.Samples!.Design, options);
         (Count, psuOfUnit) = (design.ReplicateWeights?.Length ?? options.Replicates, new int[design.UnitCount]);
+        (shared, sharedTotals) = (data.Samples.Survey.Shared, new double[Count + 1][]);
         DesignReplicates.RequireRoom((long)Count * outcomes.Count, data.Areas.Count);
         if (design.ReplicateWeights is null)
         {
@@ -33,7 +36,12 @@ internal sealed class UnitReplicates
     public static int[] InOrderOfValues(IReadOnlyList<CountedUnits> outcomes, UnitCovariates? covariates)
     {
         (PsuIndex psus, int[] areas) = (outcomes[0].Survey.Design.Psus, outcomes[0].Areas);
-        double[][] keys = [.. outcomes.SelectMany(outcome => new[] { outcome.Answers, outcome.Weights }), .. covariates?.Raw ?? []];
+        double[][] keys =
+        [
+            .. outcomes.SelectMany(outcome => new[] { outcome.Answers, outcome.Weights }),
+            .. covariates?.Raw ?? [],
+            .. outcomes[0].Survey.Shared?.Columns.Slots.Select(slot => slot.Values!) ?? [],
+        ];
         int[] units = [.. psus.Units];
         for (int h = 0; h < psus.StratumCount; h++)
         {
@@ -78,19 +86,38 @@ internal sealed class UnitReplicates
                 Draw(r, space.Scratch, space.OfPsus, space.OfUnits);
             }
 
+            sharedTotals[r] = shared?.Columns.Totals(space.OfUnits);
             results[r] = space.Compute(space.OfUnits);
         });
 
         return results;
     }
 
+    /// <summary>A replicate's results, moved by the errors that the areas share. <see cref="Run"/> must have found those.</summary>
+    public Redraw WithSharedErrors(Redraw draw, int replicate)
+    {
+        double[] Moved(double[] values)
+        {
+            double[] moved = [.. values];
+            shared!.Move(sharedTotals[replicate]!, moved);
+            return moved;
+        }
+
+        return shared is null ? draw : new(Moved(draw.Estimates), Moved(draw.Direct), draw.Fallback is null ? null : Moved(draw.Fallback));
+    }
+
     private void Draw(int replicate, int[] scratch, double[] ofPsus, double[] ofUnits)
     {
-        resampling?.Draw(new RandomStream(options.Seed, StreamPurpose.DesignBootstrap, replicate), scratch, ofPsus);
-        (double[]? weights, double[]? given, int[] psus) = (design.Weights, design.ReplicateWeights?[replicate], psuOfUnit);
+        if (resampling is null)
+        {
+            design.FactorsOf(replicate, ofUnits);
+            return;
+        }
+
+        resampling.Draw(new RandomStream(options.Seed, StreamPurpose.DesignBootstrap, replicate), scratch, ofPsus);
         for (int unit = 0; unit < ofUnits.Length; unit++)
         {
-            ofUnits[unit] = given is null ? ofPsus[psus[unit]] : weights![unit] > 0 ? given[unit] / weights[unit] : 0;
+            ofUnits[unit] = ofPsus[psuOfUnit[unit]];
         }
     }
 

@@ -1,32 +1,106 @@
 namespace SaeFast.Estimators;
 
-/// <summary>Looks in a mixed model's residuals for the parts of the design that it leaves out.</summary>
-internal static class IgnoredDesign
+/// <summary>How much of an estimator's result rests on its unweighted mixed model.</summary>
+internal enum ModelUse
 {
-    /// <summary>
-    /// Whether Σ(w − w̄)e is over 4 standard errors from 0 (after DuMouchel and Duncan 1983), with the areas as clusters. A few huge
-    /// residuals among units that were certain to be drawn can hide it there, so from 2 errors on the design's own error is tried too.
-    /// </summary>
-    public static bool WeightsMatter(CountedUnits units, ReadOnlySpan<double> residuals)
+    /// <summary>The estimates of unsampled areas. The others are corrected by their weighted residuals.</summary>
+    Unsampled,
+
+    /// <summary>All estimates.</summary>
+    Means,
+
+    /// <summary>The intervals too.</summary>
+    Intervals,
+
+    /// <summary>All that, with estimates that depend on the units' variance.</summary>
+    Distribution,
+}
+
+/// <summary>Looks in a mixed model's residuals e for the parts of the design that it leaves out.</summary>
+internal sealed class IgnoredDesign
+{
+    // A shift counts from this share of an area's typical error, and a change in the units' variance from this share of it.
+    private const double LeastShift = 0.1, LeastStretch = 0.05;
+
+    private readonly bool movesMeans, clustersMatter;
+    private readonly Lazy<bool> movesVariance;
+
+    private IgnoredDesign(UnitFit fit)
     {
-        double mean = Spans.Sum(units.Weights) / units.CountedCount;
-        if (Spans.Dot(units.Weights, units.Weights) <= (1 + 1e-6) * mean * mean * units.CountedCount)
+        (CountedUnits Units, double[] Residuals, int Index)[] outcomes = fit.Sample.Model.IsMixed
+            ? [.. fit.Sample.Outcomes.Select((units, k) => (units, fit.Residuals(k), k))]
+            : [];
+        movesMeans = outcomes.Any(own => WeightedShift(own.Units, own.Residuals) is > 0 and double shift
+            && shift > LeastShift * TypicalError(fit, own.Index));
+        clustersMatter = outcomes.Any(own => ClustersMatter(own.Units, own.Residuals));
+        movesVariance = new(() => outcomes.Any(own =>
         {
-            return false;
+            double variance = Spans.Dot(own.Residuals, own.Residuals, own.Units.Presence) / own.Units.CountedCount;
+            return WeightedShift(own.Units, Array.ConvertAll(own.Residuals, e => (e * e) - variance)) > LeastStretch * variance;
+        }));
+    }
+
+    public static IgnoredDesign Of(UnitFit fit) => fit.Shared("ignored design", null, () => new IgnoredDesign(fit));
+
+    /// <summary>Warns of what was found, and notes it in the areas that it concerns.</summary>
+    public void Flag(Estimation run, ModelUse use)
+    {
+        bool weightsMatter = movesMeans || (use == ModelUse.Distribution && movesVariance.Value);
+        if (weightsMatter)
+        {
+            run.Warn(Problem.InformativeWeights,
+                "A mixed model is unweighted, but its residuals are related to the weights. Estimates that rest on the model are biased.");
+        }
+
+        if (clustersMatter)
+        {
+            run.Warn(Problem.ClusteredResiduals, "A mixed model has no effects for clusters, but its residuals are alike "
+                + "within them. An MSE that rests on the model, as that of the EBLUP does, is too small.");
+        }
+
+        for (int i = 0; i < run.Notes.Length; i++)
+        {
+            bool restsOnModel = use > ModelUse.Unsampled || run.Data.Direct.SampleSizes![i] == 0;
+            run.Notes[i] |= weightsMatter && restsOnModel ? AreaNotes.WeightsMatter : AreaNotes.None;
+            run.Notes[i] |= clustersMatter && use >= ModelUse.Intervals ? AreaNotes.ClustersMatter : AreaNotes.None;
+        }
+    }
+
+    /// <summary>The root of the mean γσ²ₑ/n over the sampled areas.</summary>
+    private static double TypicalError(UnitFit fit, int outcome)
+    {
+        CountedUnits units = fit.Sample.Outcomes[outcome];
+        return Math.Sqrt(units.Sums(units.Presence, units.Presence).Index().Where(area => area.Item > 0)
+            .Average(area => 1 / ((1 / fit.AreaVariance(outcome, area.Index)) + (area.Item / fit.UnitVariance(outcome, area.Index)))));
+    }
+
+    /// <summary>
+    /// How far the weights move the mean of some residuals: |Σ(w − w̄)e|/Σw, or 0 if chance can explain it (after DuMouchel and Duncan
+    /// 1983). The test takes the areas as clusters. With few areas, or where a few huge residuals among certain units may hide the
+    /// shift there, the design's own error is tried too.
+    /// </summary>
+    private static double WeightedShift(CountedUnits units, ReadOnlySpan<double> residuals)
+    {
+        double weight = Spans.Sum(units.Weights), mean = weight / units.CountedCount;
+        if (Spans.Dot(units.Weights, units.Weights) <= (1 + 1e-6) * mean * weight)
+        {
+            return 0;
         }
 
         double[] sums = units.Sums(units.Weights, residuals);
         Spans.MultiplyAdd(units.Sums(units.Presence, residuals), -mean, sums, sums);
-        double total = Spans.Sum(sums);
-        double variance = Spans.Dot(sums, sums) - (total * total / sums.Length);
-        return sums.Count(sum => sum != 0) >= 10 && total * total > 4 * variance
-            && (total * total > 16 * variance || total * total > 16 * DesignVariance(units, residuals));
+        (double total, int areas) = (Spans.Sum(sums), sums.Count(sum => sum != 0));
+        double variance = (Spans.Dot(sums, sums) - (total * total / areas)) * areas / (areas - 1);
+        double squared = total * total / variance;
+        bool isClear = Tails.F(squared, 1, areas - 1) < AddingUp.Level
+            || ((squared > 4 || areas < 10) && total * total > 16 * DesignVarianceOf(units, residuals));
+        return isClear ? Math.Abs(total) / weight : 0;
     }
 
     /// <summary>
     /// Whether the PSUs' sums of residuals vary a quarter more than independent ones would, and by over 4 standard errors.
     /// </summary>
-    public static bool ClustersMatter(CountedUnits units, double[] residuals)
+    private static bool ClustersMatter(CountedUnits units, double[] residuals)
     {
         PsuIndex psus = units.Survey.Design.Psus;
         (double apart, double excess, double noise) = (0, 0, 0);
@@ -46,13 +120,11 @@ internal static class IgnoredDesign
     }
 
     /// <summary>That of Σwe. It is NaN if there are too few PSUs to trust it.</summary>
-    private static double DesignVariance(CountedUnits units, ReadOnlySpan<double> residuals)
+    private static double DesignVarianceOf(CountedUnits units, ReadOnlySpan<double> residuals)
     {
         (SurveyDesign design, double[] terms) = (units.Survey.Design, new double[units.Count]);
-        DesignCovariance covariance = new(design, 1);
         Spans.Multiply(units.Weights, residuals, terms);
-        covariance.Add(0, terms.Length, terms);
-        return design.Psus.PsuCount - design.Strata.Length >= 20 && covariance.Finish() is [> 0 and double variance]
-            ? variance : double.NaN;
+        double variance = DesignVariance.OfColumns(design, UnitColumns.Of(terms))[0];
+        return design.Psus.PsuCount - design.Strata.Length >= 20 && variance > 0 ? variance : double.NaN;
     }
 }

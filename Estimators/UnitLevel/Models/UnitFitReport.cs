@@ -77,14 +77,13 @@ internal sealed class UnitFitReport
             AreaBlock.Scatter(matrix, area, areas, absorbed);
         }
 
-        double[] scores = new double[commons * Math.Min(sample.Count, UnitSample.BlockRows)], product = new double[UnitSample.BlockRows];
-        DesignCovariance covariance = new(sample.Outcomes[0].Survey.Design, commons);
+        double[][] scores = [.. Enumerable.Range(0, commons).Select(_ => new double[sample.Count])];
+        double[] product = new double[UnitSample.BlockRows];
         foreach (ModelRows rows in sample.Blocks)
         {
-            Array.Clear(scores);
             for (int j = 0; j < commons; j++)
             {
-                Span<double> own = scores.AsSpan(j * rows.Count, rows.Count);
+                Span<double> own = scores[j].AsSpan(rows.Start, rows.Count);
                 for (int m = 0; m < locals; m++)
                 {
                     Spans.Multiply(rows.Local(m % q), rows.Of(fit.Residuals(sample.FirstPredicted + (m / q))), product);
@@ -95,11 +94,9 @@ internal sealed class UnitFitReport
                 Spans.MultiplyAdd(own, -1, product, own);
                 Spans.Multiply(own, rows.Of(weights[sample.FirstPredicted + (j / p)]), own);
             }
-
-            covariance.Add(rows.Start, rows.Count, scores);
         }
 
-        return covariance.Finish();
+        return DesignVariance.OfColumns(sample.Outcomes[0].Survey.Design, UnitColumns.Of(scores));
     }
 
     private void AddVariances()
@@ -151,20 +148,6 @@ internal sealed class UnitFitReport
         {
             findings.Add(new(Problem.Separation, $"In {areas.Describe(list)} the fit shows separation: the area's own effects "
                 + "predict its answers perfectly, so its probabilities are 0 or 1."));
-        }
-
-        if (sample.Model.IsMixed
-            && sample.Outcomes.Index().Any(outcome => IgnoredDesign.WeightsMatter(outcome.Item, fit.Residuals(outcome.Index))))
-        {
-            findings.Add(new(Problem.InformativeWeights, "A mixed model is unweighted, but its residuals are related to the weights. "
-                + "Estimates that rest on the model alone may be biased."));
-        }
-
-        if (sample.Model.IsMixed
-            && sample.Outcomes.Index().Any(outcome => IgnoredDesign.ClustersMatter(outcome.Item, fit.Residuals(outcome.Index))))
-        {
-            findings.Add(new(Problem.ClusteredResiduals, "A mixed model has no effects for clusters, but its residuals are alike "
-                + "within them. An MSE that rests on the model, as that of the EBLUP does, is too small."));
         }
     }
 }

@@ -11,7 +11,7 @@ internal static class AreaModels
     public static IReadOnlyList<Method> All { get; } =
     [
         new("fh", "The Fay-Herriot area-level model", Either,
-            [Smooth, Fit, AreaModelOption.Transform, FixedOnly, Select, SpaceTimeOption.Neighbours, SpaceTimeOption.FixedPeriods],
+            [Smooth, Fit, AreaModelOption.Transform, FixedOnly, Select, SpaceTimeOption.Neighbours, SpaceTimeOption.PeriodEffects],
             FayHerriotOf)
         {
             Transforms = [Estimators.Transform.None, Estimators.Transform.Log, Estimators.Transform.Arcsin, Estimators.Transform.Logit],
@@ -46,7 +46,8 @@ internal static class AreaModels
         {
             Neighbours = input.Geography.Neighbours,
             Panel = input.Geography.Panel,
-            FixedPeriods = input.Given.Get(SpaceTimeOption.FixedPeriods),
+            FixedPeriods = input.Given.Get(SpaceTimeOption.PeriodEffects) == "fixed",
+            PeriodMeans = input.Given.Get(SpaceTimeOption.PeriodEffects) == "both",
         }
         : input.Outcomes() is [_, ..] outcomes
         ? new MultivariateFayHerriot(outcomes, input.Given.Has(Covariance) ? input.AreaFile!.Covariances(input.Areas) : null)

@@ -61,24 +61,25 @@ internal sealed class EstimateInput : IDisposable
 
     public MethodInput Prepare()
     {
-        Areas areas =
-            new(model?.Build() ?? Covariates.InterceptOnly(List.Count), areaFile?.Sizes(List) ?? register?.Counts(List), List.Names);
+        Geography geography = new(run, List);
+        double[]? sizes = areaFile?.Sizes(List) ?? register?.Counts(List);
+        Areas areas = new(model?.Build() ?? Covariates.InterceptOnly(List.Count), sizes, List.Names) { Panel = geography.Panel };
         Smoothing smoothing = given.Find(Smooth) ?? (survey is null ? Smoothing.None : Smoothing.Pooled);
         Target target = given.Get(EstimateOption.Target);
         if (survey is null)
         {
             AreaData Given(string name, int k) => new(areas, areaFile!.Direct(List, k), smoothing, target) { Name = name };
-            return new(run, null, areaFile, List)
+            return new(run, null, areaFile, List, geography)
             {
                 Variables = [.. areaFile!.EstimateNames.Select((name, k) => (name, (Func<AreaData>)(() => Given(name, k))))],
             };
         }
 
         int[] unitAreas = survey.AreaCodes.Recode(List.Join(survey.AreaCodes.Levels, survey.Source));
-        List<(string Name, Func<Survey> Survey)> variables = survey.Variables(unitAreas);
+        List<(string Name, Func<Survey> Survey)> variables = survey.Variables(unitAreas, areas);
         UnitCovariates? covariates = units?.Join(List, areas, unitAreas, variables);
         AreaData Made(Survey answers) => new(areas, answers, smoothing, target) { Units = covariates, Name = answers.Name };
-        return new(run, units, areaFile, List)
+        return new(run, units, areaFile, List, geography)
         {
             Variables = variables.ConvertAll(variable => (variable.Name, (Func<AreaData>)(() => Made(variable.Survey())))),
         };

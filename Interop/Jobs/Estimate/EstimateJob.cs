@@ -166,6 +166,7 @@ internal sealed class EstimateJob() : Job("estimate", "Estimate every area, samp
                 AreaModelOption.BenchmarkBy, AreaModelOption.BenchmarkTo);
         }
 
+        given.Forbid("needs --weight.", given.Has(Weight) ? [] : [RescaleWeights]);
         if (!given.Has(ReplicateWeights))
         {
             given.Forbid("needs --replicate-weights.", ReplicateScale);

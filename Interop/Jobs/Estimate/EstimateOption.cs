@@ -32,6 +32,9 @@ internal static class EstimateOption
 
     public static readonly Option<string> Weight = Option.Column("weight", "The survey's sampling weights. Without them all are equal.");
 
+    public static readonly Option<bool> RescaleWeights = Option.Flag(
+        "rescale-weights", "Multiply the weights, replicates too, by one factor, so that they add up to the sum of the areas' sizes.");
+
     public static readonly Option<string> Strata = Option.Column("strata", "The survey's strata.");
 
     public static readonly Option<string> Cluster = Option.Column("cluster", "The survey's primary sampling units (PSUs), within strata.");
@@ -118,7 +121,7 @@ internal static class EstimateOption
         "level", "The intervals' level.", "a number between 0 and 1, such as 0.9", value => value is > 0 and < 1).Or("0.95");
 
     /// <summary>Those that describe a survey's design.</summary>
-    public static readonly Option[] OfSurvey = [Weight, Strata, Cluster, Fpc, SinglePsu, ReplicateWeights, ReplicateScale];
+    public static readonly Option[] OfSurvey = [Weight, RescaleWeights, Strata, Cluster, Fpc, SinglePsu, ReplicateWeights, ReplicateScale];
 
     /// <summary>Those that describe direct estimates in the area file.</summary>
     public static readonly Option[] OfDirectEstimates = [Se, Variance, Covariance, SampleSize, Proportion];
@@ -126,7 +129,7 @@ internal static class EstimateOption
     /// <summary>Those that only some methods take.</summary>
     public static readonly Option[] OfMethods =
         [Smooth, Fit, Bias, Delta, Theta, SimulateRanks, Draws, Bootstrap, .. UnitOption.All, .. AreaModelOption.OfMethods,
-            SpaceTimeOption.Neighbours, SpaceTimeOption.FixedPeriods];
+            SpaceTimeOption.Neighbours, SpaceTimeOption.PeriodEffects];
 
     public static readonly Option[] All =
     [

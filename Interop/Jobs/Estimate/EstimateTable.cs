@@ -31,6 +31,11 @@ internal static class EstimateTable
         (AreaNotes.OutOfRange, "out-of-range"),
         (AreaNotes.NotEstimable, "not-estimable"),
         (AreaNotes.NotPositive, "not-positive"),
+        (AreaNotes.WeightsMatter, "weights-matter"),
+        (AreaNotes.ClustersMatter, "clusters-matter"),
+        (AreaNotes.DoesNotAddUp, "does-not-add-up"),
+        (AreaNotes.MissedTrend, "missed-trend"),
+        (AreaNotes.SmallSampleBias, "small-sample-bias"),
     ];
 
     public static string[] Qualities { get; } = ["publish", "caution", "suppress"];

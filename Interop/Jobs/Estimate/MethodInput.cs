@@ -5,7 +5,7 @@ using static SaeFast.Jobs.EstimateOption;
 namespace SaeFast.Jobs;
 
 /// <summary>What a method's estimator is made from.</summary>
-internal sealed class MethodInput(JobRun run, UnitInput? units, AreaFile? areaFile, AreaList areas)
+internal sealed class MethodInput(JobRun run, UnitInput? units, AreaFile? areaFile, AreaList areas, Geography geography)
 {
     private ConcurrentDictionary<Option, object> tables = [];
 
@@ -19,7 +19,7 @@ internal sealed class MethodInput(JobRun run, UnitInput? units, AreaFile? areaFi
 
     public AreaList Areas => areas;
 
-    public Geography Geography => Once(SpaceTimeOption.Period, () => new Geography(run, areas));
+    public Geography Geography => geography;
 
     /// <summary>Each variable's name, and a way to make its data, which are large and so made one at a time.</summary>
     public required List<(string Name, Func<AreaData> Data)> Variables { get; init; }
@@ -35,7 +35,8 @@ internal sealed class MethodInput(JobRun run, UnitInput? units, AreaFile? areaFi
         Survey Drawn(Survey all) => new(sample.Design, unitAreas, sample.Take(all.Answers)) { Name = all.Name };
         Survey[] surveys = census[0].Samples!.Survey.Source?.Set is IndicatorSet set
             ? [.. PovertyOption.Variables(
-                Given, set.Incomes.Name!, () => Drawn(set.Incomes), set.HouseholdSizes is double[] sizes ? sample.Take(sizes) : null)
+                Given, set.Incomes.Name!, () => Drawn(set.Incomes), set.HouseholdSizes is double[] sizes ? sample.Take(sizes) : null,
+                geography.Panel)
                 .Select(variable => variable.Survey())]
             : Array.ConvertAll(census, data => Drawn(data.Samples!.Survey));
         UnitCovariates? covariates = census[0].Units is not UnitCovariates all ? null : all.Of(
@@ -44,7 +45,7 @@ internal sealed class MethodInput(JobRun run, UnitInput? units, AreaFile? areaFi
                 : [RegisterPart.Wrap(census[0].Samples!.Survey.AllAreas, [.. all.Raw])]);
         AreaData Made(AreaData data, Survey survey) =>
             new(data.Areas, survey, data.Smoothing, data.Target) { Units = covariates, Name = data.Name };
-        return new(run, units?.On(sample, surveys), areaFile, areas)
+        return new(run, units?.On(sample, surveys), areaFile, areas, geography)
         {
             tables = tables,
             Variables = [.. census.Zip(surveys, (data, survey) => (data.Name!, (Func<AreaData>)(() => Made(data, survey))))],

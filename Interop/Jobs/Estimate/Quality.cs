@@ -1,6 +1,6 @@
 namespace SaeFast.Jobs;
 
-/// <summary>Whether an estimate is precise enough to publish.</summary>
+/// <summary>Whether an estimate is precise and sound enough to publish.</summary>
 internal enum Quality
 {
     Publish,
@@ -11,6 +11,12 @@ internal enum Quality
 /// <summary>The largest CVs with which an estimate is published, without and with a caution, and the least sample.</summary>
 internal sealed record QualityRule(double Caution, double Suppress, int LeastSample)
 {
+    /// <summary>Signs of bias, or of an error that is too small. They lower the quality by one step.</summary>
+    private const AreaNotes Doubts = AreaNotes.WeightsMatter | AreaNotes.ClustersMatter | AreaNotes.DoesNotAddUp | AreaNotes.MissedTrend
+        | AreaNotes.SmallSampleBias;
+
+    private const int LeastFreedom = 8, LeastFreedomForCaution = 2;
+
     public static QualityRule Of(Arguments given) =>
         new(given.Get(CheckOption.CvLimits)[0], given.Get(CheckOption.CvLimits)[1], given.Get(CheckOption.LeastSample));
 
@@ -19,10 +25,27 @@ internal sealed record QualityRule(double Caution, double Suppress, int LeastSam
             && (estimates.Notes[area] & AreaNotes.ZeroVariance) == 0 ? cv : double.NaN;
 
     /// <summary>Null if no errors were computed.</summary>
-    public Quality? Judge(AreaEstimates estimates, DirectEstimates direct, int area) => Cv(estimates, area) switch
+    public Quality? Judge(AreaEstimates estimates, DirectEstimates direct, int area)
     {
-        _ when estimates.MseMethod == MseMethod.None => null,
-        _ when direct.SampleSizes?[area] < LeastSample || (estimates.Notes[area] & AreaNotes.OutOfRange) != 0 => Quality.Suppress,
-        double cv => cv <= Caution ? Quality.Publish : cv <= Suppress ? Quality.Caution : Quality.Suppress,
-    };
+        AreaNotes notes = estimates.Notes[area];
+        if (estimates.MseMethod == MseMethod.None)
+        {
+            return null;
+        }
+
+        // The CV that a normal interval of this width would have. It counts what the MSE takes as known.
+        double width = estimates.Upper[area] - estimates.Lower[area];
+        double implied = width / (2 * estimates.NormalQuantile * Math.Abs(estimates.Estimates[area]));
+        double cv = Math.Max(Cv(estimates, area), double.IsNaN(implied) ? 0 : implied);
+        Quality quality = cv <= Caution ? Quality.Publish : cv <= Suppress ? Quality.Caution : Quality.Suppress;
+
+        // A variance from so few PSUs is often small by chance, and just those are the intervals that miss.
+        double freedom = estimates.Mse[area] > 0 ? estimates.DegreesOfFreedom?[area] ?? double.NaN : double.NaN;
+        quality = freedom < LeastFreedomForCaution ? Quality.Suppress
+            : freedom < LeastFreedom && quality == Quality.Publish ? Quality.Caution
+            : quality;
+        return direct.SampleSizes?[area] < LeastSample || (notes & AreaNotes.OutOfRange) != 0 ? Quality.Suppress
+            : (notes & Doubts) != 0 && quality != Quality.Suppress ? quality + 1
+            : quality;
+    }
 }

@@ -7,7 +7,10 @@ internal static class Remedies
 
     private static string? Of(Problem problem) => problem switch
     {
-        Problem.BadWeight or Problem.BadReplicateWeight => "Give every unit a weight of 0 or more.",
+        Problem.BadWeight => "Give every unit a weight of 0 or more.",
+        Problem.BadReplicateWeight => "Give every unit a number in each replicate.",
+        Problem.WeightsOffScale => "If they are only on another scale, give --rescale-weights with the areas' sizes.",
+        Problem.BlankAnswers => "Where a blank means none, write 0.",
         Problem.BadPopulationPsus => "--fpc is a count, not a fraction, and is the same in all rows of a stratum.",
         Problem.BadAnswer or Problem.BadDirectEstimate or Problem.BadVariance => "Correct it, or leave the cell empty.",
         Problem.BadSampleSize or Problem.BadCovariate => "Correct it.",
@@ -55,12 +58,17 @@ internal static class Remedies
         Problem.VariancesTooSmall => "Check that --cluster and --weight describe the design, or that --se holds standard errors.",
         Problem.VariancesTooLarge => "The errors are then on the safe side. Check --strata, --fpc or --variance, or try another --smooth.",
         Problem.PoorFit => "Improve --formula, or choose a method that gives the areas' own data more weight.",
-        Problem.Disagreement => "Add the design's variables to --formula, or give --benchmark.",
+        Problem.Disagreement =>
+            "Check the covariates' means, and add the design's variables to --formula. --benchmark makes them add up.",
         Problem.SpatialPattern => "fh with --neighbours uses that.",
         Problem.CorrelationOnBoundary => "Compare the result with that of a simpler model, or of one with more covariates.",
         Problem.WeakParameter => "--mse bootstrap counts it. A simpler model may serve as well.",
         Problem.NotPositive => "--transform shifted-log takes any income.",
         Problem.NoLogarithm => "That biases the fit upwards. Leave out --transform, or for estimates of 0 give --smooth pooled.",
+        Problem.Trend => "--period-effects both gives fh the periods' means. For another method, add factor() of --period to --formula.",
+        Problem.Island => "If it is none, add its pairs to --neighbours.",
+        Problem.ZeroError => "The answers agree too well for a model of their spread, so do not publish it.",
+        Problem.SmallSampleBias => "ebp does not have that bias.",
         _ => null,
     };
 }

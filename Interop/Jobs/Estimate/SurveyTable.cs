@@ -1,4 +1,3 @@
-using System.IO.Enumeration;
 using static SaeFast.Jobs.EstimateOption;
 
 namespace SaeFast.Jobs;
@@ -10,7 +9,7 @@ internal sealed class SurveyTable
     private readonly Selection selection;
     private readonly AreaColumns areaColumns;
     private readonly Selection.Field? weight, strata, cluster, fpc, householdSize;
-    private readonly Selection.Field[] replicates;
+    private readonly ReplicateColumns? replicates;
     private readonly BoundVariable[] responses;
 
     public SurveyTable(TableSource source, JobRun run)
@@ -27,8 +26,8 @@ internal sealed class SurveyTable
         responses = [.. left.Select(response => new BoundVariable(response, selection))];
         (weight, cluster) = (selection.Numbers(given, Weight), selection.Text(given, Cluster));
         householdSize = selection.Numbers(given, PovertyOption.HouseholdSize);
-        replicates = given.Has(ReplicateWeights) ? FindReplicates(given.Get(ReplicateWeights)) : [];
-        if (replicates.Length == 0)
+        replicates = given.Has(ReplicateWeights) ? new(selection, weight!, run) : null;
+        if (replicates is null)
         {
             (strata, fpc) = (selection.Text(given, Strata), selection.Numbers(given, Fpc));
         }
@@ -61,9 +60,14 @@ internal sealed class SurveyTable
     }
 
     /// <summary>Each variable's name and survey. A response of categories gives one variable for each.</summary>
-    public List<(string Name, Func<Survey> Survey)> Variables(int[] unitAreas)
+    public List<(string Name, Func<Survey> Survey)> Variables(int[] unitAreas, Areas areas)
     {
         SurveyDesign design = Design();
+        if (run.Arguments.Get(RescaleWeights))
+        {
+            design = design.RescaledTo(areas.RequireSizes($"{RescaleWeights}").Sum(), unitAreas);
+        }
+
         WarnOfUnitsLeftOut(unitAreas.AsSpan().Count(TextColumn.Missing), "no area code");
         WarnOfUnitsLeftOut(weight is null ? 0 : weight.Numbers.AsSpan().Count(0.0), "weight 0");
         List<(string, Func<Survey>)> variables = [];
@@ -86,7 +90,7 @@ internal sealed class SurveyTable
         householdSize?.Check(size => size is > 0 and <= 1e6, "Every unit needs a positive household size.");
         return responses[0].IsFactor
             ? throw new InputException($"{responses[0].Field.Place} holds text, but --indicator needs incomes.")
-            : [.. PovertyOption.Variables(run.Arguments, variables[0].Item1, variables[0].Item2, householdSize?.Numbers)];
+            : [.. PovertyOption.Variables(run.Arguments, variables[0].Item1, variables[0].Item2, householdSize?.Numbers, areas.Panel)];
     }
 
     private static int CountMissing(Column column) => column is TextColumn text
@@ -95,22 +99,6 @@ internal sealed class SurveyTable
 
     /// <summary>Labels are numbered in the order of their texts, so that a seed draws the same PSUs in any order of the rows.</summary>
     private static int[]? Numbered(Selection.Field? field, string what) => field?.Complete(what).Text.Recode(field.Text.Levels.Ranks());
-
-    private Selection.Field[] FindReplicates(string[] patterns)
-    {
-        IEnumerable<int> Matches(string pattern) => !pattern.Contains('*')
-            ? [Source.Find(pattern, ReplicateWeights)]
-            : Enumerable.Range(0, Source.ColumnNames.Count)
-                .Where(k => k != weight?.Index && FileSystemName.MatchesSimpleExpression(pattern, Source.ColumnNames[k]))
-                .ToArray() is [_, ..] found ? found
-            : throw new InputException(
-                $"{Source.Name} has no column that matches {Phrases.Quote(pattern)}, which {ReplicateWeights} names.");
-
-        int[] columns = [.. patterns.SelectMany(Matches).Distinct()];
-        return columns.Length >= 2
-            ? Array.ConvertAll(columns, column => selection.Add(column, asText: false))
-            : throw new InputException($"{ReplicateWeights} must name at least two columns of {Source.Name}, such as \"rw*\".");
-    }
 
     private SurveyDesign Design()
     {
@@ -122,10 +110,10 @@ internal sealed class SurveyTable
         }
 
         return Located(
-            () => replicates.Length == 0
+            () => replicates is null
                 ? new SurveyDesign(UnitCount, weight?.Numbers, strataCodes, clusters, fpc?.Numbers, given.Get(SinglePsu))
                 : SurveyDesign.FromReplicateWeights(
-                    weight!.Numbers, [.. replicates.Select(field => field.Numbers)], given.Get(ReplicateScale), clusters),
+                    weight!.Numbers, [.. replicates.Fields.Select(field => field.Numbers)], given.Get(ReplicateScale), clusters),
             null);
     }
 
@@ -141,7 +129,7 @@ internal sealed class SurveyTable
             Selection.Field? field = error.Problem switch
             {
                 Problem.BadWeight => weight,
-                Problem.BadReplicateWeight => replicates[error.Column!.Value],
+                Problem.BadReplicateWeight => replicates!.Fields[error.Column!.Value],
                 Problem.BadPopulationPsus => fpc,
                 Problem.SinglePsu => strata ?? cluster,
                 _ => answers,

@@ -22,7 +22,8 @@ internal sealed class Geography
             places = new(where.Levels, areas.Origin, keepsOrder: false, _ => { });
             int[] times = PeriodTimes.Of(when.Levels, (level, problem) => areas.Origin.Fault(
                 areas.RowOf(when.Levels.FirstRowOf(level)), areas.Origin.Find(run.Arguments.Get(Period), Period), problem));
-            Panel = new(where.Recode(where.Levels.Ranks()), when.Recode(times));
+            string[] names = [.. when.Levels.Zip(times).OrderBy(period => period.Second).Select(period => period.First)];
+            Panel = new(where.Recode(where.Levels.Ranks()), when.Recode(times)) { Names = names };
         }
 
         map = new(() => run.Open(CheckOption.Map, "") is TableSource source ? AreaMap.Join(source, run, places) : null);

@@ -12,10 +12,12 @@ internal static class SpaceTimeOption
     public static readonly Option<string> Period = Option.Column(
         "period", "The year or date, in every file. Each area is then estimated in each of its periods, and fh links them.");
 
-    public static readonly Option<bool> FixedPeriods = Option.Choice<bool>(
-        "period-effects", "Whether fh's periods have AR(1) effects in each area, or one fixed effect each.", ("ar1", false),
-        ("fixed", true))
-        .Or("ar1");
+    public static readonly Option<string> PeriodEffects = Option.Choice<string>(
+        "period-effects",
+        "Whether fh's periods have AR(1) effects in each area, one fixed effect each, or both.",
+        ("ar1", "ar1"),
+        ("fixed", "fixed"),
+        ("both", "both")).Or("ar1");
 
     /// <summary>The columns that name a row of the result.</summary>
     public static string[] Keys(Arguments given) => given.Has(Period) ? [.. given.Get(Area), given.Get(Period)] : given.Get(Area);
@@ -24,7 +26,7 @@ internal static class SpaceTimeOption
 
     public static void Check(Arguments given, Method[] methods)
     {
-        given.Forbid("needs --period.", given.Has(Period) ? [] : [FixedPeriods]);
+        given.Forbid("needs --period.", given.Has(Period) ? [] : [PeriodEffects]);
         given.Forbid("is one of the area columns too. Take it out of --area.", given.Get(Area).Contains(given.Get(Period)) ? [Period] : []);
         if (Apply(given) && methods.Any(method => method.Options.Contains(Neighbours)))
         {

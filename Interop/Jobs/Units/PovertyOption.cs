@@ -60,16 +60,11 @@ internal static class PovertyOption
 
     /// <summary>Each indicator's variable. Their incomes are read once.</summary>
     public static IEnumerable<(string Name, Func<Survey> Survey)> Variables(
-        Arguments given, string name, Func<Survey> incomes, double[]? sizes)
+        Arguments given, string name, Func<Survey> incomes, double[]? sizes, Panel? panel)
     {
-        Lazy<IndicatorSet> set = new(() =>
-        {
-            (Survey survey, (double line, bool isShare)) = (incomes(), given.Get(Line));
-            line *= isShare ? new IndicatorSet(survey, [], sizes).National(Indicator.Quantile(0.5)) : 1;
-            return isShare && !(line > 0)
-                ? throw new EstimationException(Problem.BadModel, "The median is not positive, so a share of it is no poverty line.")
-                : new(survey, [.. given.Get(Indicators).Select(own => own.At(line))], sizes);
-        });
+        (double line, bool isShare) = given.Get(Line);
+        Indicator[] indicators = [.. given.Get(Indicators).Select(own => isShare ? own.At(line).RelativeToMedian() : own.At(line))];
+        Lazy<IndicatorSet> set = new(() => new(incomes(), indicators, sizes, panel));
         return given.Get(Indicators)
             .Select((own, k) => ($"{name}:{own.Name}", (Func<Survey>)(() => set.Value.SurveyOf(k, $"{name}:{own.Name}"))));
     }

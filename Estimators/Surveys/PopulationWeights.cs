@@ -1,0 +1,119 @@
+namespace SaeFast.Estimators;
+
+/// <summary>What an estimator has to know before it takes each weight for so many units of the population.</summary>
+internal static class PopulationWeights
+{
+    // Factors between the weights' sum and the population, and the standard errors of that sum that chance can explain.
+    private const double Refused = 1.25, Doubted = 1.05, Chance = 4;
+
+    /// <summary>Refuses weights whose sum is far from the population's size, and warns of a smaller gap.</summary>
+    public static void Require(Estimation run, string purpose)
+    {
+        AreaSamples samples = run.Data.RequireSamples(purpose);
+        samples.RequireWeights(purpose);
+        if (samples.Design.Weights is null)
+        {
+            return;
+        }
+
+        double[] weights = WeightsInside(run.Data);
+        (double sum, double size) = (Spans.Sum(weights), SizeOf(run.Data, weights));
+        double factor = Math.Max(sum / size, size / sum);
+        if (double.IsNaN(size) && sum < 1.01 * weights.Count(weight => weight > 0) && weights.Any(weight => weight is > 0 and < 0.999))
+        {
+            throw new EstimationException(Problem.WeightsOffScale,
+                $"{purpose} needs weights that add up to the population, but these average 1 or less.");
+        }
+
+        if (factor > Doubted && Math.Log(factor) > Chance * RelativeError(samples.Design, weights))
+        {
+            string message = Invariant($"needs weights that add up to the population's {size:G6} units, but they add up to {sum:G6}.");
+            run.Warn(Problem.WeightsOffScale, factor < Refused
+                ? $"It {message}"
+                : throw new EstimationException(Problem.WeightsOffScale, $"{purpose} {message}"));
+        }
+    }
+
+    /// <summary>Says what a total makes of the units without an answer.</summary>
+    public static void WarnOfBlanks(Estimation run)
+    {
+        if (run.Data is { Target: Target.Total, Samples.Survey.BlankCount: > 0 and int count })
+        {
+            string units = count == 1 ? "the unit" : Invariant($"each of the {count} units");
+            run.Warn(Problem.BlankAnswers, BlanksAreInside(run.Data)
+                ? $"In a total, {units} with a blank answer counts as its area's mean, and not as 0."
+                : $"The sizes match the units that have an answer, so in a total {units} with a blank one is outside the population.");
+        }
+    }
+
+    /// <summary>
+    /// The sample in which a blank counts as its area's mean H. With r the share of the area's weight that has answers, those become
+    /// H + (y − H)/r. The mean stays H, and the sum and its linearised variance are those of the whole weight times H.
+    /// </summary>
+    /// <param name="data">The data.</param>
+    /// <param name="samples">Their answers, or other values of the same units.</param>
+    public static Survey WithBlanksFilled(AreaData data, AreaSamples samples)
+    {
+        (Survey survey, DirectEstimates direct) = (samples.Survey, samples.Direct);
+        if (survey.BlankCount == 0 || !BlanksAreInside(data))
+        {
+            return survey;
+        }
+
+        (double[] all, double[] answered) = (new double[data.Areas.Count], new double[data.Areas.Count]);
+        foreach ((int unit, int area) in survey.AllAreas.Index().Where(unit => unit.Item >= 0))
+        {
+            double weight = survey.Design.Weights?[unit] ?? 1;
+            all[area] += weight;
+            answered[area] += survey.UnitAreas[unit] >= 0 ? weight : 0;
+        }
+
+        double[] filled = [.. survey.AllAreas.Select((area, unit) => area < 0 ? double.NaN
+            : survey.UnitAreas[unit] < 0 ? direct.Values[area]
+            : direct.Values[area] + ((survey.Answers[unit] - direct.Values[area]) * all[area] / answered[area]))];
+        return new Survey(survey.Design, survey.AllAreas, filled) { Shared = survey.Shared, Means = direct.Values };
+    }
+
+    /// <summary>Blanks may mark the units outside a subpopulation. The sizes then match the weights of the others.</summary>
+    private static bool BlanksAreInside(AreaData data)
+    {
+        Survey survey = data.Samples!.Survey;
+        if (survey.BlankCount == 0 || survey.Design.Weights is null || data.Areas.Sizes is null)
+        {
+            return true;
+        }
+
+        double[] all = WeightsOf(survey, survey.AllAreas), answered = WeightsOf(survey, survey.UnitAreas);
+        bool Matches(double[] weights) => Math.Abs(Math.Log(Spans.Sum(weights) / Spans.Sum(data.Areas.Sizes)))
+            <= Math.Max(Math.Log(Doubted), Chance * RelativeError(survey.Design, weights));
+        return Matches(all) || !Matches(answered);
+    }
+
+    private static double[] WeightsInside(AreaData data) =>
+        WeightsOf(data.Samples!.Survey, BlanksAreInside(data) ? data.Samples.Survey.AllAreas : data.Samples.Survey.UnitAreas);
+
+    private static double[] WeightsOf(Survey survey, int[] areas) => !areas.AsSpan().Contains(Survey.NoArea)
+        ? survey.Design.Weights!
+        : [.. areas.Zip(survey.Design.Weights!, (area, weight) => area < 0 ? 0 : weight)];
+
+    private static double RelativeError(SurveyDesign design, double[] weights) =>
+        Math.Sqrt(DesignVariance.OfColumns(design, UnitColumns.Of(weights))[0]) / Spans.Sum(weights);
+
+    /// <summary>The size nearest to the weights' sum, from that of the sampled areas to that of all. NaN if none is known.</summary>
+    private static double SizeOf(AreaData data, double[] weights)
+    {
+        SurveyDesign design = data.Samples!.Design;
+        if (data.Areas.Sizes is double[] sizes)
+        {
+            double all = Spans.Sum(sizes), sum = Spans.Sum(weights);
+            double sampled = sizes.Where((_, i) => data.Direct.SampleSizes![i] > 0).Sum();
+            return sum > all || sum * Refused < sampled ? all : Math.Max(sum, sampled);
+        }
+
+        // The fpc of a sample of units gives the population too, of which the areas hold their share of the weight.
+        bool countsUnits = !design.Psus.IsClustered && design.Strata is [{ Fraction: > 0 }, ..];
+        return countsUnits
+            ? design.Strata.Sum(stratum => stratum.PsuCount / stratum.Fraction) * Spans.Sum(weights) / Spans.Sum(design.Weights)
+            : double.NaN;
+    }
+}
