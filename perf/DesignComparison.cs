@@ -24,7 +24,9 @@ internal static class DesignComparison
             var sizes = Sheet.Read(path).Numbers("size");
             string[] cells = [.. Enum.GetValues<StratifyMethod>().Select(method =>
             {
-                Stratification Run() => new Frame(sizes).Stratify(strata, Goal.Cv(cv), new() { Method = method, TakeAll = true });
+                // R stratification divides by N, so the sample sizes compare only on that divisor.
+                StratifyOptions options = new() { Method = method, TakeAll = true, Divisor = VarianceDivisor.Population };
+                Stratification Run() => new Frame(sizes).Stratify(strata, Goal.Cv(cv), options);
                 return $"{Run().SampleSize}{(Run().IsProven ? " proven" : "")}, {Peers.Show(Timing.InProcess(() => Run()), "s")}";
             })];
             var peer = Timing.OfPeer("stratification", "strata.R", path, $"{strata}", $"{cv}");

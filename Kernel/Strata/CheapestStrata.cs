@@ -114,7 +114,7 @@ internal readonly unsafe struct CheapestStrata : IVectorLoop
     {
         (int from, int to, int first) = downward ? (end, start, start - 1) : (start, end, start);
         double units = values.Units(from, to);
-        return (units, values.Scaled(first), values.MeanAbove(from, to, first), values.Spread(from, to) / units);
+        return (units, values.Scaled(first), values.MeanAbove(from, to, first), values.Scatter(from, to) / units);
     }
 
     /// <summary>Extends the strata that begin at earlier cells up to cell j.</summary>
@@ -147,11 +147,12 @@ internal readonly unsafe struct CheapestStrata : IVectorLoop
     private void Price<V>(int from, int to, int j)
         where V : unmanaged, ILanes<V>
     {
-        V end = Passed(Entry(j)), rate = price;
+        V end = Passed(Entry(j)), rate = price, lost = values.LostDegrees;
         for (nint i = from; i <= to; i += V.Count)
         {
             V units = V.Max(2, end - V.Load(in *starts, i)), sum = V.Load(in *sums, i);
-            V spread = V.Max(0, (units * V.Load(in *squares, i)) - (sum * sum));
+            V scatter = V.Max(0, (units * V.Load(in *squares, i)) - (sum * sum));
+            V spread = scatter * (units / (units - lost));
             V.Store(StratumCost.Of(units, rate * spread), ref *costs, i);
         }
 

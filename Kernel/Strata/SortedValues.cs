@@ -5,7 +5,7 @@ namespace SaeFast.Kernel;
 /// Cut k lies below the value k, so the run (from, to) holds the values from to to − 1. Moments are in multiples of <see cref="Scale"/>.
 /// The running sums have 32 digits and start at zero, so neither a giant unit nor a large common offset costs a run its spread.
 /// </remarks>
-internal sealed class SortedValues
+internal sealed record SortedValues
 {
     private readonly double[] values;
     private readonly int[] below;
@@ -53,6 +53,12 @@ internal sealed class SortedValues
     /// <summary>A power of two near the largest magnitude.</summary>
     public double Scale { get; }
 
+    /// <summary>S² has the divisor N less this: 1 in the variance of a real sample, and 0 in Kozak (2004).</summary>
+    public double LostDegrees { get; private init; } = 1;
+
+    /// <summary>The same values, which are not copied, with S² on the divisor N.</summary>
+    public SortedValues OnDivisorN() => this with { LostDegrees = 0 };
+
     public double Value(int index) => values[index];
 
     public double Scaled(int index) => values[index] * shrink;
@@ -74,9 +80,17 @@ internal sealed class SortedValues
         (running[to].Sum - running[from].Sum - (new DoubleDouble(Scaled(index)) * new DoubleDouble(Units(from, to)))).High
         / Units(from, to);
 
-    /// <summary>N²S², with S² on the divisor N.</summary>
+    /// <summary>N²S².</summary>
     [MethodImpl(AggressiveOptimization)]
     public double Spread(int from, int to)
+    {
+        double units = Units(from, to);
+        return units < 2 ? 0 : Scatter(from, to) * (units / (units - LostDegrees));
+    }
+
+    /// <summary>N·Σ(x − x̄)², which is NΣx² − (Σx)².</summary>
+    [MethodImpl(AggressiveOptimization)]
+    public double Scatter(int from, int to)
     {
         if (to - from < 2)
         {

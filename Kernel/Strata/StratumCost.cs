@@ -3,7 +3,11 @@ namespace SaeFast.Kernel;
 /// <summary>
 /// What a stratum of N units costs when variance has a price λ: the least n + λ·N²S²(1/n − 1/N) over whole n in [2, N].
 /// </summary>
-/// <remarks>It never falls when units join the stratum, so the cost of a part of a stratum is a lower bound.</remarks>
+/// <remarks>
+/// It never falls when units join the stratum, so the cost of a part of a stratum is a lower bound. That holds on either divisor d,
+/// N or N − 1: the variance is Σ(x − x̄)² · N(N − n)/(nd), whose two factors both grow with N, and an n above the old N costs more than
+/// the old stratum taken whole.
+/// </remarks>
 internal static class StratumCost
 {
     /// <summary>The best n, given λN²S². It is the least with n(n + 1) ≥ λN²S², and so the nearest to √(λN²S² + ¼).</summary>

@@ -19,6 +19,13 @@ type StratifyMethod =
     /// <summary>Gunning and Horgan's boundaries in geometric progression.</summary>
     | Geometric = 4
 
+/// <summary>What a stratum's sum of squares is divided by, to give its S².</summary>
+type VarianceDivisor =
+    /// <summary>N − 1, which gives the variance that samples really have.</summary>
+    | Sample = 0
+    /// <summary>N, as in Kozak (2004). It understates the variance of small strata.</summary>
+    | Population = 1
+
 /// <summary>The settings of a stratification.</summary>
 [<Sealed>]
 type StratifyOptions() =
@@ -27,6 +34,9 @@ type StratifyOptions() =
 
     /// <summary>Whether the top stratum must be taken whole.</summary>
     member val TakeAll: bool = false with get, set
+
+    /// <summary>The divisor of S².</summary>
+    member val Divisor: VarianceDivisor = VarianceDivisor.Sample with get, set
 
     /// <summary>The cumulative root rule's classes. Null takes 20 for each stratum, and no more than the distinct values.</summary>
     member val Classes: Nullable<int> = Nullable() with get, set
@@ -138,6 +148,8 @@ type Frame
         Guard.that (strata >= 1 && strata <= Stratifier.MostStrata) (nameof strata) "from 1 to 200"
         Guard.that (Enum.IsDefined settings.Method && settings.Threads >= 1) (nameof options) "a known method with at least 1 thread"
         Guard.that (classes >= 1 && classes <= 1_000_000) (nameof options) "from 1 to 1,000,000 classes"
-        let problem = Stratifier.problemOf sorted strata goal settings.TakeAll
+        Guard.that (Enum.IsDefined settings.Divisor) (nameof options) "a known divisor"
+        let values = if settings.Divisor = VarianceDivisor.Population then sorted.OnDivisorN() else sorted
+        let problem = Stratifier.problemOf values strata goal settings.TakeAll
         Stratifier.requireRoom problem (Problem.tightest problem) "The strata"
         Stratifier.solve problem settings (Work(settings.Threads, progress, cancellationToken))

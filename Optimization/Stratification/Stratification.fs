@@ -26,7 +26,7 @@ type FrameStratum internal (values: SaeFast.Kernel.SortedValues, from: int, upTo
     /// <summary>The mean of its values.</summary>
     member _.Mean: float = mean
 
-    /// <summary>Their standard deviation, on the divisor N.</summary>
+    /// <summary>Their standard deviation, on the divisor that the options chose.</summary>
     member _.StandardDeviation: float = deviation
 
 /// <summary>A frame's strata and their samples.</summary>

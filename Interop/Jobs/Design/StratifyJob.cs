@@ -6,7 +6,7 @@ namespace SaeFast.Jobs;
 internal sealed class StratifyJob() : Job(
     "stratify",
     "Cut a frame into the strata that need the smallest sample.",
-    [FrameFile, X, StrataCount, Cv, N, TakeAll, By, Method, Classes, Assign])
+    [FrameFile, X, StrataCount, Cv, N, TakeAll, By, Method, Classes, Divisor, Assign])
 {
     /// <summary>The most groups that a report draws.</summary>
     public const int MostDrawn = 12;
@@ -42,6 +42,12 @@ internal sealed class StratifyJob() : Job(
 
     private static readonly Option<int> Classes = Option.Count(
         "classes", "The number of classes for cum-sqrt-f. Default: 20 for each stratum.", 1, 1_000_000);
+
+    private static readonly Option<VarianceDivisor> Divisor = Option.Choice<VarianceDivisor>(
+        "divisor",
+        "The divisor of a stratum's variance: N - 1, which real samples have, or N, as in Kozak's paper.",
+        ("sample", VarianceDivisor.Sample),
+        ("population", VarianceDivisor.Population)).Or("sample");
 
     protected override Table Compute(JobRun run, Summary summary)
     {
@@ -116,6 +122,7 @@ internal sealed class StratifyJob() : Job(
         {
             Method = given.Get(Method),
             TakeAll = given.Get(TakeAll),
+            Divisor = given.Get(Divisor),
             Classes = given.Find(Classes),
             Seed = given.Get(Seed),
             Threads = run.Work.Threads,

@@ -8,15 +8,17 @@ public class StratifyTests
 
     private static readonly double[] Scores = Sheet.Schools("population.csv").Numbers("score");
 
-    [Fact]
-    public void ExactEqualsBruteForceAndSaysSo()
+    [Theory]
+    [InlineData(VarianceDivisor.Sample)]
+    [InlineData(VarianceDivisor.Population)]
+    public void ExactEqualsBruteForceAndSaysSo(VarianceDivisor divisor)
     {
         int compared = 0;
         for (int seed = 0; seed < Seeds; seed++)
         {
             var random = new Random(seed);
             var (units, strata, takeAll) = (SmallFrame(random), random.Next(1, 7), random.Next(2) == 0);
-            var (least, total) = (BruteForce.LeastVariances(units, strata, takeAll), Math.Abs(units.Sum()));
+            var (least, total) = (BruteForce.LeastVariances(units, strata, takeAll, divisor), Math.Abs(units.Sum()));
             var fewest = Array.FindIndex(least, double.IsFinite);
             if (fewest < 0)
             {
@@ -28,24 +30,39 @@ public class StratifyTests
             Assert.Equal(fewest, Assert.Throws<DesignException>(() => Stratify(units, strata, Goal.SampleSize(1), takeAll)).Nearest);
             foreach (var n in (int[])[fewest, random.Next(fewest, units.Length + 1), random.Next(fewest, units.Length + 1), units.Length])
             {
-                var given = Stratify(units, strata, Goal.SampleSize(n), takeAll);
+                var given = Stratify(units, strata, Goal.SampleSize(n), takeAll, divisor: divisor);
                 Assert.True(given.IsProven && given.SampleSize == n, $"seed {seed}");
-                Near.Relative(Math.Sqrt(least[n]) / total, CheckedCv(units, given, takeAll), 1e-8, $"seed {seed}");
+                Near.Relative(Math.Sqrt(least[n]) / total, CheckedCv(units, given, takeAll, divisor), 1e-8, $"seed {seed}");
                 Assert.Equal(given.Cv, given.Bound);
 
                 // A limit just under the best variance for n is the hardest to prove.
                 foreach (var cv in ((double[])[0.9, 1 - 1e-7, 1 + 1e-7]).Select(factor => (factor * given.Cv) + 1e-40))
                 {
-                    var found = Stratify(units, strata, Goal.Cv(cv), takeAll);
+                    var found = Stratify(units, strata, Goal.Cv(cv), takeAll, divisor: divisor);
                     var needed = Array.FindIndex(least, variance => Math.Sqrt(variance) <= cv * total);
                     Assert.True(found.IsProven && found.SampleSize == needed && found.Bound == needed, $"seed {seed}");
-                    Assert.InRange(CheckedCv(units, found, takeAll), 0, cv * (1 + 1e-9));
+                    Assert.InRange(CheckedCv(units, found, takeAll, divisor), 0, cv * (1 + 1e-9));
                     compared++;
                 }
             }
         }
 
         Assert.InRange(compared, 9 * Seeds, 12 * Seeds);
+    }
+
+    [Fact]
+    public void TheCvIsThatOfAllPossibleSamples()
+    {
+        for (int seed = 0; seed < 20; seed++)
+        {
+            var units = new Random(seed).LogNormals(18, 5, 1);
+            var design = Stratify(units, 3, Goal.Cv(0.08), seed % 2 == 0);
+            var variance = units.GroupBy(design.StratumOf).Sum(stratum => BruteForce
+                .Samples([.. stratum], design.Strata[stratum.Key].SampleSize)
+                .Average(sample => Math.Pow((stratum.Count() * sample.Average()) - stratum.Sum(), 2)));
+            Near.Relative(Math.Sqrt(variance) / units.Sum(), design.Cv, 1e-10);
+            Assert.InRange(design.Cv, 0.01, 0.08);
+        }
     }
 
     /// <summary>These frames have more cuts than the first cells, so the proof goes through ranges.</summary>
@@ -63,7 +80,8 @@ public class StratifyTests
             return list;
         });
         double Variance(int from, int to, int n) => n < 2 || n > to - from ? double.PositiveInfinity
-            : (sums[to].Squares - sums[from].Squares - (Math.Pow(sums[to].X - sums[from].X, 2) / (to - from))) * (to - from - n) / n;
+            : (sums[to].Squares - sums[from].Squares - (Math.Pow(sums[to].X - sums[from].X, 2) / (to - from)))
+                * (to - from) / (to - from - 1) * (to - from - n) / n;
         var least = double.PositiveInfinity;
         for (int b = 4; b <= 698; b++)
         {
@@ -155,8 +173,12 @@ public class StratifyTests
     public void ARunCanBeCancelled() => Assert.ThrowsAny<OperationCanceledException>(
         () => new Frame(Scores).Stratify(5, Goal.Cv(0.004), cancellationToken: new CancellationToken(true)));
 
-    private static Stratification Stratify(double[] units, int strata, Goal goal, bool takeAll, StratifyMethod method = default) =>
-        new Frame(units).Stratify(strata, goal, new() { TakeAll = takeAll, Method = method }, null, TestContext.Current.CancellationToken);
+    private static Stratification Stratify(
+        double[] units, int strata, Goal goal, bool takeAll, StratifyMethod method = default, VarianceDivisor divisor = default)
+    {
+        StratifyOptions options = new() { TakeAll = takeAll, Method = method, Divisor = divisor };
+        return new Frame(units).Stratify(strata, goal, options, null, TestContext.Current.CancellationToken);
+    }
 
     /// <summary>Skewed values, or ones with ties, zeros, a giant, a large offset, both signs or far-apart clumps.</summary>
     private static double[] SmallFrame(Random random)
@@ -176,14 +198,15 @@ public class StratifyTests
     }
 
     /// <summary>Checks that a design is one, and recomputes its CV from the units.</summary>
-    private static double CheckedCv(double[] units, Stratification design, bool takeAll)
+    private static double CheckedCv(double[] units, Stratification design, bool takeAll, VarianceDivisor divisor = default)
     {
         var groups = units.GroupBy(design.StratumOf).OrderBy(group => group.Key).Select(group => group.ToArray()).ToArray();
         Assert.Equal(design.Strata.Select(s => (s.Lower, s.Upper, s.Size)), groups.Select(xs => (xs.Min(), xs.Max(), xs.Length)));
         Assert.All(design.Strata, stratum => Assert.InRange(stratum.SampleSize, 2, stratum.Size));
         Assert.True(!takeAll || design.Strata[^1].SampleSize == design.Strata[^1].Size);
         Assert.Equal(design.SampleSize, design.Strata.Sum(stratum => stratum.SampleSize));
-        var cv = Math.Sqrt(groups.Zip(design.Strata, (group, s) => BruteForce.Variance(group, s.SampleSize)).Sum()) / Math.Abs(units.Sum());
+        var variance = groups.Zip(design.Strata, (group, s) => BruteForce.Variance(group, s.SampleSize, divisor)).Sum();
+        var cv = Math.Sqrt(variance) / Math.Abs(units.Sum());
         Near.Relative(cv, design.Cv, 1e-9);
         return cv;
     }
