@@ -16,9 +16,13 @@ internal sealed class CommandLine(Terminal terminal, CancellationToken cancellat
             RootCommand root = Build([.. OptionFile.Paths(arguments)]);
             string[] words = arguments.Length == 0 ? ["--help"] : OptionFile.Expand(arguments);
             ParseResult parsed = root.Parse(words, new ParserConfiguration { ResponseFileTokenReplacer = null });
-            return parsed.Action is ParseErrorAction
+            int status = parsed.Action is ParseErrorAction
                 ? throw new InputException(Complaint(parsed))
                 : parsed.Invoke(new() { Output = terminal.Output, Error = terminal.Error, EnableDefaultExceptionHandler = false });
+
+            // Output that cannot be written fails here, where it gets a message.
+            terminal.Output.Flush();
+            return status;
         }
         catch (Exception error)
         {

@@ -7,7 +7,8 @@ internal sealed class Terminal(Stream output, Stream error, bool showsOutput, bo
 {
     public StreamWriter Output { get; } = new(output, new UTF8Encoding(false), leaveOpen: true) { NewLine = "\n" };
 
-    public StreamWriter Error { get; } = new(error, new UTF8Encoding(false), leaveOpen: true) { NewLine = "\n", AutoFlush = true };
+    public StreamWriter Error { get; } =
+        new(new ForgivingStream(error), new UTF8Encoding(false), leaveOpen: true) { NewLine = "\n", AutoFlush = true };
 
     /// <summary>Opens standard input.</summary>
     public Func<Stream> OpenInput { get; init; } = () => Console.IsInputRedirected
