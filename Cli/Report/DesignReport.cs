@@ -13,8 +13,10 @@ internal static class DesignReport
         StrataFigure[] groups = [.. result.Figures.OfType<StrataFigure>()];
         (string x, bool forCv) = (result.Option("x")!, result.Option("cv") is not null);
         int proven = groups.Count(group => group.Design.IsProven), n = groups.Sum(group => group.Design.SampleSize);
+        int[] counts = [.. groups.Select(group => group.Design.Strata.Length).Distinct()];
+        string strata = Invariant($"{(counts.Length > 1 ? "up to " : "")}{counts.Max()} strata");
         string start =
-            Invariant($"With {groups[0].Design.Strata.Length} strata{(groups.Length > 1 ? $" in each of {groups.Length} groups" : "")}, ")
+            Invariant($"With {strata}{(groups.Length > 1 ? $" in each of {groups.Length} groups" : "")}, ")
             + Invariant($"a sample of {n:N0} of the {result.Summary.Number("units"):N0} units gives a CV of ");
         Page page = Start($"Strata by {x}", result, start + (groups.Length > 1 ? "at most " : "")
             + Invariant($"{100 * groups.Max(group => group.Design.Cv):G3}%. ")

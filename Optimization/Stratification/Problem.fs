@@ -27,6 +27,12 @@ type internal Split = { Cuts: int array; Sizes: float array; Spreads: float arra
 type internal Design = { Split: Split; Sample: float array; Units: float; Variance: float }
 
 module internal Problem =
+    /// The magnitude of the frame's total. It is 0 if the values cancel.
+    let total (values: SortedValues) : float =
+        let zero, sum = values.CutAt 0.0, values.Sum(0, values.Count)
+        let magnitude = values.Sum(zero, values.Count) - values.Sum(0, zero)
+        if Guard.isZero sum magnitude then 0.0 else abs sum
+
     /// The first cut that leaves two units above this one, or the top.
     let private next (values: SortedValues) (cut: int) : int =
         min values.Count (if cut < values.Count && values.Units(cut, cut + 1) >= 2.0 then cut + 1 else cut + 2)
@@ -71,7 +77,7 @@ module internal Problem =
             Cuts = cuts
             Sizes = sizes
             Spreads = Array.init problem.Strata (fun h -> problem.Values.Spread(cuts[h], cuts[h + 1]))
-            Lower = sizes |> Array.mapi (fun h size -> if isTakenWhole problem h then size else 2.0)
+            Lower = sizes |> Array.mapi (fun h size -> if isTakenWhole problem h then size else min 2.0 size)
         }
 
     /// What a stratum costs at a price of variance. It is infinite if the stratum has fewer than two units.

@@ -35,8 +35,8 @@ type Stratification internal (problem: Problem, design: Design, bound: float opt
     let cuts, values = design.Split.Cuts, problem.Values
     let strata = design.Sample |> Array.mapi (fun h n -> FrameStratum(values, cuts[h], cuts[h + 1], int n)) |> ImmutableArray.CreateRange
     let lowers = Array.init (strata.Length - 1) (fun h -> strata[h + 1].Lower)
-    let total, countsUnits = abs (values.Sum(0, values.Count)), problem.Target.IsFewestUnits
-    let cv (variance: float) = sqrt variance / total
+    let total, countsUnits = Problem.total values, problem.Target.IsFewestUnits
+    let cv (variance: float) = if total > 0.0 then sqrt variance / total else nan
 
     let doubt =
         match bound with

@@ -58,25 +58,19 @@ internal sealed class StratifyJob() : Job(
         given.Forbid("needs --method cum-sqrt-f.", given.Get(Method) == StratifyMethod.CumulativeRootFrequency ? [] : [Classes]);
         FrameTable frame = new(run);
         List<GroupDesign> designs = [];
-        foreach ((string? group, double[] values) in frame.Groups)
+        foreach ((int index, (string? group, double[] values)) in frame.Groups.Index())
         {
             string place = frame.Place + (group is null ? "" : $", group {Phrases.Quote(group)}");
             try
             {
-                Frame units = new(values);
-                for (int count = range[0]; count <= range[^1]; count++)
-                {
-                    IProgress<double>? progress = run.Part(designs.Count, frame.Groups.Count * (range[^1] - range[0] + 1));
-                    designs.Add(new GroupDesign(group, Stratify(run, units, count, progress, place)));
-                }
-
+                Frame units = group is null ? new(values) : Frame.OfGroup(values);
+                List<Stratification> asked = OfEachCount(run, units, place, index, frame.Groups.Count);
+                designs.AddRange(asked.Select(design => new GroupDesign(group, design)));
                 if (run.Detail == Detail.Report)
                 {
-                    IEnumerable<Stratification> asked = designs[^(range[^1] - range[0] + 1)..].Select(design => design.Design);
-                    run.Figures.Add(
-                        new StrataFigure(group, values, designs[^1].Design, [.. range.Length > 1 || run.Figures.Count >= MostDrawn
-                        ? asked
-                        : Neighbours(run, units, range[0]).Concat(asked).OrderBy(design => design.Strata.Length)]));
+                    bool addsNeighbours = range.Length == 1 && run.Figures.Count < MostDrawn;
+                    List<Stratification> rivals = [.. asked, .. addsNeighbours ? Neighbours(run, units, asked[0].Strata.Length) : []];
+                    run.Figures.Add(new StrataFigure(group, values, asked[^1], [.. rivals.OrderBy(design => design.Strata.Length)]));
                 }
             }
             catch (DesignException error)
@@ -95,15 +89,41 @@ internal sealed class StratifyJob() : Job(
         return range.Length > 1 ? StratifyTable.OfCounts(given.Get(By), designs) : StratifyTable.OfStrata(given.Get(By), designs);
     }
 
+    /// <summary>One of so many groups' designs, for each number of strata that was asked for and that it can have.</summary>
+    private static List<Stratification> OfEachCount(JobRun run, Frame frame, string place, int group, int groups)
+    {
+        int[] range = run.Arguments.Get(StrataCount);
+        int counts = range[^1] - range[0] + 1;
+        List<Stratification> designs = [];
+        for (int k = 0; k < counts; k++)
+        {
+            int count = range[0] + k;
+            Stratification design = Stratify(run, frame, count, run.Part((group * counts) + k, groups * counts), place);
+            if (designs.Count == 0 || design.Strata.Length == count)
+            {
+                designs.Add(design);
+            }
+
+            // A group that cannot have this many strata cannot have more.
+            if (design.Strata.Length < count)
+            {
+                break;
+            }
+        }
+
+        return designs;
+    }
+
     /// <summary>The designs with a few strata fewer or more, where there are any.</summary>
     private static List<Stratification> Neighbours(JobRun run, Frame frame, int count)
     {
         List<Stratification> designs = [];
-        foreach (int other in Enumerable.Range(count - 2, 6).Where(other => other >= 1 && other != count))
+        foreach (int other in Enumerable.Range(count - 2, 6).Where(other => other is >= 1 and <= MostStrata && other != count))
         {
             try
             {
-                designs.Add(Stratify(run, frame, other, null, null));
+                Stratification design = Stratify(run, frame, other, null, null);
+                designs.AddRange(design.Strata.Length == other ? [design] : []);
             }
             catch (DesignException)
             {
