@@ -35,7 +35,7 @@ type ClusteredPopulation
     /// <summary>Checks the values.</summary>
     /// <param name="clusters">The number of clusters, at least 2.</param>
     /// <param name="clusterSize">The mean number of units in one, from 2 to 1e9.</param>
-    /// <param name="between">The variance of the clusters' means.</param>
+    /// <param name="between">The variance of the clusters' means, on the divisor of their number less 1.</param>
     /// <param name="within">The variance within a cluster, on the divisor of its size.</param>
     (clusters: int, clusterSize: float, between: float, within: float) =
     do

@@ -24,6 +24,16 @@ internal sealed class AllocateJob() : Job("allocate", "Share a sample among stra
             run.Warn("Without --sd all strata count as equally spread, so the allocation is proportional.");
         }
 
+        // With S = 0 a stratum adds no variance even if it has no sample, but an estimate then lacks its whole total.
+        bool IsLeftOut(int h) => allocation.SampleSizes[h] == 0 && table.Sizes[h] > 0
+            && table.Variables.Any(own => own.StandardDeviations[h] == 0);
+        string[] unseen = [.. Enumerable.Range(0, table.Sizes.Length).Where(IsLeftOut).Select(table.NameOf)];
+        if (unseen.Length > 0)
+        {
+            run.Warn($"These strata have no spread and get no sample: {Phrases.List(unseen)}. The errors take their means as known, "
+                + "but an estimate from the sample will leave them out. Give --min 1 or more.");
+        }
+
         if (!allocation.IsProven)
         {
             run.Warn(Invariant($"The allocation is not proven optimal. Another could be better by at most {100 * allocation.Gap:G2}%."));

@@ -23,7 +23,7 @@ internal static class AllocateOption
     public static readonly Option<string> Size = Option.Column("size", "The number of population units.").Required();
 
     public static readonly Option<string[]> Sd = Option.Names(
-        "sd", "COL[,COL]", "The standard deviation of the variable. Only multivariate takes several.");
+        "sd", "COL[,COL]", "The variable's standard deviation, on the divisor N - 1. Only multivariate takes several.");
 
     public static readonly Option<string[]> Mean = Option.Names("mean", "COL[,COL]", "The mean of each variable, which a CV needs.");
 

@@ -51,7 +51,7 @@ internal sealed class AllocateTable(Arguments given, StrataTable table, Allocati
         AddLevel("", h => own[h]);
         if (given.Find(VarianceRatio) is double ratio)
         {
-            Add($"composite_{error}", h => variable.StandardDeviations[h] * Math.Sqrt(ratio / (1 + (allocation.SampleSizes[h] * ratio))));
+            Add($"composite_{error}", h => variable.StandardDeviations[h] * Math.Sqrt(CompositeMse(h, ratio)));
         }
 
         Dictionary<string, Precision> groups = [];
@@ -65,6 +65,17 @@ internal sealed class AllocateTable(Arguments given, StrataTable table, Allocati
         Precision national = allocation.Expect(variable);
         AddLevel("national_", _ => national);
         return [Entry(null, national), .. groups.Select(group => Entry(group.Key, group.Value))];
+    }
+
+    /// <summary>
+    /// The best composite's MSE over S². It is 1/(1/v + 1/ω), where v = (1 − f)/n is the direct mean's variance. That is the formula in
+    /// the annex of Dehnel, Gołata and Klimanek (2004), with the sampled share f, which they take as 0.
+    /// </summary>
+    private double CompositeMse(int stratum, double ratio)
+    {
+        double n = allocation.SampleSizes[stratum];
+        double unsampled = 1 - (n / table.Sizes[stratum]);
+        return ratio * unsampled / (unsampled + (n * ratio));
     }
 
     private void Add(string name, Converter<int, double> ofStratum) =>

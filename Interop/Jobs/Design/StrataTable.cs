@@ -57,6 +57,9 @@ internal sealed class StrataTable
     /// <summary>One for each column of standard deviations.</summary>
     public StratumVariable[] Variables { get; }
 
+    /// <summary>A stratum's code, as a message quotes it.</summary>
+    public string NameOf(int stratum) => Phrases.Quote(string.Join(" / ", Codes.Select(code => code[list.RowOf(stratum)])));
+
     private static Levels DistinctCodes(Selection.Field[] codes, TableSource source)
     {
         TextColumn crossed = new Crossing().Cross([.. codes.Select(code => code.Complete("a stratum code").Text)], 0);

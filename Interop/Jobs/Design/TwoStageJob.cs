@@ -13,9 +13,11 @@ internal sealed class TwoStageJob() : Job(
     private static readonly Option<double> ClusterSize = Option.Number(
         "cluster-size", "The mean number of units in one.", "a number from 2 to 1e9", size => size is >= 2 and <= 1e9).Required();
 
-    private static readonly Option<double> Between = Option.Amount("between", "The variance of the clusters' means.").Required();
+    private static readonly Option<double> Between = Option.Amount(
+        "between", "The variance of the M clusters' means, on the divisor M - 1.").Required();
 
-    private static readonly Option<double> Within = Option.Amount("within", "The variance within a cluster.").Required();
+    private static readonly Option<double> Within = Option.Amount(
+        "within", "The variance within a cluster, on the divisor of its size.").Required();
 
     private static readonly Option<double> ClusterCost = Option.Amount("cluster-cost", "The cost of each sampled cluster.").Required();
 

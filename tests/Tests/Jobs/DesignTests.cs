@@ -54,6 +54,40 @@ public class DesignTests : CommandTests
         Assert.Equal(strata.Numbers("size"), strata.Texts("type").Zip(strata.Texts("stratum")).Select(pair => (double)counts[pair]));
     }
 
+    [Theory]
+    [InlineData("7", "--cv 0.01", 1, 1, "a census, in 1 stratum")]
+    [InlineData("1 20 300", "--cv 0.01 --take-all", 1, 3, "a census, in 1 stratum")]
+    [InlineData("100 101 102 103 104", "--cv 0.01", 1, 2, "a sample of 2 of its 5 units")]
+    [InlineData("1 1 1 1 90 90 90", "--cv 0.01", 2, 4, "a sample of 4 of its 7 units, in 2 strata")]
+    [InlineData("1 2 3 4 5 6 7", "--n 8", 3, 7, "fewer than 8 units, so it gets a census")]
+    [InlineData("1 2 3 4 9 9 9 9 9 9", "--n 6 --take-all", 2, 8, "does not fit into a sample of 6")]
+    [InlineData("0 0 0 0 0 0", "--cv 0.01", 1, 2, "total is zero")]
+    [InlineData("-5 -3 -1 0 1 3 5", "--cv 0.01 --method simplex", 3, 7, "total is zero")]
+    public void ASmallGroupGetsTheBestDesignThatItCanHave(string values, string goal, int strata, int n, string words)
+    {
+        var large = string.Concat(Enumerable.Range(1, 60).Select(k => $"large,{k * k}\n"));
+        Space.Write("large.csv", $"group,x\n{large}");
+        Space.Write("frame.csv", $"group,x\n{large}{string.Concat(values.Split(' ').Select(value => $"small,{value}\n"))}");
+        var options = $"--x x --by group --strata-count 3 {goal}";
+        var outcome = Space.Run($"stratify ~/frame.csv {options} --assign ~/assigned.csv --report ~/report.html --summary ~/summary.json");
+        var small = outcome.Table.Where("group", "small");
+        Assert.Equal((strata, n), (small.Rows.Length, (int)small.Numbers("n").Sum()));
+        Assert.Contains(outcome.Errors.Split('\n'), line => line.Contains("group 'small'") && line.Contains(words));
+        Assert.Equal(Space.Run($"stratify ~/large.csv {options}").Table.Rows, outcome.Table.Where("group", "large").Rows);
+
+        Space.Write("plan.csv", outcome.Output);
+        var drawn = Space.Run("sample ~/assigned.csv --design stratified --allocation ~/plan.csv").Table.Where("group", "small");
+        Near.Relative(values.Split(' ').Length, drawn.Numbers("weight").Sum(), 1e-12);
+    }
+
+    [Fact]
+    public void ARangeStopsAtTheMostStrataThatAGroupCanHave()
+    {
+        Space.Write("frame.csv", $"group,x\n{string.Concat(Enumerable.Range(1, 30).Select(k => $"{(k > 6 ? "a" : "b")},{k * k}\n"))}");
+        var table = Space.Run("stratify ~/frame.csv --x x --by group --strata-count 2..5 --cv 0.05").Table;
+        Assert.Equal([2, 3, 4, 5, 2, 3], table.Numbers("strata_count"));
+    }
+
     [Fact]
     public void AFrameOfOneColumnHidesNoMissingSize()
     {
@@ -83,7 +117,7 @@ public class DesignTests : CommandTests
     [InlineData("1 2 3 4", "--strata-count 1..2 --n 4 --assign ~/a.csv", "not a range")]
     [InlineData("1 2 3 4", "--strata-count 2 --n 4 --assign ~/frame.csv", "also an input")]
     [InlineData("1 2 3 4", "--strata-count 2 --n 4 --classes 9", "cum-sqrt-f")]
-    [InlineData("1 1 3 4", "--strata-count 1 --n 2 --by x", "group '3'")]
+    [InlineData("1 1 3 4", "--strata-count 2 --n 3 --by x", "group '1'", "at least 4")]
     public void AnImpossibleStratificationIsRefused(string values, string options, params string[] words)
     {
         Space.Write("frame.csv", $"x\n{values.Replace(' ', '\n')}\n");
@@ -142,6 +176,32 @@ public class DesignTests : CommandTests
         Near.Absolute(errors, table.Numbers("se:mean2"), 1e-12);
         var variance = errors.Zip(size, (se, units) => Math.Pow(se * units, 2)).Sum();
         Near.Relative(Math.Sqrt(variance) / 490, table.Numbers("national_se:mean2")[0], 1e-12);
+    }
+
+    /// <summary>Areas' means have the variance ω about a known one, and the composite shrinks the mean of each possible sample.</summary>
+    [Theory]
+    [InlineData(2)]
+    [InlineData(5)]
+    [InlineData(6)]
+    public void TheCompositesErrorIsThatOfAllPossibleSamples(int n)
+    {
+        const double Ratio = 0.25;
+        double[] units = [-4, -3, -1, 0, 2, 6];
+        var variance = units.Sum(x => x * x) / (units.Length - 1);
+        var direct = Optimization.BruteForce.Samples(units, n).Average(sample => Math.Pow(sample.Average(), 2));
+        var least = Enumerable.Range(0, 10_001).Select(k => k / 1e4).Min(w => (w * w * direct) + ((1 - w) * (1 - w) * Ratio * variance));
+        Space.Write("strata.csv", $"code,size,sd\na,6,{Sheet.Text(Math.Sqrt(variance))}\n");
+        var table = Space.Run($"{Allocate} --sd sd --rule area-composite --variance-ratio 0.25 --n {n}").Table;
+        Near.Absolute([Math.Sqrt(direct)], table.Numbers("se"), 1e-12);
+        Near.Absolute([Math.Sqrt(least)], table.Numbers("composite_se"), 1e-7);
+    }
+
+    [Fact]
+    public void AStratumThatIsLeftOutIsNamed()
+    {
+        const string Command = $"{Allocate} --rule neyman --sd sd --n 40";
+        Assert.Contains("get no sample: '04'", Space.Run($"{Command} --min 0").Errors);
+        Assert.Equal("", Space.Run(Command).Errors);
     }
 
     [Fact]

@@ -65,6 +65,24 @@ public class StratifyTests
         }
     }
 
+    [Fact]
+    public void AGroupThatIsTooSmallGetsTheLeastSampleOfAnyFewerStrata()
+    {
+        for (int seed = 0; seed < Seeds / 3; seed++)
+        {
+            var random = new Random(seed);
+            var (units, takeAll, cv) = (SmallFrame(random)[^random.Next(2, 7)..], seed % 2 == 0, 0.3 * random.NextDouble());
+            var least = Enumerable.Range(1, 3)
+                .Select(strata => BruteForce.LeastVariances(units, strata, takeAll))
+                .Select(variances => Array.FindIndex(variances, variance => Math.Sqrt(variance) <= cv * Math.Abs(units.Sum())));
+            var design = Frame.OfGroup(units)
+                .Stratify(4, Goal.Cv(cv), new() { TakeAll = takeAll }, null, TestContext.Current.CancellationToken);
+            Assert.Equal(least.Where(n => n >= 0).Min(), design.SampleSize);
+            Assert.InRange(CheckedCv(units, design, takeAll), 0, cv);
+            Assert.Contains("too few", Assert.Single(design.Warnings));
+        }
+    }
+
     /// <summary>These frames have more cuts than the first cells, so the proof goes through ranges.</summary>
     [Theory]
     [InlineData(1, true)]

@@ -16,6 +16,22 @@ public class TwoStageTests
     }
 
     [Fact]
+    public void TheVarianceIsThatOfAllPossibleSamples()
+    {
+        double[][] clusters = [[1, 2, 6], [4, 9, 5], [0, 3, 3], [8, 7, 12]];
+        var mean = clusters.Average(units => units.Average());
+        var between = clusters.Sum(units => Math.Pow(units.Average() - mean, 2)) / (clusters.Length - 1);
+        var within = clusters.Average(units => units.Average(x => Math.Pow(x - units.Average(), 2)));
+        var design = new ClusteredPopulation(4, 3, between, within).Plan(10, 1, 24).Best;
+        Assert.Equal((2, 2), (design.Clusters, design.UnitsPerCluster));
+        var errors = from pair in BruteForce.Samples(clusters, 2)
+                     from one in BruteForce.Samples(pair[0], 2)
+                     from other in BruteForce.Samples(pair[1], 2)
+                     select one.Concat(other).Average() - mean;
+        Near.Relative(errors.Average(error => error * error), design.Variance, 1e-12);
+    }
+
+    [Fact]
     public void TheBestDesignBeatsEveryOtherWithinTheBudget()
     {
         var random = new Random(1);
