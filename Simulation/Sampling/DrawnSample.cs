@@ -23,15 +23,18 @@ public sealed class DrawnSample
 
     internal double[] UnitWeights { get; }
 
-    /// <summary>Each unit's index among the plan's pools.</summary>
+    /// <summary>Each unit's index among the plan's pools. Where a first phase joins pools, it is that of the first.</summary>
     internal int[] Strata { get; }
 
-    /// <summary>Each unit's index among its pool's PSUs.</summary>
+    /// <summary>Each unit's index among its pool's PSUs. After a first phase, that of its PSU's first unit in the sample.</summary>
     internal int[] Psus { get; }
 
     internal double[] PopulationPsus { get; }
 
     internal bool IsClustered { get; set; }
+
+    /// <summary>The value in <see cref="Strata"/> of a pool's units.</summary>
+    internal Func<int, int> StratumOfPool { get; set; } = pool => pool;
 
     private SinglePsuRule SinglePsu { get; }
 

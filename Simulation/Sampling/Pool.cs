@@ -28,6 +28,8 @@ internal sealed record Pool(int Stratum, int[] Psus, int Count)
         ? Psus.Length
         : Count * (Count / Enumerable.Range(0, Psus.Length).Sum(psu => Chances[psu] * UnitChance(psu)));
 
+    public IEnumerable<int> Units => Clusters?.SelectMany(units => units) ?? Psus;
+
     public int TakenFrom(int psu) => Math.Min(PerCluster, Clusters?[psu].Length ?? 1);
 
     public double UnitChance(int psu) => Clusters is not null ? Chances![psu] * TakenFrom(psu) / Clusters[psu].Length

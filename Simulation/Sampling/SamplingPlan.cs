@@ -84,6 +84,26 @@ public sealed class SamplingPlan
         return chances;
     }
 
+    /// <summary>
+    /// The variance that one correction 1 − f for each pool gives, over the true Σ(1 − π)/π, for answers that are equally spread
+    /// whatever their chances π. It is below 1 if the chances differ, since the units with the least count most.
+    /// </summary>
+    internal double CorrectedShareOfVariance()
+    {
+        (double corrected, double actual) = (0, 0);
+        foreach (Pool pool in Pools)
+        {
+            for (int psu = 0; psu < pool.Psus.Length; psu++)
+            {
+                double weights = (pool.Clusters?[psu].Length ?? 1) * pool.Weight(psu);
+                corrected += weights * (1 - (pool.Count / pool.PopulationPsus));
+                actual += weights * (1 - pool.UnitChance(psu));
+            }
+        }
+
+        return actual > 0 ? corrected / actual : 1;
+    }
+
     /// <summary>The sample of one run of a study with this seed. Runs count from 1.</summary>
     public DrawnSample Draw(long seed = 1, int run = 1)
     {

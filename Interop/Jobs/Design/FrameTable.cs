@@ -25,6 +25,7 @@ internal sealed class FrameTable
         Selection.Field? by = selection.Text(given, By);
         copies = given.Has(Assign) ? [.. source.ColumnNames.Select((_, k) => selection.Add(k, asText: true, asTyped: true))] : [];
         selection.ReadAll(run);
+        FirstPhaseColumns.WarnOfWeights(run, source, "The strata, their sizes and the CV are those of its rows alone.");
         x.Complete("a size").Check(value => Math.Abs(value) <= 1e60, "A size may be at most 1e60.");
         if (Array.FindIndex(x.Numbers, value => value < 0) is int row and >= 0)
         {

@@ -8,7 +8,7 @@ internal sealed class AllocationFile
     private readonly TableSource source;
     private readonly Selection.Field[] keys;
     private readonly Selection.Field n;
-    private readonly Selection.Field? size, lower, upper;
+    private readonly Selection.Field? size, lower, upper, takeAll;
     private readonly Levels codes;
 
     public AllocationFile(JobRun run, string path)
@@ -18,6 +18,7 @@ internal sealed class AllocationFile
         Selection.Field? Numbers(string name) => source.Has(name) ? selection.Add(source.Find(name, Allocation), asText: false) : null;
         n = selection.Add(source.Find("n", Allocation), asText: false);
         (size, lower, upper) = (Numbers("size"), Numbers("lower"), Numbers("upper"));
+        takeAll = source.Has("take_all") ? selection.Add(source.Find("take_all", Allocation), asText: true) : null;
         string[] own = [.. source.ColumnNames.Take(new[] { n, size, lower }.Min(field => field?.Index ?? n.Index))];
         KeyNames = run.Arguments.Get(Strata) ?? own;
         keys = [.. (KeyNames.All(source.Has) ? KeyNames : own).Select(name => selection.Add(source.Find(name, Allocation), asText: true))];
@@ -43,15 +44,36 @@ internal sealed class AllocationFile
     public bool HasBounds => lower is not null && upper is not null;
 
     /// <summary>The last part of each unit's stratum, given the other parts and its size measure.</summary>
-    public TextColumn Assign(TextColumn[] groups, Selection.Field x)
+    /// <remarks>A value that no stratum holds goes to the one below it, or else to the lowest, as in the library.</remarks>
+    public TextColumn Assign(TextColumn[] groups, Selection.Field x, Action<string> warn)
     {
         static string Key(IEnumerable<TextColumn> parts, int row) => string.Join(Crossing.Separator, parts.Select(part => part[row]));
-        ILookup<string, int> rows = Enumerable.Range(0, codes.Count).ToLookup(row => Key(keys[..^1].Select(key => key.Text), row));
-        return TextColumn.Of(KeyNames[^1], x.Numbers.Select((value, unit) => keys[^1].Text[
-            rows[Key(groups, unit)]
-                .FirstOrDefault(row => lower!.Numbers[row] <= value && value <= upper!.Numbers[row], -1) is int own and >= 0
-                ? own
-                : throw x.Fault(unit, $"No stratum of {source.Name} holds this value. Stratify this very frame.")]));
+        (double[] lowers, double[] uppers) = (lower!.Complete("a bound").Numbers, upper!.Complete("a bound").Numbers);
+        ILookup<string, int> rows = Enumerable.Range(0, codes.Count).OrderBy(row => lowers[row])
+            .ToLookup(row => Key(keys[..^1].Select(key => key.Text), row));
+        (int[] found, int strays) = (new int[x.Numbers.Length], 0);
+        foreach ((int unit, double value) in x.Numbers.Index())
+        {
+            IEnumerable<int> own = rows[Key(groups, unit)];
+            int row = own.FirstOrDefault(row => lowers[row] <= value && value <= uppers[row], -1);
+            if (row < 0)
+            {
+                row = own.Any()
+                    ? own.LastOrDefault(row => lowers[row] <= value, own.First())
+                    : throw x.Fault(unit, $"{source.Name} has no strata for this unit's group. Stratify this very frame.");
+                strays++;
+            }
+
+            found[unit] = row;
+        }
+
+        if (strays > 0)
+        {
+            warn($"{x.Place}: the bounds in {source.Name} leave out {Phrases.Count(strays, "unit")}. Each joins the stratum below it, "
+                + "or else the lowest. The planned CV may not hold: stratify this very frame to be sure.");
+        }
+
+        return TextColumn.Of(KeyNames[^1], found.Select(row => keys[^1].Text[row]));
     }
 
     /// <summary>The sample size of each of the frame's strata.</summary>
@@ -66,9 +88,10 @@ internal sealed class AllocationFile
 
         int[] sizes = new int[codes.Count];
         Array.ForEach(strata.OfUnit, h => sizes[rows[h]]++);
+        int[] counts = [.. sizes.Select((units, row) => IsTakenWhole(row) ? units : (int)n.Numbers[row])];
         for (int row = 0; row < sizes.Length; row++)
         {
-            if (n.Numbers[row] > sizes[row])
+            if (counts[row] > sizes[row])
             {
                 throw n.Fault(row, $"The frame has only {Phrases.Count(sizes[row], "unit")} in this stratum.");
             }
@@ -82,8 +105,21 @@ internal sealed class AllocationFile
             }
         }
 
-        Doubt(row => size is not null && size.Numbers[row] != sizes[row], size, "the frame has another size, which the weights follow.");
-        Doubt(row => n.Numbers[row] == 0 && sizes[row] > 0, n, "the stratum's units have no chance, so national estimates leave them out.");
-        return n.Numbers.Sum() > 0 ? Array.ConvertAll(rows, row => (int)n.Numbers[row]) : throw n.Fault(0, "No stratum has a sample.");
+        Doubt(row => counts[row] != n.Numbers[row], n, Invariant(
+            $"a take-all stratum has another size in the frame, and is still taken whole, so the sample has {counts.Sum()} units in all."));
+        Doubt(
+            row => size is not null && size.Numbers[row] != sizes[row] && !IsTakenWhole(row),
+            size,
+            "the frame has another size, which the weights follow.");
+        Doubt(row => counts[row] == 0 && sizes[row] > 0, n, "the stratum's units have no chance, so national estimates leave them out.");
+        return counts.Sum() > 0 ? Array.ConvertAll(rows, row => counts[row]) : throw n.Fault(0, "No stratum has a sample.");
+    }
+
+    /// <summary>Whether the table plans a census of the stratum, by those of the columns size and take_all that it has.</summary>
+    private bool IsTakenWhole(int row)
+    {
+        bool? bySize = size is null ? null : n.Numbers[row] == size.Numbers[row];
+        bool? byWord = takeAll?.Text[row] is string word ? word.Trim().ToLowerInvariant() is "true" or "yes" or "1" : null;
+        return n.Numbers[row] > 0 && (bySize ?? byWord) == true && byWord != false;
     }
 }

@@ -38,6 +38,7 @@ internal sealed class SampleFrame
     public List<Scenario> Scenarios()
     {
         x?.Complete("a size").Check(value => Math.Abs(value) <= 1e60, "A size may be at most 1e60.");
+        double[]? measure = given.Get(SharesByX) ? x!.Check(size => size >= 0, "A share needs sizes of 0 or more.").Numbers : null;
         List<Scenario> scenarios = [];
         foreach (DesignKind kind in given.Get(Design))
         {
@@ -47,7 +48,7 @@ internal sealed class SampleFrame
                 string name = sources.Length > 1 ? $"{NameOf(kind)} {Path.GetFileNameWithoutExtension(path)}" : NameOf(kind);
                 scenarios.AddRange(kind == DesignKind.TwoStage
                     ? given.Get(Clusters).SelectMany(count => given.Get(N).Select(n => TwoStage(strata, count, n)))
-                    : (file is null ? given.Get(N).Select(n => Shares(strata.OfUnit, n, N)) : [file.Counts(strata, run.Warn)])
+                    : (file is null ? given.Get(N).Select(n => Shares(strata.OfUnit, n, N, measure)) : [file.Counts(strata, run.Warn)])
                         .Select(counts => new Scenario(name, counts.Sum(), PlanOf(kind, strata.OfUnit, counts), strata)));
             }
         }
@@ -55,19 +56,38 @@ internal sealed class SampleFrame
         return scenarios;
     }
 
-    /// <summary>Proportional shares, with two in each stratum that has them.</summary>
+    /// <summary>Proportional shares, with two in each stratum that has them, and no more than it has.</summary>
     /// <param name="strata">The stratum of each unit or cluster that can be drawn.</param>
     /// <param name="count">How many are drawn.</param>
     /// <param name="option">The option that says so.</param>
-    private static int[] Shares(int[] strata, int count, Option option)
+    /// <param name="measure">What each counts for. Without it all count alike.</param>
+    private static int[] Shares(int[] strata, int count, Option option, double[]? measure = null)
     {
-        int[] sizes = new int[strata.Max() + 1];
-        Array.ForEach(strata, h => sizes[h]++);
-        int least = sizes.Sum(size => Math.Min(2, size));
-        return count > strata.Length ? throw new InputException(Invariant($"{option} may be at most {strata.Length} for this frame."))
-            : sizes.Length == 1 ? [count]
-            : count < least ? throw new InputException(Invariant($"{option} must be at least {least}, to draw two in each stratum."))
-            : [.. AllocationRule.Proportional.Allocate(new([.. sizes.Select(size => (double)size)]), Goal.SampleSize(count)).SampleSizes];
+        double[] sizes = new double[strata.Max() + 1], totals = new double[sizes.Length];
+        for (int k = 0; k < strata.Length; k++)
+        {
+            sizes[strata[k]]++;
+            totals[strata[k]] += measure?[k] ?? 1;
+        }
+
+        if (count > strata.Length)
+        {
+            throw new InputException(Invariant($"{option} may be at most {strata.Length} for this frame."));
+        }
+
+        if (sizes.Length == 1)
+        {
+            return [count];
+        }
+
+        if (sizes.Sum(size => Math.Min(2, size)) is double least && count < least)
+        {
+            throw new InputException(Invariant($"{option} must be at least {least}, to draw two in each stratum."));
+        }
+
+        // Neyman's shares follow N·S, which is the stratum's total when its mean stands for S.
+        StratumVariable means = new([.. totals.Zip(sizes, (total, size) => Math.Min(1e60, total / size))]);
+        return [.. AllocationRule.Neyman.Allocate(new(sizes), Goal.SampleSize(count), means).SampleSizes];
     }
 
     /// <summary>Null for a stratum that the frame lacks, and that its size measure will give.</summary>
@@ -85,7 +105,7 @@ internal sealed class SampleFrame
         }
 
         TextColumn[] parts = [.. fields.OfType<Selection.Field>().Select(field => field.Complete("a stratum").Text)];
-        TextColumn codes = new Crossing().Cross(fields[^1] is null ? [.. parts, file!.Assign(parts, x!)] : parts, 0);
+        TextColumn codes = new Crossing().Cross(fields[^1] is null ? [.. parts, file!.Assign(parts, x!, run.Warn)] : parts, 0);
         Labels.WarnOfLookalikes(codes.Levels, $"{selection.Source.Name}, strata", run.Warn);
         return new(codes.Recode(codes.Levels.Ranks()), [.. codes.Levels.Sorted().Select(code => codes.Levels[code])]);
     }

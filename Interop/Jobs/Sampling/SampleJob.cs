@@ -4,7 +4,8 @@ using static SaeFast.Jobs.SampleOption;
 namespace SaeFast.Jobs;
 
 /// <summary>The sample command: the drawn rows as they were typed, with the design's columns that estimate takes.</summary>
-internal sealed class SampleJob() : Job("sample", "Draw a probability sample from a frame.", [FrameFile, .. SampleOption.All, RunNumber])
+internal sealed class SampleJob() : Job(
+    "sample", "Draw a probability sample from a frame.", [FrameFile, .. SampleOption.All, RunNumber, .. FirstPhaseColumns.Options])
 {
     private static readonly Option<string> FrameFile = Option.Operand("frame", "The units to draw from, one in each row.");
 
@@ -21,32 +22,60 @@ internal sealed class SampleJob() : Job("sample", "Draw a probability sample fro
         SampleFrame frame = new(run, selection);
         Selection.Field[] copies = [.. selection.Source.ColumnNames.Select((_, k) => selection.Add(k, asText: true, asTyped: true))];
         Selection.Field? cluster = selection.Text(given, Cluster);
+        FirstPhaseColumns earlier = new(run, selection);
         selection.ReadAll(run);
         Scenario scenario = frame.Scenarios()[0];
-        (DrawnSample sample, Pool[] pools) = (scenario.Plan.Draw(given.Get(Seed), given.Get(RunNumber)), scenario.Plan.Pools);
-        string[] labels = Array.ConvertAll(pools, pool => scenario.Strata.Labels[pool.Stratum].Replace($"{Crossing.Separator}", " / ")
-            + (!pool.IsCertain ? "" : cluster is null ? " certain" : $" certain {cluster.Text[pool.Psus[0]]}"));
-        if (labels.Where((_, h) => pools[h] is { Count: 1, PopulationPsus: > 1 }).Select(Phrases.Quote).ToArray() is [_, ..] single)
+        FirstPhase? phase = earlier.Read();
+        (long seed, int number) = (given.Get(Seed), given.Get(RunNumber));
+        DrawnSample sample = phase?.Draw(scenario.Plan, seed, number) ?? scenario.Plan.Draw(seed, number);
+        string[] labels = StratumLabels(scenario, sample, cluster);
+        WarnOfSinglePsus(run, sample, labels);
+        if (phase is null && scenario.Plan.CorrectedShareOfVariance() is double share and < 0.9)
         {
-            run.Warn($"These strata have one PSU, so estimate will need --single-psu: {Phrases.List(single)}.");
+            run.Warn(Invariant($"The chances are so high and unequal that the column fpc makes variances about {100 * (1 - share):F0}% ")
+                + "too small, unless the answer's spread grows with the chance. For a mean or a share, leave --fpc out of estimate.");
         }
 
+        // A PSU goes by the name of its cluster, or else by the frame's row of its first unit.
+        string? PsuLabel(int k) => phase is not null ? Invariant($"{sample.Rows[sample.Psus[k]] + 1}")
+            : scenario.Plan.Pools[sample.Strata[k]].Clusters is null ? Invariant($"{sample.Rows[k] + 1}")
+            : cluster!.Text[sample.Rows[k]];
         int[] order = [.. Enumerable.Range(0, sample.Rows.Length).OrderBy(k => sample.Rows[k])];
         Column[] added =
         [
             new NumberColumn("weight", Array.ConvertAll(order, k => sample.UnitWeights[k])),
             TextColumn.Of("stratum", order.Select(k => labels[sample.Strata[k]])),
-            TextColumn.Of("cluster", order.Select(
-                k => pools[sample.Strata[k]].Clusters is null ? Invariant($"{sample.Rows[k] + 1}") : cluster!.Text[sample.Rows[k]])),
+            TextColumn.Of("cluster", order.Select(PsuLabel)),
             new NumberColumn("fpc", Array.ConvertAll(order, k => sample.PopulationPsus[k])),
         ];
         summary["units"] = selection.RowCount;
         summary["n"] = order.Length;
-        summary["strata"] = pools.Length;
+        summary["strata"] = sample.Strata.Distinct().Count();
         summary["certain"] = sample.UnitWeights.AsSpan().Count(1.0);
         IEnumerable<TextColumn> drawn =
             copies.Select(copy => copy.Text with { Codes = Array.ConvertAll(order, k => copy.Text.Codes[sample.Rows[k]]) });
         return new Table([.. drawn.Select(column => Kept(column, added, selection.Source, run)).OfType<Column>(), .. added]);
+    }
+
+    /// <summary>The name of each stratum of the sample. One that joins several pools is named after the first.</summary>
+    private static string[] StratumLabels(Scenario scenario, DrawnSample sample, Selection.Field? cluster)
+    {
+        string NameOf(Pool pool) => scenario.Strata.Labels[pool.Stratum].Replace($"{Crossing.Separator}", " / ")
+            + (!pool.IsCertain ? "" : cluster is null ? " certain" : $" certain {cluster.Text[pool.Psus[0]]}");
+        ILookup<int, string> names = scenario.Plan.Pools.Index().ToLookup(own => sample.StratumOfPool(own.Index), own => NameOf(own.Item));
+        return [.. scenario.Plan.Pools.Select((_, h) => Phrases.List([.. names[h]], 1))];
+    }
+
+    private static void WarnOfSinglePsus(JobRun run, DrawnSample sample, string[] labels)
+    {
+        string[] single = [.. Enumerable.Range(0, sample.Rows.Length)
+            .GroupBy(k => sample.Strata[k])
+            .Where(units => sample.PopulationPsus[units.First()] > 1 && units.All(k => sample.Psus[k] == sample.Psus[units.First()]))
+            .Select(units => Phrases.Quote(labels[units.Key]))];
+        if (single.Length > 0)
+        {
+            run.Warn($"These strata have one PSU, so estimate will need --single-psu: {Phrases.List(single)}.");
+        }
     }
 
     /// <summary>A column that has the name of an added one is renamed, or left out if it holds the same.</summary>

@@ -35,7 +35,11 @@ internal static class SampleOption
     public static readonly Option<string> X = Option.Column(
         "x", "The frame's size measure: that of pps, the order of systematic, or the one that stratify cut.");
 
-    public static readonly Option[] All = [Design, N, Allocation, Clusters, Strata, Cluster, X];
+    public static readonly Option<bool> SharesByX = Option.Choice<bool>(
+        "share-by", "What the strata's shares of --n follow: their numbers of rows, or their totals of --x.", ("rows", false), ("x", true))
+        .Or("rows");
+
+    public static readonly Option[] All = [Design, N, Allocation, Clusters, Strata, Cluster, X, SharesByX];
 
     public static string NameOf(DesignKind kind) => DesignNames[(int)kind];
 
@@ -52,7 +56,14 @@ internal static class SampleOption
         Require(DesignKind.TwoStage, Cluster, Clusters, N);
         given.Forbid("needs --design two-stage.", kinds.Contains(DesignKind.TwoStage) ? [] : [Cluster, Clusters]);
         given.Forbid("does not apply to --design srs. Give --design stratified.", kinds is [DesignKind.Srs] ? [Strata] : []);
-        bool usesX = kinds.Any(kind => kind is DesignKind.Pps or DesignKind.Systematic) || given.Has(Allocation);
-        given.Forbid("is for --design pps or systematic, or for an allocation from stratify.", usesX ? [] : [X]);
+        given.Forbid($"shares {N} among {Strata}, and needs both.", given.Has(N) && given.Has(Strata) ? [] : [SharesByX]);
+        if (given.Get(SharesByX))
+        {
+            given.RequireOne($"{SharesByX} x", X);
+            given.Forbid("x does not apply to --design two-stage.", kinds.Contains(DesignKind.TwoStage) ? [SharesByX] : []);
+        }
+
+        bool usesX = kinds.Any(kind => kind is DesignKind.Pps or DesignKind.Systematic) || given.Has(Allocation) || given.Get(SharesByX);
+        given.Forbid("is for --design pps or systematic, for --share-by x, or for an allocation from stratify.", usesX ? [] : [X]);
     }
 }

@@ -22,6 +22,7 @@ internal sealed class SimulateJob()
         _ = new AreaColumns(selection, SpaceTimeOption.Keys(given));
         SampleFrame frame = new(run, selection);
         selection.ReadAll(run);
+        FirstPhaseColumns.WarnOfWeights(run, selection.Source, "The true values are those of its rows, without weights.");
         List<Scenario> scenarios = frame.Scenarios();
         if ((long)scenarios.Count * variants.Sum(variant => variant.Count) * variants[0].Areas.Count > MostCells)
         {

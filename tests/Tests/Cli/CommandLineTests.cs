@@ -80,6 +80,39 @@ public class CommandLineTests : CommandTests
     }
 
     [Fact]
+    public void AFullDiskUnderTheMessagesChangesNothing()
+    {
+        string[] warns = ["sample", Space.PathOf("sample.csv"), "--design", "srs", "--n", "5"];
+        using MemoryStream output = new(), full = new FullDisk();
+        using Terminal terminal = new(output, full, false, true);
+        Assert.Equal(0, new CommandLine(terminal, CancellationToken.None).Run(warns));
+        Assert.Equal(2, new CommandLine(terminal, CancellationToken.None).Run(warns[..^2]));
+        using (var bar = new ProgressBar(terminal.Error, TimeSpan.Zero))
+        {
+            bar.Report(0.5);
+        }
+
+        var usual = Space.Run("sample ~/sample.csv --design srs --n 5");
+        Assert.Contains("warning", usual.Errors);
+        Assert.Equal(usual.Output, System.Text.Encoding.UTF8.GetString(output.ToArray()));
+    }
+
+    [Theory]
+    [InlineData("--help")]
+    [InlineData("--version")]
+    [InlineData("methods")]
+    public void AFullDiskUnderTheResultIsAnError(string command)
+    {
+        using MemoryStream full = new FullDisk(), errors = new();
+        using (Terminal terminal = new(full, errors, false, false))
+        {
+            Assert.Equal(1, new CommandLine(terminal, CancellationToken.None).Run([command]));
+        }
+
+        Assert.Equal("error: No space left on device\n"u8.ToArray(), errors.ToArray());
+    }
+
+    [Fact]
     public void TheDemoRunsTheCommandThatItPrints()
     {
         var demo = Space.Run("demo ~/demo");
@@ -97,5 +130,10 @@ public class CommandLineTests : CommandTests
         Assert.Contains("--single-psu", Space.Run("estimate --help").Output);
         Space.Run("estimat").Refuses("Did you mean 'estimate'");
         Space.Run("estimate").Refuses("needs --area");
+    }
+
+    private sealed class FullDisk : MemoryStream
+    {
+        public override void Write(byte[] buffer, int offset, int count) => throw new IOException("No space left on device");
     }
 }

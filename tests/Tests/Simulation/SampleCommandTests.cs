@@ -32,6 +32,7 @@ public class SampleCommandTests : CommandTests
     [InlineData("stratified --strata type,band --n 300")]
     [InlineData("systematic --x meals --n 300")]
     [InlineData("pps --x score --strata type --n 4000")]
+    [InlineData("pps --x score --strata band --n 300 --share-by x")]
     [InlineData("two-stage --cluster district --clusters 60 --n 300")]
     public void EstimateOnASampleGivesThatRunOfAStudy(string design)
     {
@@ -63,6 +64,101 @@ public class SampleCommandTests : CommandTests
             Assert.Equal(3, own.Value));
     }
 
+    [Theory]
+    [InlineData("stratify ~/old.csv --x x --cv 0.02 --strata-count 3 --take-all", 1)]
+    [InlineData("stratify ~/old.csv --x x --cv 0.02 --strata-count 3 --take-all", -1)]
+    [InlineData("allocate ~/first.csv --stratum stratum --size size --sd sd --mean mean --rule neyman --cv 0.005", 1)]
+    public void ATakeAllStratumStaysWholeWhenTheFrameChanges(string design, int change)
+    {
+        double[] old = [.. new Random(1).LogNormals(400, 100, 1.5).Order()];
+        double[] now = change > 0 ? [.. old, old[^1] - 1, 2 * old[^1], old[0] / 2] : old[..^1];
+        Space.Write("old.csv", $"x\n{string.Join('\n', old.Select(Sheet.Text))}\n");
+        var strata = Space.Run("stratify ~/old.csv --x x --cv 0.02 --strata-count 3 --take-all").Table;
+        Space.Write("first.csv", strata);
+        var plan = Space.Run(design).Table;
+        Space.Write("plan.csv", plan);
+
+        // The table from allocate has no bounds, so the frame names the strata.
+        var (lowers, hasBounds) = (strata.Numbers("lower"), plan.Names.Contains("lower"));
+        string Row(double x) => hasBounds ? Sheet.Text(x) : $"{Sheet.Text(x)},{Math.Max(1, lowers.Count(lower => lower <= x))}";
+        Space.Write("now.csv", $"{(hasBounds ? "x" : "x,stratum")}\n{string.Join('\n', now.Select(Row))}\n");
+        var drawn = Space.Run("sample ~/now.csv --design stratified --allocation ~/plan.csv --x x");
+        var top = drawn.Table.Where("stratum", "3");
+        Assert.Equal(now.Where(x => x >= lowers[^1]), top.Numbers("x"));
+        Assert.All(top.Numbers("weight"), weight => Assert.Equal(1, weight));
+        Near.Relative(now.Length, drawn.Table.Numbers("weight").Sum(), 1e-12);
+        Assert.Contains($"still taken whole, so the sample has {drawn.Table.Rows.Length} units", drawn.Errors);
+        Assert.Equal(hasBounds && change > 0, drawn.Errors.Contains("leave out 2 units"));
+    }
+
+    [Theory]
+    [InlineData("type,size,n\nE,9,5\nH,700,700\nM,9,2\n", 755)]
+    [InlineData("type,n,take_all\nE,5,false\nH,700,TRUE\nM,2,false\n", 755)]
+    [InlineData("type,size,n,take_all\nE,9,5,false\nH,700,700,false\nM,9,2,false\n", 700)]
+    [InlineData("type,size,n,take_all\nE,9,5,false\nH,700,600,true\nM,9,2,false\n", 600)]
+    [InlineData("type,n\nE,5\nH,700\nM,2\n", 700)]
+    public void AnAllocationSaysWhichStrataAreWhole(string allocation, int expected)
+    {
+        Space.Write("n.csv", allocation);
+        Assert.Equal(expected, Space.Run($"{Sample} stratified --allocation ~/n.csv").Table.Where("type", "H").Rows.Length);
+    }
+
+    [Fact]
+    public void ASubsampleInTheSameStrataIsAStratifiedSampleOfThePopulation()
+    {
+        const string Subsample = "sample ~/sample.csv --design stratified --strata type --n 40";
+        var (plain, carried) = (Space.Run(Subsample), Space.Run($"{Subsample} --weight weight --frame-strata type"));
+        Assert.Contains("name those in --weight", plain.Errors);
+        Assert.DoesNotContain("--weight", carried.Errors);
+        Assert.Equal(plain.Table.Texts("school"), carried.Table.Texts("school"));
+        Assert.All(Schools.Texts("type").CountBy(type => type), type =>
+        {
+            var own = carried.Table.Where("stratum", type.Key);
+            Near.Relative(type.Value, own.Numbers("weight").Sum(), 1e-12);
+            Assert.All(own.Numbers("fpc"), fpc => Near.Relative(type.Value, fpc, 1e-12));
+        });
+    }
+
+    [Fact]
+    public void ASubsampleKeepsTheClustersOfItsFrame()
+    {
+        Space.Write("first.csv", Space.Run($"{Sample} two-stage --cluster county --clusters 4 --n 80").Output);
+        var second = Space.Run("sample ~/first.csv --design srs --n 40 --weight weight").Table;
+        Assert.Equal(4, second.Texts("cluster").Distinct().Count());
+        Assert.Equal(4, second.Texts("cluster").Zip(second.Texts("county")).Distinct().Count());
+        var factor = Sheet.Read(Space.PathOf("first.csv")).Rows.Length / 40.0;
+        Near.Relative([.. second.Numbers("frame_weight").Select(weight => factor * weight)], second.Numbers("weight"), 1e-12);
+    }
+
+    [Theory]
+    [InlineData("simulate ~/sample.csv --design srs --n 50 --runs 2 --area type --formula score~1 --method direct")]
+    [InlineData("stratify ~/sample.csv --x score --strata-count 2 --n 50")]
+    public void ASampleIsNotTakenForAPopulationInSilence(string command)
+    {
+        Assert.Contains("column 'weight', as if it were a sample", Space.Run(command).Errors);
+        Assert.Equal("", Space.Run(command.Replace("sample.csv", "population.csv")).Errors);
+    }
+
+    [Fact]
+    public void SharesByTheSizeMeasureMakeChancesFollowItAcrossStrata()
+    {
+        // The strata's totals are 100, 300 and 600.
+        var rows = Enumerable.Range(0, 150).Select(k => $"{k % 3},{(k % 3 == 0 ? 1 : 3 * (k % 3)) * (k % 2 == 0 ? 1 : 3)}\n");
+        Space.Write("frame.csv", $"group,x\n{string.Concat(rows)}");
+        const string Command = "sample ~/frame.csv --design pps --x x --strata group --n 30";
+        var drawn = Space.Run($"{Command} --share-by x").Table;
+        Assert.All(drawn.Numbers("x").Zip(drawn.Numbers("weight")), unit => Near.Relative(1000 / 30.0, unit.First * unit.Second, 1e-12));
+        Assert.All(Space.Run(Command).Table.Texts("group").CountBy(group => group), group => Assert.Equal(10, group.Value));
+    }
+
+    [Fact]
+    public void AnFpcThatTakesOffTooMuchIsNamed()
+    {
+        Space.Write("frame.csv", $"x\n{string.Join('\n', new Random(1).LogNormals(1000).Select(Sheet.Text))}\n");
+        Assert.Contains("leave --fpc out", Space.Run("sample ~/frame.csv --design pps --x x --n 300").Errors);
+        Assert.Equal("", Space.Run("sample ~/frame.csv --design pps --x x --n 20").Errors);
+    }
+
     [Fact]
     public void AWeightIsNotReadAsThousandsBesideDecimalCommas()
     {
@@ -77,6 +173,9 @@ public class SampleCommandTests : CommandTests
     [InlineData("srs --n 10,20", "", "one value")]
     [InlineData("stratified --n 100", "", "--strata")]
     [InlineData("stratified --strata county --n 100", "", "at least 114")]
+    [InlineData("pps --x score --n 100 --share-by x", "", "--strata")]
+    [InlineData("stratified --strata type --n 100 --share-by x", "", "needs --x")]
+    [InlineData("srs --n 100 --frame-strata type", "", "needs --weight")]
     [InlineData("pps --x ell --n 100", "", "positive size")]
     [InlineData("two-stage --cluster district --clusters 30 --n 100", "", "multiple")]
     [InlineData("stratified --allocation ~/n.csv", "type,n\nE,5\nH,5\n", "lacks these strata of the frame: 'M'")]
