@@ -152,8 +152,7 @@ internal readonly unsafe struct CheapestStrata : IVectorLoop
         {
             V units = V.Max(2, end - V.Load(in *starts, i)), sum = V.Load(in *sums, i);
             V scatter = V.Max(0, (units * V.Load(in *squares, i)) - (sum * sum));
-            V spread = scatter * (units / (units - lost));
-            V.Store(StratumCost.Of(units, rate * spread), ref *costs, i);
+            V.Store(StratumCost.Of(units, units - lost, rate * scatter), ref *costs, i);
         }
 
         for (int i = Math.Max(0, j - 1); i <= j; i++)

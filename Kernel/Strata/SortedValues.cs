@@ -89,7 +89,7 @@ internal sealed record SortedValues
     }
 
     /// <summary>N·Σ(x − x̄)², which is NΣx² − (Σx)².</summary>
-    [MethodImpl(AggressiveOptimization)]
+    [MethodImpl(AggressiveInlining | AggressiveOptimization)]
     public double Scatter(int from, int to)
     {
         if (to - from < 2)

@@ -32,13 +32,19 @@ internal static class StratumCost
         return n + (priced * Factor(units, n));
     }
 
-    /// <summary>The cost for N ≥ 2, lane by lane.</summary>
+    /// <summary>The cost for N ≥ 2, lane by lane, given the divisor d of S² and λN·Σ(x − x̄)², which is λN²S²·d/N.</summary>
+    /// <remarks>
+    /// Divisions set the search's speed, so n is first found as if d were N. The best is that or the next, since a step raises
+    /// n(n + 1) by the factor 1 + 2/n, which is more than N/d.
+    /// </remarks>
     [MethodImpl(AggressiveInlining)]
-    public static V Of<V>(V units, V priced)
+    public static V Of<V>(V units, V divisor, V priced)
         where V : unmanaged, ILanes<V>
     {
         const double Rounder = 1L << 52;
-        V n = V.Max(2, V.Min(units, V.Sqrt(priced + 0.25)) + Rounder - Rounder);
-        return V.MultiplyAdd(priced, (units - n) / (units * n), n);
+        V first = V.Max(2, V.Min(units, V.Sqrt(priced + 0.25)) + Rounder - Rounder);
+        V next = V.Min(units, first + 1);
+        V n = V.IfLess(first * next * divisor, priced * units, next, first);
+        return V.MultiplyAdd(priced, (units - n) / (divisor * n), n);
     }
 }

@@ -49,6 +49,19 @@ public class StrataTests
         }
     }
 
+    [Fact]
+    public void TheLanesFindTheBestSampleOnEitherDivisor()
+    {
+        var random = new Random(5);
+        for (int run = 0; run < 20_000; run++)
+        {
+            var (units, lost) = (random.Next(2, 30), run % 2);
+            var priced = Math.Pow(1.2 * units * random.NextDouble(), 2);
+            var least = Enumerable.Range(2, units - 1).Min(n => n + (priced * (units - n) / ((units - lost) * n)));
+            Near.Relative(least, Scalar.Sum(StratumCost.Of<Scalar>(units, units - lost, priced)), 1e-14);
+        }
+    }
+
     /// <summary>The bounds rest on this. Ties add units with little spread, which is when S² on N − 1 falls most.</summary>
     [Fact]
     public void AStratumNeverGetsCheaperAsItGrows()
