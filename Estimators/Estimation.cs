@@ -63,6 +63,9 @@ internal sealed class Estimation
     /// <summary>Whether each estimate rests on its area's own sample, and its error on the design.</summary>
     public bool AreDesignBased { get; set; }
 
+    /// <summary>Whether an indicator comes from a model of the incomes, and not from its own direct estimates.</summary>
+    public bool ModelsIncomes { get; set; }
+
     /// <summary>Whether the results are totals already, for want of sizes to turn them into means.</summary>
     public bool AreTotals { get; set; }
 

@@ -99,4 +99,5 @@ internal enum Problem
     Island,
     ZeroError,
     SmallSampleBias,
+    IncomesNotNormal,
 }

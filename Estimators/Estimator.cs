@@ -44,7 +44,6 @@ public abstract class Estimator
             PopulationWeights.WarnOfBlanks(run);
         }
 
-        data.Samples?.Survey.Source?.Set.Describe(run);
         return Compute(run);
     }
 

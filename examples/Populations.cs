@@ -51,4 +51,33 @@ internal static class Populations
                 });
         }));
     }
+
+    /// <summary>
+    /// 80 areas with clusters of 30. The answer is 0 or 1 at about this share, or else a log-normal income. The column band is poor for
+    /// the lowest fifth of the incomes, and size varies tenfold whatever the answer.
+    /// </summary>
+    public static string Hard(string name, double? share = null, double clusterDeviation = 0, int clusters = 45)
+    {
+        Random random = new(4);
+        List<(string Place, double X, double Y, double Size)> units = [];
+        for (int area = 0; area < 80; area++)
+        {
+            (double centre, double effect) = (0.7 * random.Normal(), (share is null ? 0.2 : 0.4) * random.Normal());
+            for (int cluster = (int)(clusters * (0.3 + (1.4 * random.NextDouble()))); cluster >= 0; cluster--)
+            {
+                double level = effect + (clusterDeviation * random.Normal());
+                foreach (double x in random.Normals(30, centre, 0.7))
+                {
+                    double y = share is double p
+                        ? random.NextDouble() < 1 / (1 + ((1 - p) / p * Math.Exp(-level - (0.4 * x)))) ? 1 : 0
+                        : Math.Round(Math.Exp(9 + level + (0.4 * x) + (0.7 * random.Normal())));
+                    units.Add(($"{area},{area}-{cluster}", x, y, Math.Pow(10, random.NextDouble())));
+                }
+            }
+        }
+
+        double limit = units.Select(unit => unit.Y).Order().ElementAt(units.Count / 5);
+        return Runner.Write(name, "area,cluster,x,y,size,band",
+            units.Select(unit => $"{unit.Place},{unit.X:F3},{unit.Y},{unit.Size:F2},{(unit.Y < limit ? "poor" : "other")}"));
+    }
 }

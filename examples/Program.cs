@@ -7,6 +7,8 @@ Dictionary<string, Action<Runner>> studies = new()
     ["zhang"] = Papers.Zhang,
     ["dehnel"] = Papers.Dehnel,
     ["coverage"] = Coverage.Run,
+    ["hard"] = HardCoverage.Run,
+    ["quality"] = QualityFlags.Run,
 };
 if (args is not ([_] or [_, "--runs", _]) || !studies.Keys.Append("all").Contains(args[0]))
 {

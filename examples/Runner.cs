@@ -26,6 +26,15 @@ internal sealed class Runner(string? runs)
             : throw new InvalidOperationException("The command failed.");
     }
 
+    /// <summary>Runs a command without showing it or its warnings. Null if it is refused.</summary>
+    public static Sheet? Quietly(string command)
+    {
+        using MemoryStream output = new();
+        using Terminal terminal = new(output, Stream.Null, false, false);
+        int status = new CommandLine(terminal, CancellationToken.None).Run([.. OptionFile.Split(command, "command")]);
+        return status == 0 ? Sheet.Parse(System.Text.Encoding.UTF8.GetString(output.ToArray())) : null;
+    }
+
     /// <summary>Prints a Markdown table.</summary>
     public static void Show(IEnumerable<string> header, IEnumerable<IEnumerable<string>> rows)
     {
@@ -33,6 +42,8 @@ internal sealed class Runner(string? runs)
         Console.WriteLine(string.Concat(rows.Select(row => $"| {string.Join(" | ", row)} |\n")));
     }
 
+    public int Runs(int own) => runs is null ? own : int.Parse(runs, null);
+
     public Sheet Simulate(string name, int ownRuns, string options) =>
-        Sheet.Read(Saefast($"{name}-result", $"simulate {options} --runs {runs ?? $"{ownRuns}"}"));
+        Sheet.Read(Saefast($"{name}-result", $"simulate {options} --runs {Runs(ownRuns)}"));
 }

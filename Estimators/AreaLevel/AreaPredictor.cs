@@ -18,19 +18,11 @@ internal sealed class AreaPredictor(SyntheticFit start, ModelScale scale, bool f
     }
 
     /// <summary>The intervals about the estimates on the model's scale, with their ends transformed back.</summary>
-    public (double[] Lower, double[] Upper) Intervals(AreaVarianceSearch search, double variance, AreaPosterior posterior, double level)
+    public (double[] Lower, double[] Upper) Intervals(Estimation run, AreaVarianceSearch search, double variance, AreaPosterior posterior)
     {
-        (double[] estimates, double[] variances) = (new double[posterior.Means.Length], new double[posterior.Means.Length]);
-        PredictOnScale(start.Response, search, variance, estimates, variances);
-        (double[] lower, double[] upper) = posterior.About(estimates, level);
-        scale.Undo(estimates, variances);
-        for (int i = 0; !scale.IsLinear && i < estimates.Length; i++)
-        {
-            lower[i] = Math.Min(scale.Undo(lower[i]), estimates[i]);
-            upper[i] = Math.Max(scale.Undo(upper[i]), estimates[i]);
-        }
-
-        return (lower, upper);
+        (double[] centres, double[] variances) = (new double[posterior.Means.Length], new double[posterior.Means.Length]);
+        PredictOnScale(start.Response, search, variance, centres, variances);
+        return scale.Undo(run, posterior.About(centres, run.Options.Level));
     }
 
     [System.Runtime.CompilerServices.MethodImpl(Simd.Hot)]

@@ -96,7 +96,7 @@ public sealed class FayHerriot : Estimator
         if (run.Options.Mse != MseMethod.None && !(Transform == Transform.None && IsSettled(run.Data, search, variance)))
         {
             AreaPosterior posterior = Transform == Transform.None ? run.Data.Posterior : run.Data.PosteriorOf(start);
-            run.Intervals = predictor.Intervals(search, variance, posterior, run.Options.Level);
+            run.Intervals = predictor.Intervals(run, search, variance, posterior);
         }
 
         if (run.MseMethod == MseMethod.Analytic)

@@ -113,7 +113,8 @@ internal sealed class BayesModel
             return data.Synthetic;
         }
 
-        double[] marks = [.. likelihood.Data.Zip(likelihood.Precisions, (y, w) => w > 0 && likelihood.UnitVariance(y) > 0 ? 0 : double.NaN)];
+        double[] marks =
+            [.. likelihood.Data.Zip(likelihood.Precisions, (y, w) => w > 0 && likelihood.UnitVariance(y) > 0 ? 0 : double.NaN)];
         double[] variances = Array.ConvertAll(marks, mark => mark == 0 ? 1 : double.PositiveInfinity);
         try
         {

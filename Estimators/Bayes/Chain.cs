@@ -109,8 +109,12 @@ internal sealed class Chain
             (discrepancy, sampled) = (discrepancy + own, sampled + (w > 0 ? 1 : 0));
 
             // Counts are drawn, since the χ² distribution does not hold for small ones.
-            double mean = w * values[i];
-            excess += likelihood.Form == LikelihoodForm.Poisson && mean > 0 ? (Math.Pow(NextCount(mean) - mean, 2) / mean) - own : 0;
+            double mean = (w > 0 ? w : 1) * values[i];
+            if (likelihood.Form == LikelihoodForm.Poisson && mean > 0)
+            {
+                double drawn = Math.Pow(NextCount(mean) - mean, 2) / mean;
+                excess += w > 0 ? drawn - own : 0;
+            }
         }
 
         if (likelihood.Form != LikelihoodForm.Poisson)

@@ -56,9 +56,11 @@ public sealed class HierarchicalBayes : Estimator
     /// <summary>Whether even the normal model is sampled, which tests the sampler.</summary>
     internal bool AlwaysSamples { get; init; }
 
+    private Transform Scale => Link == Link.Log ? Transform.Log : Link == Link.Logit ? Transform.Logit : Transform.None;
+
     private protected override SyntheticFit? CheckedModel(Estimation run) => Family != Family.Gaussian || Link == Link.LogShare
         ? null
-        : ModelScale.Fit(run, Link == Link.Log ? Transform.Log : Link == Link.Logit ? Transform.Logit : Transform.None);
+        : ModelScale.Fit(run, Scale);
 
     private protected override AreaEstimates Compute(Estimation run)
     {
@@ -69,15 +71,16 @@ public sealed class HierarchicalBayes : Estimator
         if (model.Likelihoods[0].Form == LikelihoodForm.Identity && !AlwaysSamples)
         {
             new NormalPosterior(model, run.Work).Write(run, KeepDraws);
-            if (run.Data is { Samples: not null, Areas.Sizes: not null } && Prior == VariancePrior.UniformStandardDeviation
-                && CoefficientPriors.Count == 0)
-            {
-                run.Intervals = run.Data.Posterior.About(run.Estimates, run.Options.Level);
-            }
         }
         else
         {
             Chains(model, run).Write(run, outcome);
+        }
+
+        if (run.Data is { Samples: not null, Areas.Sizes: not null } && Prior == VariancePrior.UniformStandardDeviation
+            && CoefficientPriors.Count == 0 && Link != Link.LogShare && !AlwaysSamples && run.MseMethod != MseMethod.None)
+        {
+            run.Intervals = IntervalsOfFiniteAreas(run);
         }
 
         if (model.HasInfiniteVariance)
@@ -95,6 +98,18 @@ public sealed class HierarchicalBayes : Estimator
         }
 
         return new AreaEstimates(run);
+    }
+
+    /// <summary>Those of <see cref="AreaPosterior"/>, which allow for the areas' sizes.</summary>
+    private (double[] Lower, double[] Upper) IntervalsOfFiniteAreas(Estimation run)
+    {
+        if (Link == Link.Identity)
+        {
+            return run.Data.Posterior.About(run.Estimates, run.Options.Level);
+        }
+
+        AreaPosterior posterior = run.Data.PosteriorOf(ModelScale.Fit(new(run.Data, run.Options, run.Work.Quiet), Scale));
+        return new ModelScale(Scale, run.AreProportions).Undo(run, posterior.About(posterior.Means, run.Options.Level));
     }
 
     /// <summary>A joint model's outcomes share one run.</summary>

@@ -107,6 +107,11 @@ public sealed class AreaData
         return Samples is null ? new(kept, Direct, Smoothing, Target) : new(kept, Samples, Smoothing, Target) { Units = Units };
     }
 
+    /// <summary>The number of an area's units with an answer, also where they are too few for an indicator. NaN if unknown.</summary>
+    internal double SampleSizeOf(int area) => Samples?.Survey.Source is var (set, index) && !set.Indicators[index].IsLinear
+        ? set.CountIn(area)
+        : Direct.SampleSizes?[area] ?? double.NaN;
+
     /// <summary>Covariate means explain an unknown share of the units' own variance, which is taken to be half.</summary>
     internal AreaPosterior PosteriorOf(SyntheticFit fit) =>
         AreaPosterior.Of(this, fit, Areas.Covariates.Names is [Covariates.Intercept] ? 1 : 0.5);

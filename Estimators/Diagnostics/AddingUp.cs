@@ -48,8 +48,8 @@ internal sealed class AddingUp(AreaData data, double[] estimates, double[] mse, 
         {
             string side = worst.Estimated < worst.Direct ? "below" : "above";
             run.Note(_ => true, AreaNotes.MissedTrend);
-            run.Warn(Problem.Trend, Invariant(
-                $"The areas share a trend that the model lacks, so it shrinks their changes: in {panel.Describe(period)} the estimates lie ")
+            run.Warn(Problem.Trend, "The areas share a trend that the model lacks, so it shrinks their changes: "
+                + $"in {panel.Describe(period)} the estimates lie "
                 + Invariant($"{worst.Gap:G3} {side} the direct ones on average ({Diagnostics.Chance(worst.P)})."));
         }
     }
@@ -93,7 +93,8 @@ internal sealed class AddingUp(AreaData data, double[] estimates, double[] mse, 
         (double size, double total) = (all.Sum(i => sizes[i]), sampled.Sum(i => shares[i]));
         double model = all.Sum(i => sizes[i] * estimates[i]) / size;
         double observed = sampled.Sum(i => shares[i] * direct.Values[i]) / total;
-        double ofSample = sampled.Sum(i => Math.Pow(shares[i] / total, 2) * (noise[i] + (Math.Pow(estimates[i] - model, 2) / direct.PsuCounts![i])));
+        double OfCount(int i) => Math.Pow(estimates[i] - model, 2) / direct.PsuCounts![i];
+        double ofSample = sampled.Sum(i => Math.Pow(shares[i] / total, 2) * (noise[i] + OfCount(i)));
         double ofModel = all.Sum(i => mse[i] > 0 ? Math.Pow(sizes[i] / size, 2) * mse[i] : 0);
         return Compare(model, observed, ofSample + ofModel);
     }
@@ -104,7 +105,8 @@ internal sealed class AddingUp(AreaData data, double[] estimates, double[] mse, 
     /// <summary>ψ, or v where that cannot be smoothed.</summary>
     private static double[] Noise(AreaData data)
     {
-        VarianceSmoother smoother = VarianceSmoother.Fit(data.Samples is null ? data.Smoothing : Smoothing.Pooled, data.Direct, data.Areas.Sizes);
+        Smoothing rule = data.Samples is null ? data.Smoothing : Smoothing.Pooled;
+        VarianceSmoother smoother = VarianceSmoother.Fit(rule, data.Direct, data.Areas.Sizes);
         if (!smoother.IsFitted || smoother.Rule == Smoothing.None)
         {
             return data.Direct.Variances;
@@ -118,7 +120,8 @@ internal sealed class AddingUp(AreaData data, double[] estimates, double[] mse, 
     private static void Disagree(Estimation run, Agreement agreement, string which, Func<int, bool> isConcerned)
     {
         run.Note(isConcerned, AreaNotes.DoesNotAddUp);
-        run.Warn(Problem.Disagreement, Invariant($"The estimates do not add up: {which} have the mean {agreement.Estimated:G4} by the model, ")
+        run.Warn(Problem.Disagreement, "The estimates do not add up: "
+            + Invariant($"{which} have the mean {agreement.Estimated:G4} by the model, ")
             + Invariant($"and {agreement.Direct:G4} by the direct estimates ({Diagnostics.Chance(agreement.P)})."));
     }
 
@@ -137,7 +140,7 @@ internal sealed class AddingUp(AreaData data, double[] estimates, double[] mse, 
     /// </summary>
     private (int Period, Agreement Agreement) WorstPeriod(Panel panel)
     {
-        (double Score, double Square, double Weight, double Level, int Count)[] sums = new (double, double, double, double, int)[panel.Times.Length];
+        PeriodSums[] sums = new PeriodSums[panel.Times.Length];
         foreach (int[] own in Enumerable.Range(0, estimates.Length).Where(i => IsCompared(i) && noise[i] > 0)
             .GroupBy(i => panel.Areas[i], (_, place) => place.ToArray()).Where(place => place.Length > 1))
         {
@@ -145,8 +148,8 @@ internal sealed class AddingUp(AreaData data, double[] estimates, double[] mse, 
             foreach (int i in own)
             {
                 double score = (direct.Values[i] - estimates[i] - centre) / noise[i];
-                ref (double Score, double Square, double Weight, double Level, int Count) sum = ref sums[panel.Periods[i]];
-                sum = (sum.Score + score, sum.Square + (score * score), sum.Weight + (1 / noise[i]),
+                ref PeriodSums sum = ref sums[panel.Periods[i]];
+                sum = new(sum.Score + score, sum.Square + (score * score), sum.Weight + (1 / noise[i]),
                     sum.Level + (direct.Values[i] / noise[i]), sum.Count + 1);
             }
         }
@@ -158,4 +161,6 @@ internal sealed class AddingUp(AreaData data, double[] estimates, double[] mse, 
             return (period, new Agreement((sum.Level - sum.Score) / sum.Weight, sum.Level / sum.Weight, p * sums.Length));
         }).MinBy(own => own.Item2.P);
     }
+
+    private readonly record struct PeriodSums(double Score, double Square, double Weight, double Level, int Count);
 }

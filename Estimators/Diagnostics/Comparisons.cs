@@ -92,7 +92,7 @@ internal sealed class Comparisons(Diagnostics result, AreaData data, AreaEstimat
         }
     }
 
-    /// <summary>The run itself has warned of a clear gap.</summary>
+    /// <summary>The run itself has warned of a clear gap. This also speaks of a smaller one.</summary>
     private void CheckTotal()
     {
         bool areTotals = data is { Target: Target.Total, Samples: null };
@@ -109,5 +109,11 @@ internal sealed class Comparisons(Diagnostics result, AreaData data, AreaEstimat
             : sizes!.Where((_, i) => !double.IsNaN(means[i])).Sum();
         (result.Values["aggregate"], result.Values["aggregate_direct"], result.Values["aggregate_p"]) = (model * unit, observed * unit, p);
         result.Findings.AddRange(estimates.Findings.Where(finding => finding.Problem is Problem.Disagreement or Problem.Trend));
+        bool isNews = result.Findings.TrueForAll(finding => finding.Problem != Problem.Disagreement);
+        if (isNews && p < Diagnostics.Level && Math.Abs(model - observed) > 0.005 * Math.Abs(observed))
+        {
+            result.Warn(Problem.Disagreement,
+                $"Totals disagree: together the areas give {model * unit:G4}, and the direct estimates {observed * unit:G4}", p);
+        }
     }
 }

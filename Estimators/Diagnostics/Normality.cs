@@ -38,6 +38,23 @@ internal readonly record struct Normality(double Skewness, double Kurtosis, doub
         return new(skewness, kurtosis, w, Normal.CDF(0, 1, -Score(w, n)));
     }
 
+    /// <summary>Kolmogorov's distance between some values and the normal distribution with their mean and variance.</summary>
+    public static double Distance(IEnumerable<double> values)
+    {
+        double[] x = [.. values];
+        Array.Sort(x);
+        double mean = x.Average();
+        double deviation = Math.Sqrt(x.Average(value => (value - mean) * (value - mean)));
+        double distance = 0;
+        for (int k = 0; deviation > 0 && k < x.Length; k += 1 + (x.Length / MostForRoyston))
+        {
+            double chance = Normal.CDF(mean, deviation, x[k]);
+            distance = Math.Max(distance, Math.Abs(chance - ((k + 0.5) / x.Length)) + (0.5 / x.Length));
+        }
+
+        return distance;
+    }
+
     /// <summary>Blom's approximation of the expected values of a normal sample, in order.</summary>
     public static double[] Scores(int n) => [.. Enumerable.Range(1, n).Select(i => Normal.InvCDF(0, 1, (i - 0.375) / (n + 0.25)))];
 

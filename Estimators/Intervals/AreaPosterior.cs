@@ -7,8 +7,9 @@ namespace SaeFast.Estimators;
 /// estimate can then be made just wide enough to hold that value.
 /// </summary>
 /// <remarks>
-/// The mean of N units has a variance of its own, so an area effect has the variance A + B/N. The prior is flat in β and in √A. With
-/// √A = s·sinh t, the midpoint rule in t closes in on the range where the posterior lies.
+/// The mean of N units has a variance of its own, so an area effect has the variance A + B/N. The prior is flat in β and in √A. For an
+/// effective sample with ten areas to spare it is A^(−¼): in simulations of rare outcomes, A^(−½) covered as little as 90% and a flat one
+/// up to 99%. With √A = s·sinh t, the midpoint rule in t closes in on the range where the posterior lies.
 /// </remarks>
 internal sealed class AreaPosterior
 {
@@ -17,6 +18,7 @@ internal sealed class AreaPosterior
 
     private readonly WeightedRegression regression;
     private readonly double[] y, smoothed, floors, totals, weights, residuals;
+    private readonly double tilt;
 
     private AreaPosterior(SyntheticFit fit, double[] floors)
     {
@@ -33,6 +35,7 @@ internal sealed class AreaPosterior
         }
 
         int spare = fit.SampledCount - regression.Basis.ColumnCount;
+        tilt = fit.Smoother.IsRelative && spare >= 10 ? 0.5 : 0;
         double scale = Math.Sqrt(1 / Spans.Sum(fit.Precisions)),
             largest = Math.Sqrt((squares / spare) + (scale * scale * fit.SampledCount));
         (double[] nodes, double[] shares) = Rule(scale, Math.Asinh(largest * (2 + (20.0 / spare)) / scale));
@@ -109,7 +112,8 @@ internal sealed class AreaPosterior
             for (int k = 0; k < Nodes; k++)
             {
                 double root = Math.Sinh(from + ((k + 0.5) * step));
-                logs[k] = LogLikelihood(nodes[k] = scale * scale * root * root) + (Math.Log(1 + (root * root)) / 2);
+                double prior = (Math.Log(1 + (root * root)) / 2) + (tilt * Math.Log(root));
+                logs[k] = LogLikelihood(nodes[k] = scale * scale * root * root) + prior;
             }
 
             double peak = logs.Max();

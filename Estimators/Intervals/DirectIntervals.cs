@@ -42,7 +42,8 @@ internal static class DirectIntervals
     }
 
     /// <summary>The reciprocal of the effective sample size where all answers agree: Kish's, or the number of PSUs.</summary>
-    public static double KishOrPsus(DirectEstimates direct, int area) => Math.Max(direct.Concentrations![area], 1 / direct.PsuCounts![area]);
+    public static double KishOrPsus(DirectEstimates direct, int area) =>
+        Math.Max(direct.Concentrations![area], 1 / direct.PsuCounts![area]);
 
     /// <summary>Wilson's interval of a proportion, given the squared quantile over the effective sample size.</summary>
     public static (double Lower, double Upper) Wilson(double h, double ratio)

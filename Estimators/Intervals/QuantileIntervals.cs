@@ -1,6 +1,6 @@
 namespace SaeFast.Estimators;
 
-/// <summary>Woodruff's (1952) interval of a direct quantile: the area's quantiles at the ends of the interval of the share below it.</summary>
+/// <summary>Woodruff's (1952) interval: the area's quantiles at the ends of the interval of the share below its estimate.</summary>
 internal static class QuantileIntervals
 {
     public static (double[] Lower, double[] Upper) Of(Estimation run, IndicatorSet set, double share)

@@ -9,6 +9,7 @@ public sealed class EmpiricalBest : Estimator
 {
     // An area is simulated so often that it gets about this many units, within bounds.
     private const int EstimateUnits = 200_000, ReplicateUnits = 4000, MostDraws = 1000;
+    private const double LeastDistance = 0.06;
 
     /// <summary>The scale of the model: none, log (the default), shifted log or Box-Cox.</summary>
     public Transform Transform
@@ -38,15 +39,37 @@ public sealed class EmpiricalBest : Estimator
         Array.ConvertAll(estimates, own => own[index]).CopyTo(run.Estimates, 0);
         mse.AsSpan(index * areas, areas).CopyTo(run.Mse);
         Indicator indicator = fitted.Set.Indicators[index];
+        run.ModelsIncomes = true;
         run.AreProportions = indicator.Kind is Indicator.Form.Poverty or Indicator.Form.Gini;
         if (Transform is Transform.ShiftedLog or Transform.BoxCox)
         {
             run.Parameters[Transform == Transform.BoxCox ? "power" : "shift"] = fitted.Scale.Parameter;
         }
 
+        if (Transform != Transform.None || indicator != Indicator.Mean)
+        {
+            CheckNormality(run, fitted.Fit);
+        }
+
         run.Flag(i => !double.IsFinite(run.Estimates[i]), AreaNotes.NotEstimable, Problem.NoEstimate,
             "the indicator does not exist under the model.");
         return new AreaEstimates(run);
+    }
+
+    /// <summary>A share of the incomes can be off by as much as the residuals' distribution is from the normal one.</summary>
+    private static void CheckNormality(Estimation run, UnitFit fit)
+    {
+        CountedUnits units = fit.Sample.Outcomes[0];
+        double distance = fit.Shared(
+            "normality", null, () => new[] { Normality.Distance(fit.Residuals(0).Where((_, unit) => units.Presence[unit] > 0)) })[0];
+
+        // Normal residuals pass 1.3/√n in about one sample of 1,000.
+        if (distance > LeastDistance && distance * Math.Sqrt(units.CountedCount) > 1.3)
+        {
+            run.Note(_ => true, AreaNotes.NotNormal);
+            run.Warn(Problem.IncomesNotNormal, Invariant(
+                $"The residuals are not normal on the model's scale: the share below a value is off by up to {100 * distance:F0} points."));
+        }
     }
 
     private Fitted Shared(Estimation run)

@@ -20,7 +20,7 @@ public sealed class Indicator
     /// <summary>Gini's coefficient, from 0 to 1.</summary>
     public static Indicator Gini { get; } = new(Form.Gini);
 
-    /// <summary>The income of the top fifth over that of the bottom fifth. Units that tie at a limit are shared between its sides.</summary>
+    /// <summary>The income of the top fifth over that of the bottom fifth. Ties at a limit are shared between its sides.</summary>
     public static Indicator QuintileShareRatio { get; } = new(Form.QuintileShare);
 
     /// <summary>The ratio with no unit shared, on which the studies that version 1.0 saved rest.</summary>

@@ -10,6 +10,7 @@ internal sealed class IndicatorSet(Survey incomes, Indicator[] indicators, doubl
     private const int TooFewForFifths = 5;
 
     private readonly Lock gate = new();
+    private readonly double[]?[] biases = new double[indicators.Length][];
     private (object Key, object Value)? kept;
 
     public Survey Incomes => incomes;
@@ -30,7 +31,7 @@ internal sealed class IndicatorSet(Survey incomes, Indicator[] indicators, doubl
     public Indicator[] In(int area) =>
         Line is null ? indicators : Array.ConvertAll(indicators, indicator => indicator.At(Line.MedianOf(PeriodOf(area))));
 
-    /// <summary>The set that version 1.0 made of the same options: with one line for all periods, and no unit shared between fifths.</summary>
+    /// <summary>The set as version 1.0 made it: with one line for all periods, and no unit shared between fifths.</summary>
     public IndicatorSet AsInFirstRelease() => new(
         incomes, Array.ConvertAll(indicators, own => own == Indicator.QuintileShareRatio ? Indicator.UnsharedQuintileRatio : own),
         householdSizes);
@@ -72,27 +73,34 @@ internal sealed class IndicatorSet(Survey incomes, Indicator[] indicators, doubl
         return new(incomes.Design, incomes.AllAreas, answers) { Means = means };
     }
 
-    /// <summary>Adds to a run of one of the indicators its poverty lines, and the areas whose samples cannot give it.</summary>
-    public void Describe(Estimation run)
+    /// <summary>The number of incomes in an area, whether or not they are enough for an indicator.</summary>
+    public int CountIn(int area) => area < Areas.Length ? Areas[area].Y.Length : 0;
+
+    /// <summary>Adds to a run of one of the indicators its poverty lines, and what its samples are too small for.</summary>
+    public void Describe(Estimation run, int index)
     {
-        Indicator indicator = run.Indicator!;
+        Indicator indicator = indicators[index];
         if (indicator.Kind == Indicator.Form.Poverty)
         {
-            int[] sampled = [.. Enumerable.Range(0, run.Notes.Length).Where(i => run.Data.Direct.SampleSizes![i] > 0)];
-            foreach (int period in sampled.Select(PeriodOf).Distinct().Order())
-            {
-                double line = run.Parameters["poverty_line"] = indicator.IsRelative ? indicator.At(Line!.MedianOf(period)).Value : indicator.Value;
-                if (indicator.IsRelative && panel is not null)
-                {
-                    run.Parameters[$"poverty_line[{panel.NameOf(period)}]"] = line;
-                }
-            }
+            DescribeLines(run, indicator);
         }
 
-        if (!indicator.IsLinear)
+        if (indicator.IsLinear)
         {
-            run.Flag(i => double.IsNaN(run.Data.Direct.Values[i]) && Areas.ElementAtOrDefault(i)?.Y.Length > 0, AreaNotes.NotEstimable,
-                Problem.NoEstimate, "the sample has too few units, or too few positive incomes, for a direct estimate of this indicator.");
+            return;
+        }
+
+        bool IsTooSmall(int i) => double.IsNaN(run.Data.Direct.Values[i]) && CountIn(i) > 0;
+        for (int i = 0; i < run.Notes.Length; i++)
+        {
+            run.Notes[i] &= IsTooSmall(i) ? ~AreaNotes.NoSample : ~AreaNotes.None;
+        }
+
+        if (!run.ModelsIncomes)
+        {
+            run.Flag(IsTooSmall, AreaNotes.NotEstimable, Problem.NoEstimate,
+                "the sample has too few units, or too few positive incomes, for a direct estimate of this indicator.");
+            SmallSampleBias.Flag(run, biases[index] ??= SmallSampleBias.Relative(indicator, Areas));
         }
     }
 
@@ -104,6 +112,20 @@ internal sealed class IndicatorSet(Survey incomes, Indicator[] indicators, doubl
         {
             kept = key.Equals(kept?.Key) ? kept : (key, compute());
             return (T)kept!.Value.Value;
+        }
+    }
+
+    private void DescribeLines(Estimation run, Indicator indicator)
+    {
+        IEnumerable<int> sampled = Enumerable.Range(0, run.Notes.Length).Where(i => run.Data.Direct.SampleSizes![i] > 0);
+        foreach (int period in sampled.Select(PeriodOf).Distinct().Order())
+        {
+            double line = indicator.IsRelative ? indicator.At(Line!.MedianOf(period)).Value : indicator.Value;
+            run.Parameters["poverty_line"] = line;
+            if (indicator.IsRelative && panel is not null)
+            {
+                run.Parameters[$"poverty_line[{panel.NameOf(period)}]"] = line;
+            }
         }
     }
 

@@ -17,6 +17,11 @@ public class AreaEstimates
             ZeroErrors.Replace(run, lower, upper);
         }
 
+        if (run.Data.Samples?.Survey.Source is var (set, index))
+        {
+            set.Describe(run, index);
+        }
+
         double[] unmoved = run.Changes is null ? [] : [.. estimates];
         run.Options.Benchmark?.Apply(run, lower, upper);
         if (!run.AreDesignBased && run.Options.Benchmark is null && run.Indicator?.IsLinear != false)

@@ -45,4 +45,7 @@ public enum AreaNotes
 
     /// <summary>The indicator's direct estimates are biased in samples this small, and so is what rests on them.</summary>
     SmallSampleBias = 4096,
+
+    /// <summary>The estimate rests on normal residuals, and the sample's are far from that.</summary>
+    NotNormal = 8192,
 }

@@ -87,6 +87,27 @@ internal readonly record struct ModelScale(Transform Transform, bool OfProportio
         }
     }
 
+    /// <summary>Transforms the ends of intervals back, in place. They then hold the run's estimates.</summary>
+    public (double[] Lower, double[] Upper) Undo(Estimation run, (double[] Lower, double[] Upper) intervals)
+    {
+        (double[] lower, double[] upper) = intervals;
+        for (int i = 0; !IsLinear && i < lower.Length; i++)
+        {
+            lower[i] = Math.Min(Undo(lower[i]), run.Estimates[i]);
+            upper[i] = Math.Max(Undo(upper[i]), run.Estimates[i]);
+
+            // No finite predictor gives an area without a case. It is held once the end is less than one case.
+            if (OfProportions && run.Data is { Samples: not null, Areas.Sizes: double[] sizes })
+            {
+                double direct = run.Data.Direct.Values[i];
+                lower[i] = lower[i] * sizes[i] < 1 && !(direct > 0) ? 0 : lower[i];
+                upper[i] = (1 - upper[i]) * sizes[i] < 1 && !(direct < 1) ? 1 : upper[i];
+            }
+        }
+
+        return intervals;
+    }
+
     /// <summary>Maiti's (2004) model of log H, with the variance ψ/H².</summary>
     private static SyntheticFit OfLogarithms(Estimation run)
     {

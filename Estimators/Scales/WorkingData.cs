@@ -4,7 +4,9 @@ namespace SaeFast.Estimators;
 /// A normal datum z with the variance ψ for each area's predictor η, which stands in for its quasi-likelihood ℓ. A linear model of these
 /// data gives every η its exact posterior mean and variance, and β and A their maximum likelihood (expectation propagation, Minka 2001).
 /// </summary>
-/// <remarks>Over an area's posterior, 1/ψ = cov(−ℓ′, η)/var η and z = Eη + ψ·Eℓ′. The posterior depends on the fit, so they take turns.</remarks>
+/// <remarks>
+/// Over an area's posterior, 1/ψ = cov(−ℓ′, η)/var η and z = Eη + ψ·Eℓ′. The posterior depends on the fit, so they take turns.
+/// </remarks>
 internal sealed class WorkingData
 {
     // The trapezoid rule reaches 8 standard deviations to each side.
@@ -110,7 +112,7 @@ internal sealed class WorkingData
         data[area] = expected + (variances[area] * slope);
     }
 
-    /// <summary>Turns the nodes' log-likelihoods into their shares of the posterior. None is quite 0, so they always have a spread.</summary>
+    /// <summary>Turns the nodes' log-likelihoods into their shares of the posterior. None is quite 0, so they have a spread.</summary>
     private void ToPosterior(double mean, double variance)
     {
         double peak = double.MinValue;

@@ -106,7 +106,10 @@ public sealed class SpaceTimeFayHerriot : Estimator
         int[] later = [.. Enumerable.Range(1, panel.Times.Length - 1)];
         Covariates all = new(
             [.. covariates.Names, .. later.Select(k => Invariant($"period{k + 1}"))],
-            [.. covariates.Values.Chunk(precisions.Length), .. later.Select(k => Array.ConvertAll(panel.Periods, own => own == k ? 1.0 : 0))]);
+            [
+                .. covariates.Values.Chunk(precisions.Length),
+                .. later.Select(k => Array.ConvertAll(panel.Periods, own => own == k ? 1.0 : 0)),
+            ]);
 
         // That of a period without a sample stays, and is refused.
         IEnumerable<int> spanned = new OrthogonalBasis(all.Values, all.Names.Length, precisions).CollinearSets

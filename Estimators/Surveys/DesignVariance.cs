@@ -1,8 +1,8 @@
 namespace SaeFast.Estimators;
 
 /// <summary>
-/// The design variance of a sum of the units' weighted values z: over the strata, Factor × Σ(z − z̄)² of their PSUs' totals. A lone PSU that
-/// is centred is measured from the mean of all PSUs.
+/// The design variance of a sum of the units' weighted values z: over the strata, Factor × Σ(z − z̄)² of their PSUs' totals. A lone PSU
+/// that is centred is measured from the mean of all PSUs.
 /// </summary>
 /// <remarks>
 /// An area's z has a part in its own units, and may have one that is a combination L′g of columns g over all units. The square is

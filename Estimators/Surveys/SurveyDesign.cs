@@ -86,7 +86,7 @@ public sealed class SurveyDesign
         };
     }
 
-    /// <summary>The same design with its weights and replicate weights times one factor, so that the weights add up to a population.</summary>
+    /// <summary>The same design with all its weights, replicates too, times one factor, so that they add up to a population.</summary>
     /// <param name="populationSize">The sum of all areas' sizes.</param>
     /// <param name="areas">Each unit's area. A unit with <see cref="Survey.NoArea"/> is outside that population.</param>
     public SurveyDesign RescaledTo(double populationSize, IReadOnlyList<int> areas)
@@ -138,7 +138,8 @@ public sealed class SurveyDesign
             if (!Guard.IsNumber(weights[k]) || (weights[k] < 0 && replicate is null))
             {
                 Problem problem = replicate is null ? Problem.BadWeight : Problem.BadReplicateWeight;
-                throw new EstimationException(problem, $"A weight {Guard.FaultOf(weights[k]) ?? "is negative"}.") { Unit = k, Column = replicate };
+                throw new EstimationException(problem, $"A weight {Guard.FaultOf(weights[k]) ?? "is negative"}.")
+                { Unit = k, Column = replicate };
             }
         }
 

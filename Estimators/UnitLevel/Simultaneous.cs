@@ -93,6 +93,8 @@ public sealed class Simultaneous : ModelEstimator
         CountedUnits units = fit.Sample.Outcomes[0];
         int[] order = [.. UnitReplicates.InOrderOfValues([units], fit.Sample.Covariates).Where(unit => units.Presence[unit] > 0)];
         double[] residuals = Stretch(Array.ConvertAll(order, unit => fit.Residuals(0)[unit]), Math.Sqrt(fit.Solution.UnitVariance));
+        (double[]? sizes, int[] counts) = (run.Data.Areas.Sizes, run.Data.Direct.SampleSizes!);
+        double Share(int area) => sizes?[area] > 0 ? 1 / sizes[area] : 0;
         SquaredErrors.Average(run, run.Mse, () =>
         {
             (LinearSolver solver, double[] answers) = (new(fit.Sample, run.Work), new double[units.Count]);
@@ -115,10 +117,22 @@ public sealed class Simultaneous : ModelEstimator
                     return false;
                 }
 
+                // The sampled units' errors are part of the area's true mean.
                 fit.Sample.Predict(refit.Effects with { Local = spread(refit) }, fit.AreaRows, errors);
-                Spans.MultiplyAdd(truth, -1, errors, errors);
+                double[] sums = units.Sums(units.Presence, answers);
+                for (int i = 0; i < truth.Length; i++)
+                {
+                    errors[i] -= truth[i] + (Share(i) * (sums[i] - (counts[i] * truth[i])));
+                }
+
                 return true;
             };
         });
+
+        // So are the other units', which are independent of the rest.
+        for (int i = 0; i < counts.Length; i++)
+        {
+            run.Mse[i] += (1 - (counts[i] * Share(i))) * Share(i) * fit.Solution.UnitVariance;
+        }
     }
 }

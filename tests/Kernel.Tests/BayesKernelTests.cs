@@ -25,6 +25,58 @@ public class BayesKernelTests
     }
 
     [Fact]
+    public void QuasiLikelihoodsHaveWedderburnsSlopesAtEveryLength()
+    {
+        var random = new Random(5);
+        for (int n = 1; n <= 60; n++)
+        {
+            var form = LikelihoodForm.Gamma + (n % 3);
+            double[] Uniforms() => [.. Enumerable.Range(0, n).Select(_ => 0.2 + (0.6 * random.NextDouble()))];
+            var (etas, own) = (Uniforms(), new AreaLikelihood(form, Uniforms(), random.LogNormals(n, 20), [.. Enumerable.Repeat(1.0, n)]));
+            (double[] Values, double[] Logs, double[] Slopes) At(double step)
+            {
+                var (values, logs, slopes) = (new double[n], new double[n], new double[n]);
+                own.Evaluate([.. etas.Select(eta => eta + step)], values, logs, slopes);
+                return (values, logs, slopes);
+            }
+
+            var (at, up, down) = (At(0), At(1e-6), At(-1e-6));
+            double Slope(int i) => own.Precisions[i] * (own.Data[i] - at.Values[i]) / own.UnitVariance(at.Values[i])
+                * (up.Values[i] - down.Values[i]) / 2e-6;
+            Near.Relative([.. etas.Select((eta, i) => own.ValueAt(i, eta))], at.Values, 1e-12);
+            Near.Absolute([.. etas.Select((_, i) => Slope(i))], at.Slopes, 1e-5);
+            Near.Absolute([.. up.Logs.Zip(down.Logs, (a, b) => (a - b) / 2e-6)], at.Slopes, 1e-5);
+        }
+    }
+
+    [Fact]
+    public void TheMomentsOfSharesAreThoseOfAFineSumAtEveryLength()
+    {
+        var (random, rule) = (new Random(6), new MathNet.Numerics.Integration.GaussLegendreRule(-1, 1, 24));
+        double[] grid = [.. Enumerable.Range(-4000, 8001).Select(k => k / 500.0)];
+        for (int n = 1; n <= 40; n++)
+        {
+            var isLogit = n % 2 == 0;
+            var (means, variances) = (random.Normals(n, 0.7), random.LogNormals(n, isLogit ? 0.5 : 0.05));
+            double Share(double eta) => isLogit ? 1 / (1 + Math.Exp(-eta)) : Math.Pow(Math.Sin(Math.Clamp(eta, 0, Math.PI / 2)), 2);
+            double[] Moments(int k) => [.. means.Zip(variances, (mean, variance) =>
+                grid.Sum(z => Normal.PDF(0, 1, z) * Math.Pow(Share(mean + (z * Math.Sqrt(variance))), k)) / 500)];
+            var (first, second) = (Moments(1), Moments(2));
+            if (isLogit)
+            {
+                ShareMoments.OfLogOdds(means, variances);
+            }
+            else
+            {
+                ShareMoments.OfArcsines(means, variances, rule.Abscissas, rule.Weights);
+            }
+
+            Near.Absolute(first, means, 1e-6);
+            Near.Absolute([.. second.Zip(first, (b, a) => b - (a * a))], variances, 1e-6);
+        }
+    }
+
+    [Fact]
     public void ScoresAreThoseOfTheNormalPosteriorAtEveryLength()
     {
         var random = new Random(2);

@@ -43,6 +43,7 @@ internal sealed class EstimateJob() : Job("estimate", "Estimate every area, samp
         using EstimateInput input = new(run);
         input.Read(methods);
         List<MethodResult> results = Estimate(run, input, methods);
+        IgnoredOptions.Warn(run, results.Select(result => (Method.Find(result.Method), (MseMethod?)result.Estimates.MseMethod)));
         Warn(run, results);
         if (given.Has(AreaModelOption.DrawsFile))
         {
@@ -75,14 +76,14 @@ internal sealed class EstimateJob() : Job("estimate", "Estimate every area, samp
             {
                 context = $"{variable}: ";
                 data = make();
-                AreaData selected = Selected(run, data);
+                (AreaData selected, AreaFacts facts) = (Selected(run, data), new(data));
                 foreach ((Method method, Estimator estimator) in methods.Zip(estimators))
                 {
                     context = $"{method.Name} of {variable}: ";
                     IProgress<double>? progress = run.Part(results.Count, variables.Count * methods.Length);
                     AreaEstimates estimates =
                         estimator.Estimate(selected, method.OptionsFor(run.Arguments, options), progress, run.Work.Cancellation);
-                    results.Add(new MethodResult(variable, method.Name, data.Direct, estimates, rule)
+                    results.Add(new MethodResult(variable, method.Name, facts, estimates, rule)
                     {
                         Diagnostics = checks is null ? null : estimator.Diagnose(selected, estimates, checks),
                     });
@@ -109,7 +110,7 @@ internal sealed class EstimateJob() : Job("estimate", "Estimate every area, samp
             ? new HorvitzThompson()
             : new Hajek();
         MethodResult direct = results.Find(result => result.Method == "direct") ?? new(
-            results[0].Variable, "direct", data.Direct, estimator.Estimate(data, new() { Level = options.Level }), results[0].Rule);
+            results[0].Variable, "direct", results[0].Facts, estimator.Estimate(data, new() { Level = options.Level }), results[0].Rule);
         (VarianceSmoother smoother, double[] smoothed) =
             (VarianceSmoother.Fit(data.Smoothing, data.Direct, data.Areas.Sizes), new double[areas.Count]);
         bool isSmoothed = smoother is { IsFitted: true, Rule: not Smoothing.None };
@@ -118,7 +119,7 @@ internal sealed class EstimateJob() : Job("estimate", "Estimate every area, samp
             ? (data.Direct.Variances, smoothed)
             : null)
         {
-            SampleSizes = [.. smoothed.Select((_, area) => data.Direct.SampleSizes?[area] ?? double.NaN)],
+            SampleSizes = direct.Facts.SampleSizes,
             Rule = direct.Rule,
         };
     }

@@ -5,7 +5,7 @@ internal static class EstimateTable
 {
     private static readonly (string Name, Func<MethodResult, int, double> Value)[] Numbers =
     [
-        ("n", (result, area) => result.Direct.SampleSizes?[area] ?? double.NaN),
+        ("n", (result, area) => result.Facts.SampleSizes[area]),
         ("estimate", (result, area) => result.Estimates.Estimates[area]),
         ("mse", (result, area) => result.Estimates.Mse[area]),
         ("rmse", (result, area) => Math.Sqrt(result.Estimates.Mse[area])),
@@ -36,6 +36,7 @@ internal static class EstimateTable
         (AreaNotes.DoesNotAddUp, "does-not-add-up"),
         (AreaNotes.MissedTrend, "missed-trend"),
         (AreaNotes.SmallSampleBias, "small-sample-bias"),
+        (AreaNotes.NotNormal, "not-normal"),
     ];
 
     public static string[] Qualities { get; } = ["publish", "caution", "suppress"];

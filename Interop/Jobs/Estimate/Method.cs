@@ -93,6 +93,9 @@ internal sealed record Method(string Name, string Description, string Data, Opti
         init;
     }
 
+    /// <summary>The options that it takes or that describe the data, but that do not move its result in this run.</summary>
+    public Func<Arguments, Option[]> Ignores { get; init; } = _ => [];
+
     /// <summary>The values of --transform that it has, if it takes that option.</summary>
     public Transform[] Transforms { get; init; } = [];
 

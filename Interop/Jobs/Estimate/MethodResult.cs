@@ -1,20 +1,28 @@
 namespace SaeFast.Jobs;
 
+/// <summary>What a result keeps of its data, which are too large to keep.</summary>
+internal sealed class AreaFacts(AreaData data)
+{
+    public double[] SampleSizes { get; } = [.. Enumerable.Range(0, data.Areas.Count).Select(data.SampleSizeOf)];
+
+    public int SampledCount { get; } = data.Direct.SampledCount;
+}
+
 /// <summary>One variable's estimates by one method.</summary>
-internal sealed record MethodResult(string Variable, string Method, DirectEstimates Direct, AreaEstimates Estimates, QualityRule Rule)
+internal sealed record MethodResult(string Variable, string Method, AreaFacts Facts, AreaEstimates Estimates, QualityRule Rule)
 {
     public Diagnostics? Diagnostics { get; init; }
 
-    public Quality?[] Qualities => field ??= [.. Direct.Values.Select((_, area) => Rule.Judge(Estimates, Direct, area))];
+    public Quality?[] Qualities => field ??= [.. Facts.SampleSizes.Select((n, area) => Rule.Judge(Estimates, n, area))];
 
     public MethodFigure Draw() =>
-        new(Method, Estimates, [.. Direct.Values.Select((_, area) => QualityRule.Cv(Estimates, area))], Qualities, Diagnostics);
+        new(Method, Estimates, [.. Estimates.Mse.Select((_, area) => QualityRule.Cv(Estimates, area))], Qualities, Diagnostics);
 
     public Summary Summarise(AreaList areas) => new()
     {
         ["variable"] = Variable,
         ["method"] = Method,
-        ["sampled_areas"] = Direct.SampledCount,
+        ["sampled_areas"] = Facts.SampledCount,
         ["mse"] = Estimates.MseMethod.ToString().ToLowerInvariant(),
         ["parameters"] = new Summary(Estimates.Parameters.Select(pair => KeyValuePair.Create(pair.Key, (object?)pair.Value))),
         ["coefficients"] = Estimates.Coefficients.Select(

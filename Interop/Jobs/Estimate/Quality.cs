@@ -13,7 +13,7 @@ internal sealed record QualityRule(double Caution, double Suppress, int LeastSam
 {
     /// <summary>Signs of bias, or of an error that is too small. They lower the quality by one step.</summary>
     private const AreaNotes Doubts = AreaNotes.WeightsMatter | AreaNotes.ClustersMatter | AreaNotes.DoesNotAddUp | AreaNotes.MissedTrend
-        | AreaNotes.SmallSampleBias;
+        | AreaNotes.SmallSampleBias | AreaNotes.NotNormal;
 
     private const int LeastFreedom = 8, LeastFreedomForCaution = 2;
 
@@ -25,7 +25,7 @@ internal sealed record QualityRule(double Caution, double Suppress, int LeastSam
             && (estimates.Notes[area] & AreaNotes.ZeroVariance) == 0 ? cv : double.NaN;
 
     /// <summary>Null if no errors were computed.</summary>
-    public Quality? Judge(AreaEstimates estimates, DirectEstimates direct, int area)
+    public Quality? Judge(AreaEstimates estimates, double sampleSize, int area)
     {
         AreaNotes notes = estimates.Notes[area];
         if (estimates.MseMethod == MseMethod.None)
@@ -36,7 +36,8 @@ internal sealed record QualityRule(double Caution, double Suppress, int LeastSam
         // The CV that a normal interval of this width would have. It counts what the MSE takes as known.
         double width = estimates.Upper[area] - estimates.Lower[area];
         double implied = width / (2 * estimates.NormalQuantile * Math.Abs(estimates.Estimates[area]));
-        double cv = Math.Max(Cv(estimates, area), double.IsNaN(implied) ? 0 : implied);
+        double cv = Cv(estimates, area);
+        cv = implied > cv * (1 + 1e-9) ? implied : cv;
         Quality quality = cv <= Caution ? Quality.Publish : cv <= Suppress ? Quality.Caution : Quality.Suppress;
 
         // A variance from so few PSUs is often small by chance, and just those are the intervals that miss.
@@ -44,7 +45,7 @@ internal sealed record QualityRule(double Caution, double Suppress, int LeastSam
         quality = freedom < LeastFreedomForCaution ? Quality.Suppress
             : freedom < LeastFreedom && quality == Quality.Publish ? Quality.Caution
             : quality;
-        return direct.SampleSizes?[area] < LeastSample || (notes & AreaNotes.OutOfRange) != 0 ? Quality.Suppress
+        return sampleSize < LeastSample || (notes & AreaNotes.OutOfRange) != 0 ? Quality.Suppress
             : (notes & Doubts) != 0 && quality != Quality.Suppress ? quality + 1
             : quality;
     }

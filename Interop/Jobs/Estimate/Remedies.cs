@@ -69,6 +69,7 @@ internal static class Remedies
         Problem.Island => "If it is none, add its pairs to --neighbours.",
         Problem.ZeroError => "The answers agree too well for a model of their spread, so do not publish it.",
         Problem.SmallSampleBias => "ebp does not have that bias.",
+        Problem.IncomesNotNormal => "Try --transform shifted-log or box-cox, or use fh, which needs no model of the incomes.",
         _ => null,
     };
 }

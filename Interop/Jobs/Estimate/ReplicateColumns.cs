@@ -3,7 +3,7 @@ using static SaeFast.Jobs.EstimateOption;
 
 namespace SaeFast.Jobs;
 
-/// <summary>The survey's columns of replicate weights. A pattern such as REPWTP* may also meet a flag or a code, which is left out.</summary>
+/// <summary>The survey's columns of replicate weights. A pattern such as REPWTP* may also meet a flag, which is left out.</summary>
 internal sealed class ReplicateColumns
 {
     private readonly TableSource source;

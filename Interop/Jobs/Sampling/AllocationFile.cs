@@ -77,7 +77,10 @@ internal sealed class AllocationFile
     }
 
     /// <summary>The sample size of each of the frame's strata.</summary>
-    public int[] Counts(FrameStrata strata, Action<string> warn)
+    /// <param name="strata">The frame's strata.</param>
+    /// <param name="warn">Takes the warnings.</param>
+    /// <param name="followsGrowth">Whether a take-all stratum stays so when it has grown. In version 1.0 it did not.</param>
+    public int[] Counts(FrameStrata strata, Action<string> warn, bool followsGrowth)
     {
         int[] rows = Array.ConvertAll(strata.Labels, codes.Find);
         if (strata.Labels.Where((_, h) => rows[h] < 0).Select(Phrases.Quote).ToArray() is [_, ..] lacking)
@@ -88,7 +91,9 @@ internal sealed class AllocationFile
 
         int[] sizes = new int[codes.Count];
         Array.ForEach(strata.OfUnit, h => sizes[rows[h]]++);
-        int[] counts = [.. sizes.Select((units, row) => IsTakenWhole(row) ? units : (int)n.Numbers[row])];
+        int[] counts = [.. sizes.Select((units, row) => IsTakenWhole(row) && (followsGrowth || units < n.Numbers[row])
+            ? units
+            : (int)n.Numbers[row])];
         for (int row = 0; row < sizes.Length; row++)
         {
             if (counts[row] > sizes[row])

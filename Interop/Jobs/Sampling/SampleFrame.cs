@@ -35,7 +35,7 @@ internal sealed class SampleFrame
     /// <summary>A column that a frame must have, by which its header can be told from a title.</summary>
     public static string KeyColumn(Arguments given) => given.Get(X) ?? given.Get(Cluster) ?? given.Get(SampleOption.Strata)?[0] ?? "";
 
-    public List<Scenario> Scenarios()
+    public List<Scenario> Scenarios(bool asInFirstRelease = false)
     {
         x?.Complete("a size").Check(value => Math.Abs(value) <= 1e60, "A size may be at most 1e60.");
         double[]? measure = given.Get(SharesByX) ? x!.Check(size => size >= 0, "A share needs sizes of 0 or more.").Numbers : null;
@@ -48,7 +48,9 @@ internal sealed class SampleFrame
                 string name = sources.Length > 1 ? $"{NameOf(kind)} {Path.GetFileNameWithoutExtension(path)}" : NameOf(kind);
                 scenarios.AddRange(kind == DesignKind.TwoStage
                     ? given.Get(Clusters).SelectMany(count => given.Get(N).Select(n => TwoStage(strata, count, n)))
-                    : (file is null ? given.Get(N).Select(n => Shares(strata.OfUnit, n, N, measure)) : [file.Counts(strata, run.Warn)])
+                    : (file is null
+                            ? given.Get(N).Select(n => Shares(strata.OfUnit, n, N, measure))
+                            : [file.Counts(strata, run.Warn, followsGrowth: !asInFirstRelease)])
                         .Select(counts => new Scenario(name, counts.Sum(), PlanOf(kind, strata.OfUnit, counts), strata)));
             }
         }

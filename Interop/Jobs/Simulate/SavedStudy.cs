@@ -9,10 +9,26 @@ namespace SaeFast.Jobs;
 /// A part of a study as a table of entries and values: its format, the version that made it, a fingerprint of the study, its ranges of
 /// runs, and its tallies as gzipped bytes in hexadecimal.
 /// </summary>
-internal sealed class SavedStudy(JobRun run, Arm[] arms)
+internal sealed class SavedStudy(JobRun run, Arm[][] scenarios)
 {
     private const string Format = "saefast study 1";
     private const int CellLength = 1000;
+
+    private readonly Arm[] arms = [.. scenarios.SelectMany(own => own)];
+
+    /// <summary>The parts that --merge names.</summary>
+    public static Part[] Read(JobRun run) => [.. (run.Arguments.Get(SimulateOption.Merge) ?? []).Select(path =>
+    {
+        Selection selection = new(run.Open(path, "entry"));
+        Selection.Field[] fields =
+            Array.ConvertAll(["entry", "value"], name => selection.Add(selection.Source.Find(name, SimulateOption.Merge), true));
+        selection.ReadAll(run);
+        fields[1].Complete("a value");
+        return new Part(
+            selection.Source, Enumerable.Range(0, selection.RowCount).ToLookup(row => fields[0].Text[row], row => fields[1].Text[row]!));
+    })];
+
+    public bool Owns(Part part) => part.Entries["study"].SequenceEqual([Fingerprint()]);
 
     public Table Write(List<(int First, int Last)> ranges)
     {
@@ -32,12 +48,11 @@ internal sealed class SavedStudy(JobRun run, Arm[] arms)
     }
 
     /// <summary>Adds the parts to the arms' tallies, and returns their runs.</summary>
-    public List<(int First, int Last)> Merge()
+    public List<(int First, int Last)> Merge(Part[] parts)
     {
         (string fingerprint, List<(int First, int Last)> ranges) = (Fingerprint(), []);
-        foreach (TableSource source in run.Arguments.Get(SimulateOption.Merge).Select(path => run.Open(path, "entry")))
+        foreach ((TableSource source, ILookup<string?, string> part) in parts)
         {
-            ILookup<string?, string> part = Read(source);
             string? fault = !part["format"].SequenceEqual([Format]) ? "is not a part of a study, or is from a later SaeFast"
                 : !part["study"].SequenceEqual([fingerprint]) ? "is from another study. Give the population, options and seed that made it"
                 : null;
@@ -66,16 +81,6 @@ internal sealed class SavedStudy(JobRun run, Arm[] arms)
             : throw new InputException(
                 $"The parts hold the runs {Phrases.List(ranges.ConvertAll(r => Invariant($"{r.First}..{r.Last}")))}, "
                 + $"and not those of {Runs}. Add the missing parts, or leave {Runs} out.");
-    }
-
-    private ILookup<string?, string> Read(TableSource source)
-    {
-        Selection selection = new(source);
-        Selection.Field[] fields =
-            Array.ConvertAll(["entry", "value"], name => selection.Add(source.Find(name, SimulateOption.Merge), true));
-        selection.ReadAll(run);
-        fields[1].Complete("a value");
-        return Enumerable.Range(0, selection.RowCount).ToLookup(row => fields[0].Text[row], row => fields[1].Text[row]!);
     }
 
     private void AddSums(TableSource source, string digits)
@@ -127,4 +132,7 @@ internal sealed class SavedStudy(JobRun run, Arm[] arms)
 
         return Invariant($"x{hash:X16}");
     }
+
+    /// <summary>A saved table, with its values by their entries.</summary>
+    public sealed record Part(TableSource Source, ILookup<string?, string> Entries);
 }

@@ -29,11 +29,21 @@ internal sealed class SimulateJob()
             throw new InputException(Invariant($"A study may have {MostCells:N0} rows, one for each area, method and design. Split it."));
         }
 
-        Arm[][] arms =
-            [.. scenarios.Select(scenario => variants.SelectMany(variant => variant.Census.SelectMany((data, k) => variant.Methods
-            .Select(method => new Arm(scenario, variant, data.Name!, method.Name, new StudyTally(variant.Truth(k)))))).ToArray())];
-        SavedStudy saved = new(run, [.. arms.SelectMany(own => own)]);
-        List<(int First, int Last)> ranges = given.Has(Merge) ? saved.Merge() : [given.Get(Runs)];
+        Arm[][] arms = ArmsOf(scenarios, variants);
+        SavedStudy.Part[] parts = SavedStudy.Read(run);
+        if (parts is [SavedStudy.Part part, ..] && !new SavedStudy(run, arms).Owns(part))
+        {
+            Arm[][] first = ArmsOf(frame.Scenarios(asInFirstRelease: true), Array.ConvertAll(variants, own => own.AsInFirstRelease()));
+            if (new SavedStudy(run, first).Owns(part))
+            {
+                run.Warn($"{part.Source.Name} rests on true values or sample sizes that have been corrected since SaeFast 1.0. "
+                    + "It is shown with those of that version, and further runs cannot be added to it.");
+                arms = first;
+            }
+        }
+
+        SavedStudy saved = new(run, arms);
+        List<(int First, int Last)> ranges = given.Has(Merge) ? saved.Merge(parts) : [given.Get(Runs)];
         for (int k = 0; k < arms.Length && !given.Has(Merge); k++)
         {
             Run(run, arms[k], variants, run.Work with { Progress = run.Part(k, arms.Length) });
@@ -50,6 +60,14 @@ internal sealed class SimulateJob()
         summary["runs"] = runs;
         Report(run, [.. arms.SelectMany(own => own)], runs, summary);
         return new StudyTable(given, arms, Study.GroupsOf(ranges)).Describe(summary);
+    }
+
+    /// <summary>Each scenario's arms.</summary>
+    private static Arm[][] ArmsOf(List<Scenario> scenarios, Variant[] variants)
+    {
+        IEnumerable<Arm> Of(Scenario scenario, Variant variant) => variant.Census.SelectMany((data, k) =>
+            variant.Methods.Select(method => new Arm(scenario, variant, data.Name!, method.Name, new StudyTally(variant.Truth(k)))));
+        return [.. scenarios.Select(scenario => variants.SelectMany(variant => Of(scenario, variant)).ToArray())];
     }
 
     private static void Run(JobRun run, Arm[] arms, Variant[] variants, Work work)

@@ -24,6 +24,7 @@ internal sealed class Variant
             options = Array.ConvertAll(Methods, method => method.OptionsFor(Given, common));
             Census = [.. source.Variables.Select(variable => variable.Data())];
             Array.ForEach(Methods, method => method.Create(source));
+            IgnoredOptions.Warn(run, Methods.Select(method => (method, (MseMethod?)null)));
         }
         catch (EstimationException error)
         {
@@ -36,7 +37,7 @@ internal sealed class Variant
     public Method[] Methods { get; }
 
     /// <summary>Each variable's data in the whole population.</summary>
-    public AreaData[] Census { get; }
+    public AreaData[] Census { get; private set; }
 
     public AreaList Areas => source.Areas;
 
@@ -70,6 +71,20 @@ internal sealed class Variant
                 throw names.Fault(row, error.Message);
             }
         })];
+    }
+
+    /// <summary>The same variant with the true values that version 1.0 gave its indicators.</summary>
+    public Variant AsInFirstRelease()
+    {
+        Variant first = (Variant)MemberwiseClone();
+        first.Census = Array.ConvertAll(Census, data => data.Samples!.Survey.Source is var (set, index)
+            ? new(data.Areas, set.AsInFirstRelease().SurveyOf(index, data.Name), data.Smoothing, data.Target)
+            {
+                Units = data.Units,
+                Name = data.Name,
+            }
+            : data);
+        return first;
     }
 
     /// <summary>The true mean or total of a variable in each area.</summary>

@@ -6,12 +6,13 @@ namespace SaeFast.Jobs;
 internal sealed class UnitFormula
 {
     private readonly Formula common, own, random;
+    private readonly string[] areaNames, keys;
+    private readonly string[]? group;
 
-    public UnitFormula(Formula formula, string[] areaNames)
+    public UnitFormula(Arguments given)
     {
-        static bool Same(string a, string b) => a.Trim().Equals(b.Trim(), StringComparison.OrdinalIgnoreCase);
-        bool NamesArea(IReadOnlyList<string> names) => names is ["area"]
-            || (names.Count == areaNames.Length && areaNames.All(area => names.Any(name => Same(name, area))));
+        Formula formula = given.Get(EstimateOption.Formula);
+        (areaNames, keys, group) = (given.Get(EstimateOption.Area), SpaceTimeOption.Keys(given), formula.Random?.Group);
         bool IsArea(Variable variable) =>
             areaNames is [string area] && variable.Value is Expression.Reference column && Same(column.Name, area);
         Term[] withArea = [.. formula.Terms.Where(term => term.Variables.Any(IsArea))];
@@ -20,14 +21,36 @@ internal sealed class UnitFormula
             [.. withArea.Select(term => new Term(term.Variables.Where(v => !IsArea(v)))).Where(t => t.Variables.Count > 0)]);
         common = new([], formula.HasIntercept || areaIntercept, [.. formula.Terms.Except(withArea)]);
         random = formula.Random?.Effects ?? new([], false, []);
-        if (formula.Random?.Group is string[] group && !NamesArea(group))
+        if (group is not (null or ["area"]) && !Same(group, areaNames) && !Same(group, keys))
         {
             throw new InputException($"--formula has random effects by {string.Join(':', group)}, "
-                + $"but they can only be by area: (1 | {string.Join(':', areaNames)}).");
+                + $"but they can only be by area: (1 | {string.Join(':', keys)}).");
         }
     }
 
     public IEnumerable<Term> Terms => common.Terms.Union(own.Terms).Union(random.Terms);
+
+    /// <summary>Where the formula may be read otherwise than it is taken.</summary>
+    public IEnumerable<string> Doubts(TableSource survey)
+    {
+        string meant = string.Join(':', keys);
+        if (group is ["area"] && !Same(group, areaNames) && survey.Has("area"))
+        {
+            yield return $"In --formula, | area stands for the areas of --area, and not for the column 'area' of {survey.Name}. "
+                + $"Write | {meant} to say so.";
+        }
+
+        if (keys.Length > areaNames.Length && group is not null && !Same(group, keys))
+        {
+            yield return $"Under --period, | {string.Join(':', group)} in --formula gives an area a separate effect in each period. "
+                + $"Write | {meant} to say so. Only fh links the periods.";
+        }
+
+        if (keys.Length > areaNames.Length && (own.HasIntercept || own.Terms.Count > 0))
+        {
+            yield return $"Under --period, {areaNames[0]} in --formula gives an area separate coefficients in each period.";
+        }
+    }
 
     /// <summary>The distinct columns by name, with R's contrasts and names, and the model in terms of those names.</summary>
     /// <param name="levels">A factor's levels in order, or null for a number.</param>
@@ -57,4 +80,9 @@ internal sealed class UnitFormula
         ];
         return (columns, model(Names(common), Names(own), Names(random)));
     }
+
+    private static bool Same(string a, string b) => a.Trim().Equals(b.Trim(), StringComparison.OrdinalIgnoreCase);
+
+    private static bool Same(string[] names, string[] others) =>
+        names.Length == others.Length && others.All(other => names.Any(name => Same(name, other)));
 }

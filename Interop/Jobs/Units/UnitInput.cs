@@ -27,7 +27,12 @@ internal sealed class UnitInput : IDisposable
     {
         (this.run, this.needs, this.register) = (run, needs, register);
         Arguments given = run.Arguments;
-        formula = new UnitFormula(given.Get(EstimateOption.Formula), given.Get(EstimateOption.Area));
+        formula = new UnitFormula(given);
+        foreach (string doubt in needs.HasFlag(Needs.UnitModel) ? formula.Doubts(survey.Source) : [])
+        {
+            run.Warn(doubt);
+        }
+
         householdSize = given.Get(PovertyOption.HouseholdSize) is string name ? new(name, new Expression.Reference(name), false) : null;
         Term[] terms = needs.HasFlag(Needs.UnitCovariates)
             ? [.. formula.Terms.Union(householdSize is null ? [] : [new([householdSize])])]

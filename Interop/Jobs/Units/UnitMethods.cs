@@ -13,11 +13,11 @@ internal static class UnitMethods
     public static IReadOnlyList<Method> All { get; } =
     [
         OnModel("unit-synthetic", "The population mean of a unit-level model's predictions", Means, Resampled,
-            input => new UnitSynthetic { Model = input.Units.Model, Bias = input.UnitBias }),
+            input => new UnitSynthetic { Model = input.Units.Model, Bias = input.UnitBias }) with { Ignores = FitUnlessMixed },
         OnModel("greg", "That mean, corrected by the area's weighted residuals", $"{Means}; sizes", [Bootstrap],
-            input => new Greg { Model = input.Units.Model }) with { LacksFormula = _ => false },
+            input => new Greg { Model = input.Units.Model }) with { LacksFormula = _ => false, Ignores = FitUnlessMixed },
         OnModel("greg-hajek", "That mean, corrected by the area's mean residual", Means, Resampled,
-            input => new HajekGreg { Model = input.Units.Model, Bias = input.UnitBias }),
+            input => new HajekGreg { Model = input.Units.Model, Bias = input.UnitBias }) with { Ignores = FitUnlessMixed },
         OnModel("unit-composite", "That mean under a mixed model, with a share of greg's correction", $"{Means}; sizes", Resampled,
             input => new UnitComposite { Model = input.Units.Model, Bias = input.UnitBias }),
         OnModel("eblup", "The sample's answers, and a mixed model's predictions for the other units", Means, [AreaModelOption.FixedOnly],
@@ -37,6 +37,9 @@ internal static class UnitMethods
             NeedsOf = _ => Needs.Register,
             LacksFormula = _ => true,
             Transforms = [Transform.None, Transform.Log, Transform.ShiftedLog, Transform.BoxCox],
+
+            // Its checks use the design, and a line that is a share of the median uses the weights.
+            Ignores = given => [.. given.Get(PovertyOption.Line).IsShare ? [] : (Option[])[Weight], Strata, Cluster, Fpc, ReplicateWeights],
         },
         new("ratio", "The area's own ratio to a covariate", OneCovariate, [Bootstrap], _ => new Ratio()) { NeedsOf = _ => Needs.UnitMeans },
         new("ratio-synthetic", "The whole sample's ratio to a covariate", OneCovariate, [.. Resampled, VariancePower],
@@ -82,7 +85,14 @@ internal static class UnitMethods
             NeedsOf = _ => Needs.UnitModel,
             LacksFormula = _ => true,
             Families = [Estimators.Family.Gaussian, Estimators.Family.Binomial, Estimators.Family.Multinomial],
+            Ignores = FitUnlessLinear,
         };
+
+    /// <summary>Other mixed models have only Laplace's likelihood.</summary>
+    private static Option[] FitUnlessLinear(Arguments given) => given.Get(UnitOption.Family) == Estimators.Family.Gaussian ? [] : [Fit];
+
+    private static Option[] FitUnlessMixed(Arguments given) =>
+        given.Get(EstimateOption.Formula).Random is null ? [Fit] : FitUnlessLinear(given);
 
     private static bool IsNestedError(Arguments given) =>
         given.Get(UnitOption.Family) == Estimators.Family.Gaussian && given.Get(EstimateOption.Formula).Random?.Effects.Terms is null or [];

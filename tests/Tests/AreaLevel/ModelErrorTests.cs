@@ -14,20 +14,10 @@ public class ModelErrorTests
     [InlineData(Transform.None, MseMethod.Jackknife)]
     [InlineData(Transform.Log, MseMethod.Jackknife)]
     [InlineData(Transform.Log, MseMethod.Bootstrap)]
-    [InlineData(Transform.Arcsin, MseMethod.Jackknife)]
-    [InlineData(Transform.Arcsin, MseMethod.Bootstrap)]
-    [InlineData(Transform.Logit, MseMethod.Jackknife)]
-    [InlineData(Transform.Logit, MseMethod.Bootstrap)]
     public void Transformed(Transform transform, MseMethod mse)
     {
-        var (level, unit) = transform == Transform.Arcsin ? (0.6, 0.09) : (-1, 0.5);
-        (double Value, double Slope) Back(double t) => transform switch
-        {
-            Transform.None => (t, 1),
-            Transform.Log => (Math.Exp(t), Math.Exp(t)),
-            Transform.Arcsin => (Math.Pow(Math.Sin(t), 2), Math.Sin(2 * t)),
-            _ => (1 / (1 + Math.Exp(-t)), 0.25 / Math.Pow(Math.Cosh(t / 2), 2)),
-        };
+        var (level, unit) = (-1, 0.5);
+        (double Value, double Slope) Back(double t) => transform == Transform.None ? (t, 1) : (Math.Exp(t), Math.Exp(t));
         Check(random =>
         {
             double[] truth = [.. X.Select(x => level + (unit * ((0.5 * x) + random.Normal())))];
@@ -38,6 +28,23 @@ public class ModelErrorTests
             return ([.. truth.Select(t => Back(t).Value)], new FayHerriot { Transform = transform }.On(new(Areas, direct), options));
         });
     }
+
+    /// <summary>The table holds shares of cases, each with the variance that its own sample gives.</summary>
+    [Theory]
+    [InlineData(Transform.Arcsin, MseMethod.Jackknife)]
+    [InlineData(Transform.Arcsin, MseMethod.Bootstrap)]
+    [InlineData(Transform.Logit, MseMethod.Jackknife)]
+    [InlineData(Transform.Logit, MseMethod.Bootstrap)]
+    public void TransformedProportions(Transform transform, MseMethod mse) => Check(random =>
+    {
+        double Back(double t) => transform == Transform.Arcsin ? Math.Pow(Math.Sin(0.6 + (0.09 * t)), 2) : 1 / (1 + Math.Exp(1 - (t / 2)));
+        double[] truth = [.. X.Select(x => Back((0.5 * x) + random.Normal()))];
+        int[] sizes = [.. Noise.Select(noise => (int)(25 / (noise * noise)) + 2)];
+        double[] shares = [.. truth.Zip(sizes, (p, n) => Enumerable.Range(0, n).Average(_ => random.NextDouble() < p ? 1.0 : 0))];
+        var direct = new DirectEstimates(shares, [.. shares.Zip(sizes, (h, n) => h * (1 - h) / (n - 1))], sizes);
+        var options = new EstimateOptions { Mse = mse, Replicates = 40, Seed = random.Next(), Threads = 1 };
+        return (truth, new FayHerriot { Transform = transform }.On(new(Areas, direct), options));
+    });
 
     [Theory]
     [InlineData(false)]

@@ -56,7 +56,7 @@ public class ModelInputTests : CommandTests
         Space.Change("areas.csv", "a", 5, "");
         Space.Change("areas.csv", "va", 5, "");
         AssertSame(Space.Run(Command).Table, negative, "estimate", "mse");
-        Assert.Equal("not-positive", negative.Texts("note")[5]);
+        Assert.Equal("not-positive does-not-add-up", negative.Texts("note")[5]);
     }
 
     [Fact]

@@ -77,6 +77,21 @@ public class StudyTests : CommandTests
             Near.Relative(whole.Numbers(name), merged.Numbers(name), 1e-9));
     }
 
+    /// <summary>Version 1.0 saved each part, and gave the result beside it.</summary>
+    [Theory]
+    [InlineData("qsr", "--area type --formula I(meals+1)~1 --indicator qsr,gini --design srs --n 90")]
+    [InlineData("line", "--area type --period award --formula score~1 --indicator headcount --poverty-line 90% --design srs --n 200")]
+    [InlineData("grown", "--area type --formula score~1 --design stratified --allocation ~/n.csv")]
+    public void APartWhoseTruthOrDesignWasCorrectedStillOpens(string name, string options)
+    {
+        Space.Write("n.csv", "type,size,n\nE,4421,20\nH,700,700\nM,1018,20\n");
+        var part = Repository.PathOf("tests", "Tests", "Answers", $"study-1.0-{name}.csv");
+        var outcome = Space.Run($"simulate ~/population.csv --method direct {options} --merge \"{part}\" --save ~/again.csv");
+        Assert.Contains("corrected since SaeFast 1.0", outcome.Errors);
+        AssertSame(Workspace.Answers($"study-1.0-{name}-result.csv"), outcome.Table, "truth", "n", "bias", "rmse", "length", "expected_n");
+        Assert.Equal(outcome.Output, Space.Run($"simulate ~/population.csv --method direct {options} --merge ~/again.csv").Output);
+    }
+
     [Fact]
     public void FailedFitsAreCountedAndNotDrawnAgain()
     {
