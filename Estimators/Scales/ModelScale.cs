@@ -96,8 +96,8 @@ internal readonly record struct ModelScale(Transform Transform, bool OfProportio
             lower[i] = Math.Min(Undo(lower[i]), run.Estimates[i]);
             upper[i] = Math.Max(Undo(upper[i]), run.Estimates[i]);
 
-            // No finite predictor gives an area without a case. It is held once the end is less than one case.
-            if (OfProportions && run.Data is { Samples: not null, Areas.Sizes: double[] sizes })
+            // No finite logarithm gives an area without a case. It is held once the end is less than one case.
+            if (OfProportions && Transform != Transform.Arcsin && run.Data is { Samples: not null, Areas.Sizes: double[] sizes })
             {
                 double direct = run.Data.Direct.Values[i];
                 lower[i] = lower[i] * sizes[i] < 1 && !(direct > 0) ? 0 : lower[i];

@@ -10,19 +10,30 @@ public class ScaleTests : SurveyTests
     [InlineData(0.97, "fh --transform log")]
     [InlineData(0.97, "fh --transform logit")]
     [InlineData(0.97, "fh --transform arcsin")]
-    [InlineData(0.03, "hb --link logit")]
     [InlineData(null, "fh --transform log")]
-    [InlineData(null, "hb --link log")]
     public void AScaleIsUnbiasedAndCovers(double? share, string method)
     {
         _ = Population(share);
-        var design = $"--design srs --n {(share is null ? 900 : 1800)} --runs {(method[0] == 'h' ? 30 : 100)}";
+        var design = $"--design srs --n {(share is null ? 900 : 1800)} --runs 100";
         var (plain, scaled) = (Study($"{design} --method fh"), Study($"{design} --method {method}"));
 
         // The plain fit is linear, so its bias is the luck of these samples and of the population.
         Assert.InRange((scaled.Bias - plain.Bias) / (share > 0.5 ? 1 - plain.Truth : plain.Truth), -0.02, 0.02);
         Assert.InRange(scaled.Rmse / plain.Rmse, 0.8, 1.05);
         Assert.InRange(scaled.Coverage, 0.92, 0.98);
+    }
+
+    [Theory]
+    [InlineData(0.03, "logit")]
+    [InlineData(null, "log")]
+    public void ALinkIsAsRightAsItsTransform(double? share, string scale)
+    {
+        _ = Population(share);
+        const string Design = "--design srs --n 1800 --runs 15";
+        var (transform, link) = (Study($"{Design} --method fh --transform {scale}"), Study($"{Design} --method hb --link {scale}"));
+        Near.Absolute(transform.Bias, link.Bias, 0.01 * transform.Truth);
+        Near.Relative(transform.Rmse, link.Rmse, 0.05);
+        Near.Absolute(transform.Coverage, link.Coverage, 0.015);
     }
 
     /// <summary>With the true effective sizes, the logit model is the logistic mixed model. See Answers/make-counts.R.</summary>
