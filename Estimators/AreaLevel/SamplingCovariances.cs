@@ -46,17 +46,16 @@ internal static class SamplingCovariances
         const string Purpose = "Without given covariances, a joint model";
         (Survey a, Survey b) = (first.RequireSamples(Purpose).Survey, second.RequireSamples(Purpose).Survey);
         Guard.That(a.Design == b.Design && a.AllAreas.AsSpan().SequenceEqual(b.AllAreas), second, "from one survey", nameof(second));
-        double[] Linearised(AreaData data, Survey survey) => [.. survey.UnitAreas.Select((area, unit) => area == Survey.NoArea ? 0
-            : (survey.Answers[unit] - data.Direct.Values[area]) / data.Direct.WeightSums![area] / Math.Sqrt(
-                data.Synthetic.Smoothed[area]))];
-        (double[] x, double[] y) = (Linearised(first, a), Linearised(second, b));
+        double[] Linearised(AreaData data) => [.. data.Samples!.Terms(new double[data.Areas.Count]).Select((term, unit) =>
+            data.Samples.Survey.UnitAreas[unit] is int area and not Survey.NoArea
+                ? term / (a.Design.Weights?[unit] ?? 1) / data.Direct.WeightSums![area] / Math.Sqrt(data.Synthetic.Smoothed[area])
+                : 0)];
+        (double[] x, double[] y) = (Linearised(first), Linearised(second));
         int[] areas = [.. a.UnitAreas.Zip(b.UnitAreas, Math.Max)];
         double[] Variances(int sign)
         {
             AreaSamples sums = new(new Survey(a.Design, areas, [.. x.Zip(y, (u, v) => u + (sign * v))]), first.Areas);
-            double equal = a.Design.Weights is null
-                ? first.Samples!.EqualWeight * second.Samples!.EqualWeight / Math.Pow(sums.EqualWeight, 2)
-                : 1;
+            double equal = a.Design.Weights is null ? Math.Pow(sums.EqualWeight, -2) : 1;
             return Array.ConvertAll(sums.TotalVariances(), variance => variance * equal);
         }
 

@@ -39,7 +39,7 @@ public sealed class Benchmark
 
         // Totals from a table are summed as they are. All other estimates are means here, and weigh by their sizes.
         bool areTotals = run.Data is { Samples: null, Target: Target.Total };
-        double[] weights = areTotals ? Covariates.Ones(count) : run.Data.Areas.RequireSizes("Benchmarking");
+        double[] weights = areTotals ? Covariates.Ones(count) : run.Data.Areas.RequireBases("Benchmarking");
         double[] steps = areTotals && run.Data.Areas.Sizes is double[] sizes ? sizes : Covariates.Ones(count), moved = [.. estimates];
         foreach (IGrouping<string?, int> group in Enumerable.Range(0, count).GroupBy(i => groups?[i]))
         {

@@ -13,7 +13,7 @@ public sealed class SampleSizeComposite : CompositeEstimator
 
     private protected override Composition Tune(Estimation run, SyntheticFit fit)
     {
-        double[] sizes = run.Data.Areas.RequireSizes(Name), weightSums = fit.WeightSums ?? EqualWeightSums(run.Data.Direct, sizes);
+        double[] sizes = run.Data.Areas.RequireBases(Name), weightSums = fit.WeightSums ?? EqualWeightSums(run.Data.Direct, sizes);
         if (run.Data.Samples is not null)
         {
             PopulationWeights.Require(run, Name);
@@ -73,7 +73,7 @@ public sealed class SampleSizeComposite : CompositeEstimator
     {
         (DesignReplicates replicates, SyntheticFit workspace) = (run.Replicates, fit.NewWorkspace());
         (int[] used, double[] shifts, List<int> areas) = (new int[sizes.Length], new double[sizes.Length], []);
-        int failed = 0;
+        (SurveyDesign design, int failed) = (run.Data.Samples!.Design, 0);
         (run.Work.Stage(0.2, 0.8) with { Threads = 1 }).Run(replicates.Count, r =>
         {
             bool fitted = workspace.TryFit(replicates[r], replicates, fit);
@@ -82,7 +82,7 @@ public sealed class SampleSizeComposite : CompositeEstimator
             {
                 if (workspace.IsSampled(i))
                 {
-                    double shift = workspace.Direct[i] - fit.Direct[i];
+                    double shift = design.ScaleOfReplicate(r) * (workspace.Direct[i] - fit.Direct[i]);
                     terms.Add(new Hinge(workspace.WeightSums![i] / sizes[i], 0, (workspace.Values[i] - workspace.Direct[i]) * shift));
                     areas.Add(i);
                     shifts[i] += shift;
@@ -91,7 +91,8 @@ public sealed class SampleSizeComposite : CompositeEstimator
             }
         });
 
-        double[] scales = Array.ConvertAll(used, count => count > 0 ? 2 * replicates.Scale(failed, count) : 0);
+        double share = (double)(replicates.Count - failed) / replicates.Count;
+        double[] scales = Array.ConvertAll(used, count => count > 0 ? 2 * design.FactorOfReplicates(count, share) : 0);
         for (int k = 0; k < terms.Count; k++)
         {
             terms[k] = terms[k] with { Linear = terms[k].Linear * scales[areas[k]] };

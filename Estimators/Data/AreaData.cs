@@ -25,7 +25,7 @@ public sealed class AreaData
     /// <param name="smoothing">How the direct variances are smoothed for area-level estimators.</param>
     /// <param name="target">Whether results are means or totals.</param>
     public AreaData(Areas areas, Survey survey, Smoothing smoothing = Smoothing.Pooled, Target target = Target.Mean)
-        : this(areas, new AreaSamples(survey, areas), smoothing, target)
+        : this(Subpopulation.Resolve(areas, survey, target), smoothing, target)
     {
     }
 
@@ -54,9 +54,15 @@ public sealed class AreaData
             {
                 string message = Invariant(
                     $"The sample of {areas.Describe(i)} has {direct.SampleSizes[i]} units, more than its size of {areas.Sizes[i]}.");
-                throw new EstimationException(Problem.BadSize, message) { Area = i };
+                throw new EstimationException(areas.GivenBases is null ? Problem.BadSize : Problem.BadSubpopulationSize, message)
+                { Area = i };
             }
         }
+    }
+
+    private AreaData((Areas Areas, Survey Survey) own, Smoothing smoothing, Target target)
+        : this(own.Areas, new AreaSamples(own.Survey, own.Areas), smoothing, target)
+    {
     }
 
     private AreaData(Areas areas, AreaSamples samples, Smoothing smoothing, Target target)
@@ -72,6 +78,13 @@ public sealed class AreaData
         init => field = Guard.That(value?.Fits(this) != false, value, "covariates of the survey's units and of these areas");
     }
 
+    /// <summary>Each area's direct variance over that of a simple random sample of its n units. NaN where it is not known.</summary>
+    public ImmutableArray<double> DesignEffects => field = field.IsDefault ? [.. DesignEffect.Of(this)] : field;
+
+    /// <summary>Each area's n over its design effect, or the effective size that was given.</summary>
+    public ImmutableArray<double> EffectiveSampleSizes =>
+        [.. Direct.EffectiveSizes ?? DesignEffects.Select((effect, i) => effect > 0 ? SampleSizeOf(i) / effect : double.NaN)];
+
     internal Areas Areas { get; }
 
     internal DirectEstimates Direct { get; }
@@ -84,7 +97,7 @@ public sealed class AreaData
     internal AreaSamples? Samples { get; }
 
     /// <summary>Whether the variances come from a table and are taken as they stand.</summary>
-    internal bool HasGivenVariances => Samples is null && Smoothing == Smoothing.None;
+    internal bool HasGivenVariances => Samples is null && Smoothing == Smoothing.None && Direct.EffectiveSizes is null;
 
     /// <summary>The smoothed variances and the regression on the whole sample.</summary>
     internal SyntheticFit Synthetic => synthetic.Value;
@@ -107,10 +120,9 @@ public sealed class AreaData
         return Samples is null ? new(kept, Direct, Smoothing, Target) : new(kept, Samples, Smoothing, Target) { Units = Units };
     }
 
-    /// <summary>The number of an area's units with an answer, also where they are too few for an indicator. NaN if unknown.</summary>
-    internal double SampleSizeOf(int area) => Samples?.Survey.Source is var (set, index) && !set.Indicators[index].IsLinear
-        ? set.CountIn(area)
-        : Direct.SampleSizes?[area] ?? double.NaN;
+    /// <summary>The number of an area's units with an answer, also where they are too few for the target. NaN if unknown.</summary>
+    internal double SampleSizeOf(int area) =>
+        Samples?.Survey.Counts?.ElementAtOrDefault(area) ?? Direct.SampleSizes?[area] ?? double.NaN;
 
     /// <summary>Covariate means explain an unknown share of the units' own variance, which is taken to be half.</summary>
     internal AreaPosterior PosteriorOf(SyntheticFit fit) =>
@@ -119,9 +131,10 @@ public sealed class AreaData
     internal AreaSamples RequireSamples(string purpose) =>
         Samples ?? throw new EstimationException(Problem.NeedsSurvey, $"{purpose} needs the sampled units, not only direct estimates.");
 
-    internal UnitCovariates RequireUnits(string purpose) => RequireSamples(purpose) is not null && Units is not null
-        ? Units
-        : throw new EstimationException(Problem.NeedsSurvey, $"{purpose} needs the sampled units' covariates.");
+    internal UnitCovariates RequireUnits(string purpose) => RequireSamples(purpose).Survey.Whole is not null
+        ? throw new EstimationException(
+            Problem.BadModel, $"{purpose} predicts the answers of all units in an area, so it cannot give a subpopulation or a ratio.")
+        : Units ?? throw new EstimationException(Problem.NeedsSurvey, $"{purpose} needs the sampled units' covariates.");
 
     internal DesignReplicates Replicates(EstimateOptions options, Work work)
     {

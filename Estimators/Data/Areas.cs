@@ -15,15 +15,8 @@ public sealed class Areas
     {
         ArgumentNullException.ThrowIfNull(covariates);
         Covariates = covariates;
-        Sizes = sizes is null ? null : Guard.Copy(sizes, Count);
         this.names = names is null ? null : Guard.Copy(names, Count);
-        for (int i = 0; i < Sizes?.Length; i++)
-        {
-            if (Guard.FaultOfAmount(Sizes[i]) is string fault)
-            {
-                throw new EstimationException(Problem.BadSize, $"The size of {Describe(i)} {fault}.") { Area = i };
-            }
-        }
+        Sizes = sizes is null ? null : Checked(Guard.Copy(sizes, Count), Problem.BadSize);
     }
 
     /// <summary>Areas without covariates, so that a model has only an intercept.</summary>
@@ -41,11 +34,43 @@ public sealed class Areas
     /// <summary>Which place and period each area is. With it, every model's estimates are checked for a trend that they miss.</summary>
     public Panel? Panel { get; init => field = Guard.That((value?.Areas.Length ?? Count) == Count, value, "that of these areas"); }
 
-    internal Covariates Covariates { get; }
+    /// <summary>For a survey of a subpopulation, its size in each area. For a ratio, the total of the denominator.</summary>
+    public IReadOnlyList<double>? SubpopulationSizes
+    {
+        get => GivenBases?.AsReadOnly();
+        init => GivenBases = value is null ? null : Checked(Guard.Copy(value, Count), Problem.BadSubpopulationSize);
+    }
 
-    internal double[]? Sizes { get; }
+    internal Covariates Covariates { get; private set; }
 
-    internal Areas With(Covariates covariates) => new(covariates, Sizes, names) { Panel = Panel };
+    /// <summary>The number of units that each area's estimate is of.</summary>
+    internal double[]? Sizes { get; private set; }
+
+    internal double[]? GivenBases { get; private init; }
+
+    /// <summary>What a mean is multiplied by to give a total: the size, or for a ratio the denominator's total.</summary>
+    internal double[]? Bases { get => field ?? Sizes; private set; }
+
+    internal bool AreBasesEstimated { get; private set; }
+
+    /// <summary>What a user should know of the sizes.</summary>
+    internal Finding[] Findings { get; private set; } = [];
+
+    internal Areas With(Covariates covariates)
+    {
+        Areas other = (Areas)MemberwiseClone();
+        other.Covariates = covariates;
+        return other;
+    }
+
+    internal Areas Resized(double[]? sizes, double[]? bases, bool areEstimated, Finding[] findings)
+    {
+        Areas other = (Areas)MemberwiseClone();
+        (other.Sizes, other.Bases, other.AreBasesEstimated, other.Findings) = (sizes, bases, areEstimated, findings);
+        return other;
+    }
+
+    internal double[] RequireBases(string purpose) => Bases ?? RequireSizes(purpose);
 
     internal double[] RequireSizes(string purpose) =>
         Sizes ?? throw new EstimationException(Problem.NeedsSizes, $"{purpose} needs the areas' sizes.");
@@ -57,6 +82,19 @@ public sealed class Areas
         ? Describe(areas[0])
         : Invariant(
             $"{areas.Count} areas ({string.Join(", ", areas.Take(MostNamed).Select(Name))}{(areas.Count > MostNamed ? ", …" : "")})");
+
+    private double[] Checked(double[] sizes, Problem problem)
+    {
+        for (int i = 0; i < sizes.Length; i++)
+        {
+            if (Guard.FaultOfAmount(sizes[i]) is string fault)
+            {
+                throw new EstimationException(problem, $"The size of {Describe(i)} {fault}.") { Area = i };
+            }
+        }
+
+        return sizes;
+    }
 
     private string Name(int area) => names is null ? Invariant($"{area}") : $"'{names[area]}'";
 }

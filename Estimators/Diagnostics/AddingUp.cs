@@ -26,7 +26,7 @@ internal sealed class AddingUp(AreaData data, double[] estimates, double[] mse, 
     private readonly double[] noise = Noise(data);
 
     /// <summary>Totals from a table are summed as they are. Means weigh by their sizes, where anything tells those.</summary>
-    private readonly double[]? sizes = data is { Target: Target.Total, Samples: null } ? null : data.Areas.Sizes;
+    private readonly double[]? sizes = data is { Target: Target.Total, Samples: null } ? null : data.Areas.Bases;
 
     /// <summary>Warns of a clear failure, and notes it in the areas that it concerns.</summary>
     public static void Check(Estimation run)

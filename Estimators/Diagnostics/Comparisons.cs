@@ -7,7 +7,7 @@ namespace SaeFast.Estimators;
 internal sealed class Comparisons(Diagnostics result, AreaData data, AreaEstimates estimates)
 {
     private readonly DirectEstimates direct = data.Direct;
-    private readonly double[]? sizes = data.Areas.Sizes;
+    private readonly double[]? sizes = data.Areas.Bases;
 
     /// <summary>Brown, Chambers, Heady and Heasman (2001), with the smoothed variances for those of the direct estimates.</summary>
     public void WithDirect()

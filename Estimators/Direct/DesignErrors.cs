@@ -16,7 +16,8 @@ internal static class DesignErrors
         }
 
         Flag(run);
-        run.Intervals = ofMeans is null ? null
+        run.Intervals = run.Data.Direct.EffectiveSizes is double[] sizes ? DirectIntervals.OfEffectiveSizes(run, sizes)
+            : ofMeans is null ? null
             : run.Indicator is { Kind: Indicator.Form.Quantile } quantile
                 ? QuantileIntervals.Of(run, ofMeans.Survey.Source!.Value.Set, quantile.Value)
             : DirectIntervals.Of(run, ofMeans);

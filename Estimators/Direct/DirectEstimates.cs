@@ -48,6 +48,25 @@ public sealed class DirectEstimates
         return new(values, values);
     }
 
+    /// <summary>Proportions H with their effective sample sizes e, and so with the variances H(1 − H)/e.</summary>
+    /// <param name="proportions">The direct estimates. An area with none is unsampled.</param>
+    /// <param name="effectiveSizes">Their effective sample sizes.</param>
+    /// <param name="sampleSizes">The number of sampled units in each area.</param>
+    public static DirectEstimates FromEffectiveSizes(
+        IReadOnlyList<double> proportions, IReadOnlyList<double> effectiveSizes, IReadOnlyList<int>? sampleSizes = null)
+    {
+        ArgumentNullException.ThrowIfNull(proportions);
+        double[] sizes = [.. Guard.Copy(effectiveSizes, proportions.Count).Select((size, i) => double.IsNaN(proportions[i]) ? double.NaN
+            : size is > 0 and <= Guard.Largest ? size
+            : throw new EstimationException(Problem.BadVariance, "A proportion needs a positive effective sample size.") { Area = i })];
+        return new(proportions, [.. proportions.Zip(sizes, (h, size) => h * (1 - h) / size)], sampleSizes, areProportions: true)
+        {
+            EffectiveSizes = sizes,
+            PsuCounts = sizes,
+            Concentrations = Array.ConvertAll(sizes, size => 1 / size),
+        };
+    }
+
     internal static void RequireCounts(double[] values)
     {
         if (Array.FindIndex(values, count => count < 0 || count - Math.Floor(count) > 0) is int area and >= 0)
@@ -67,14 +86,17 @@ public sealed class DirectEstimates
     /// <summary>n.</summary>
     internal int[]? SampleSizes { get; }
 
-    /// <summary>m, the number of PSUs that have a unit in the area. Without a survey it is n.</summary>
-    internal double[]? PsuCounts { get; }
+    /// <summary>m, the number of PSUs that have a unit in the area. Without a survey it is n, or e.</summary>
+    internal double[]? PsuCounts { get; private init; }
 
-    /// <summary>a = Σw²/N̂², the reciprocal of Kish's effective sample size. Without a survey it is 1/n.</summary>
-    internal double[]? Concentrations { get; }
+    /// <summary>a = Σw²/N̂², the reciprocal of Kish's effective sample size. Without a survey it is 1/n, or 1/e.</summary>
+    internal double[]? Concentrations { get; private init; }
 
     /// <summary>N̂ = Σw. Null without a survey.</summary>
     internal double[]? WeightSums { get; }
+
+    /// <summary>e, if that was given in place of v.</summary>
+    internal double[]? EffectiveSizes { get; private init; }
 
     internal bool AreProportions { get; }
 

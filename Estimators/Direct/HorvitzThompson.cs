@@ -10,7 +10,13 @@ public sealed class HorvitzThompson : Estimator
         const string Name = "The Horvitz-Thompson estimator";
         AreaData data = run.Data;
         AreaSamples samples = data.RequireSamples(Name);
-        double[]? sizes = data.Target == Target.Mean ? data.Areas.RequireSizes($"{Name} of a mean") : data.Areas.Sizes;
+        if (data.Areas.AreBasesEstimated)
+        {
+            throw new EstimationException(Problem.NeedsSubpopulationSizes,
+                $"{Name} divides by the known size of the subpopulation or total of the denominator. With estimated ones it is direct.");
+        }
+
+        double[]? sizes = data.Target == Target.Mean ? data.Areas.RequireBases($"{Name} of a mean") : data.Areas.Bases;
         PopulationWeights.Require(run, Name);
         if (PopulationWeights.WithBlanksFilled(data, samples) is Survey filled && filled != samples.Survey)
         {

@@ -29,7 +29,7 @@ internal readonly record struct VarianceSmoother(Smoothing Rule, double Scale, d
     public static VarianceSmoother Of(AreaData data, AreaLikelihood? relativeTo = null, Predicate<double>? isExcused = null)
     {
         DirectEstimates direct = data.Direct;
-        if (data.Smoothing == Smoothing.Pooled && direct.SampleSizes is null)
+        if (data.Smoothing == Smoothing.Pooled && direct.PsuCounts is null)
         {
             throw new EstimationException(Problem.NeedsSampleSizes, "Pooled smoothing needs the areas' sample sizes.");
         }
@@ -128,6 +128,11 @@ internal readonly record struct VarianceSmoother(Smoothing Rule, double Scale, d
     /// <summary>The d in v = d·a·V(θ): the pooled variance of a unit, over the pooled unbiased estimate of V(θ).</summary>
     private static double PooledDispersion(DirectEstimates direct, AreaLikelihood likelihood)
     {
+        if (direct.EffectiveSizes is not null && likelihood.Form != LikelihoodForm.Poisson)
+        {
+            return 1;
+        }
+
         double observed = 0, expected = 0, lost = direct.WeightSums is null ? 1 : 0;
         for (int i = 0; i < direct.Values.Length; i++)
         {

@@ -41,6 +41,14 @@ internal static class DirectIntervals
         return (lower, upper);
     }
 
+    /// <summary>Wilson's intervals of proportions from a table.</summary>
+    public static (double[] Lower, double[] Upper) OfEffectiveSizes(Estimation run, double[] sizes)
+    {
+        double normal = run.MseMethod == MseMethod.None ? double.NaN : Normal.InvCDF(0, 1, (1 + run.Options.Level) / 2);
+        (double Lower, double Upper)[] ends = [.. run.Estimates.Zip(sizes, (h, size) => Wilson(h, normal * normal / size))];
+        return (Array.ConvertAll(ends, own => own.Lower), Array.ConvertAll(ends, own => own.Upper));
+    }
+
     /// <summary>The reciprocal of the effective sample size where all answers agree: Kish's, or the number of PSUs.</summary>
     public static double KishOrPsus(DirectEstimates direct, int area) =>
         Math.Max(direct.Concentrations![area], 1 / direct.PsuCounts![area]);
@@ -56,7 +64,7 @@ internal static class DirectIntervals
     /// <summary>An area's m PSUs call for the factor m/(m − 1), where the design's variance has only their strata's.</summary>
     private static double Shortfall(AreaSamples samples, int area)
     {
-        ReadOnlySpan<Cell> cells = samples.CellsOf(area);
+        ReadOnlySpan<Cell> cells = samples.Cells[area];
         double kept = cells.Length;
         foreach (ref readonly Cell cell in samples.Given is null ? cells : [])
         {
@@ -73,7 +81,7 @@ internal static class DirectIntervals
         for (int i = 0; i < samples.Direct.Values.Length; i++)
         {
             (double m, double mean) = (samples.Direct.PsuCounts![i], samples.Direct.WeightSums![i] / samples.Direct.PsuCounts[i]);
-            foreach (ref readonly Cell cell in m > 2 && double.IsFinite(samples.Direct.Values[i]) ? samples.CellsOf(i) : [])
+            foreach (ref readonly Cell cell in m > 2 && double.IsFinite(samples.Direct.Values[i]) ? samples.Cells[i] : [])
             {
                 double r = cell.Residual / mean;
                 (squares, cubes, count) = (squares + (r * r * m / (m - 1)), cubes + (r * r * r * m * m / ((m - 1) * (m - 2))), count + 1);

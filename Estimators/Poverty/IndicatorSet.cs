@@ -21,10 +21,11 @@ internal sealed class IndicatorSet(Survey incomes, Indicator[] indicators, doubl
     public double[]? HouseholdSizes => householdSizes;
 
     /// <summary>The units that count in each area, up to the last one that the survey names.</summary>
-    public SortedIncomes[] Areas => field ??= Sorted(area => area, incomes.LargestArea + 1);
+    public SortedIncomes[] Areas => field ??= Sorted(incomes, area => area, incomes.LargestArea + 1);
 
+    /// <summary>The median is that of all units, also for a subpopulation.</summary>
     public RelativeLine? Line => field ??= Array.Exists(indicators, indicator => indicator.IsRelative)
-        ? new(Sorted(PeriodOf, panel?.Times.Length ?? 1), incomes.Answers.Length, panel)
+        ? new(Sorted(incomes.Whole ?? incomes, PeriodOf, panel?.Times.Length ?? 1), incomes.Design, panel)
         : null;
 
     /// <summary>The indicators of an area, with the lines of its period.</summary>
@@ -57,6 +58,8 @@ internal sealed class IndicatorSet(Survey incomes, Indicator[] indicators, doubl
             Name = name,
             Source = (this, index),
             Means = means,
+            Whole = incomes.Whole,
+            Counts = indicator.IsLinear ? null : Array.ConvertAll(Areas, area => area.Y.Length),
             Shared = indicator.IsRelative ? Line!.ErrorsOf(indicator, Areas) : null,
             IsBinary = indicator is { Kind: Indicator.Form.Poverty, Power: 0 } || (indicator == Indicator.Mean && incomes.IsBinary),
         };
@@ -73,10 +76,7 @@ internal sealed class IndicatorSet(Survey incomes, Indicator[] indicators, doubl
         return new(incomes.Design, incomes.AllAreas, answers) { Means = means };
     }
 
-    /// <summary>The number of incomes in an area, whether or not they are enough for an indicator.</summary>
-    public int CountIn(int area) => area < Areas.Length ? Areas[area].Y.Length : 0;
-
-    /// <summary>Adds to a run of one of the indicators its poverty lines, and what its samples are too small for.</summary>
+    /// <summary>Adds to a run of one of the indicators its poverty lines, and its bias in small samples.</summary>
     public void Describe(Estimation run, int index)
     {
         Indicator indicator = indicators[index];
@@ -85,21 +85,8 @@ internal sealed class IndicatorSet(Survey incomes, Indicator[] indicators, doubl
             DescribeLines(run, indicator);
         }
 
-        if (indicator.IsLinear)
+        if (!indicator.IsLinear && !run.ModelsIncomes)
         {
-            return;
-        }
-
-        bool IsTooSmall(int i) => double.IsNaN(run.Data.Direct.Values[i]) && CountIn(i) > 0;
-        for (int i = 0; i < run.Notes.Length; i++)
-        {
-            run.Notes[i] &= IsTooSmall(i) ? ~AreaNotes.NoSample : ~AreaNotes.None;
-        }
-
-        if (!run.ModelsIncomes)
-        {
-            run.Flag(IsTooSmall, AreaNotes.NotEstimable, Problem.NoEstimate,
-                "the sample has too few units, or too few positive incomes, for a direct estimate of this indicator.");
             SmallSampleBias.Flag(run, biases[index] ??= SmallSampleBias.Relative(indicator, Areas));
         }
     }
@@ -163,10 +150,10 @@ internal sealed class IndicatorSet(Survey incomes, Indicator[] indicators, doubl
         return (answers, means);
     }
 
-    private SortedIncomes[] Sorted(Func<int, int> groupOfArea, int groups)
+    private SortedIncomes[] Sorted(Survey survey, Func<int, int> groupOfArea, int groups)
     {
         ILookup<int, int> members = Enumerable.Range(0, incomes.Answers.Length)
-            .ToLookup(unit => incomes.UnitAreas[unit] is int area and >= 0 ? groupOfArea(area) : -1);
+            .ToLookup(unit => survey.UnitAreas[unit] is int area and >= 0 ? groupOfArea(area) : -1);
         return [.. Enumerable.Range(0, groups).Select(group =>
         {
             int[] units = [.. members[group]];

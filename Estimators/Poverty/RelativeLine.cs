@@ -12,10 +12,10 @@ internal sealed class RelativeLine
     private readonly (double Below, double Above, double Width)[] windows;
     private readonly UnitColumns columns;
 
-    public RelativeLine(SortedIncomes[] periods, int unitCount, Panel? panel)
+    public RelativeLine(SortedIncomes[] periods, SurveyDesign design, Panel? panel)
     {
         (this.panel, medians, windows) = (panel, new double[periods.Length], new (double, double, double)[periods.Length]);
-        (int[] ofUnits, double[] terms) = (new int[unitCount], new double[unitCount]);
+        (int[] ofUnits, double[] terms) = (new int[design.UnitCount], new double[design.UnitCount]);
         foreach ((int period, (int[] units, double[] y, double[] w)) in periods.Index())
         {
             medians[period] = units.Length == 0 ? double.NaN : Indicator.QuantileOf(y, w, 0.5);
@@ -29,12 +29,13 @@ internal sealed class RelativeLine
             double h = Math.Min(0.25, Math.Cbrt(Spans.Dot(w, w) / (total * total)));
             windows[period] = (Indicator.QuantileOf(y, w, 0.5 - h), Indicator.QuantileOf(y, w, 0.5 + h), 2 * h);
 
-            // The terms add up to d.
+            // Weighted, the terms add up to d.
             int count = Array.LastIndexOf(y, medians[period]) + 1;
             double share = Spans.Sum(w.AsSpan(0, count)) / total;
             for (int k = 0; k < units.Length; k++)
             {
-                (ofUnits[units[k]], terms[units[k]]) = (period, w[k] * ((k < count ? 1 : 0) - share) / total);
+                double people = w[k] / (design.Weights?[units[k]] ?? 1);
+                (ofUnits[units[k]], terms[units[k]]) = (period, people * ((k < count ? 1 : 0) - share) / total);
             }
         }
 

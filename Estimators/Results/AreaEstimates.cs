@@ -17,6 +17,7 @@ public class AreaEstimates
             ZeroErrors.Replace(run, lower, upper);
         }
 
+        NoteSamplesWithoutEstimate(run);
         if (run.Data.Samples?.Survey.Source is var (set, index))
         {
             set.Describe(run, index);
@@ -32,7 +33,7 @@ public class AreaEstimates
         KeepInRange(run, lower, upper);
         if (run.Data is { Target: Target.Total, Samples: not null } && !run.AreTotals)
         {
-            double[] sizes = run.Data.Areas.Sizes!;
+            double[] sizes = run.Data.Areas.Bases!;
             foreach (double[] values in (double[][])[estimates, lower, upper, mse, mse, unmoved, .. run.Draws?.AreaValues ?? []])
             {
                 Spans.Multiply(values, sizes, values);
@@ -51,7 +52,7 @@ public class AreaEstimates
             (run.MseMethod, run.Parameters.AsReadOnly(), run.Coefficients, run.Convergence);
         (RiskCurve, AreDesignBased) = (run.RiskCurve, run.AreDesignBased);
         (NormalQuantile, DegreesOfFreedom) = (Normal.InvCDF(0, 1, (1 + run.Options.Level) / 2), run.DegreesOfFreedom);
-        Findings = [.. run.Data.Samples?.Design.Doubts() ?? [], .. run.Findings];
+        Findings = [.. run.Data.Samples?.Design.Doubts() ?? [], .. run.Data.Areas.Findings, .. run.Findings];
     }
 
     /// <summary>The estimates.</summary>
@@ -107,6 +108,25 @@ public class AreaEstimates
 
     /// <summary>Those of a design-based variance. Null for any other.</summary>
     internal double[]? DegreesOfFreedom { get; }
+
+    /// <summary>An area can have a sample, and yet no quintile ratio or no denominator.</summary>
+    private static void NoteSamplesWithoutEstimate(Estimation run)
+    {
+        if (run.Data.Samples?.Survey is not { Counts: not null } survey)
+        {
+            return;
+        }
+
+        bool IsTooSmall(int i) => double.IsNaN(run.Data.Direct.Values[i]) && run.Data.SampleSizeOf(i) > 0;
+        for (int i = 0; i < run.Notes.Length; i++)
+        {
+            run.Notes[i] &= IsTooSmall(i) ? ~AreaNotes.NoSample : ~AreaNotes.None;
+        }
+
+        run.Flag(i => IsTooSmall(i) && !run.ModelsIncomes, AreaNotes.NotEstimable, Problem.NoEstimate, survey.Denominators is null
+            ? "the sample has too few units, or too few positive incomes, for a direct estimate of this indicator."
+            : "the denominator adds up to 0 in the sample, so there is no direct estimate of the ratio.");
+    }
 
     /// <summary>Cuts the intervals at the ends of the target's range, and flags the estimates that lie beyond.</summary>
     private static void KeepInRange(Estimation run, double[] lower, double[] upper)

@@ -57,7 +57,7 @@ internal sealed record EffectiveSample(AreaLikelihood Likelihood, VarianceSmooth
     }
 
     private static bool IsAtEnd(double h, AreaLikelihood likelihood, DirectEstimates direct) =>
-        direct.SampleSizes is not null && (h == 0 || h == likelihood.Ceiling);
+        direct.PsuCounts is not null && (h == 0 || h == likelihood.Ceiling);
 
     /// <summary>A table may give a variance for an estimate of 0 or 1. That is then taken at the mean of the other estimates.</summary>
     private static double OwnUnitVariance(double h, AreaLikelihood likelihood) => likelihood.UnitVariance(h) is double own and > 0

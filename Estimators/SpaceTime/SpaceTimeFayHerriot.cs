@@ -184,7 +184,7 @@ public sealed class SpaceTimeFayHerriot : Estimator
             earlier[i] = k > 0 && Panel.Areas[order[k - 1]] == Panel.Areas[i] ? order[k - 1] : -1;
         }
 
-        double Size(int i) => run.Data is { Target: Target.Total, Samples: not null } ? run.Data.Areas.Sizes![i] : 1;
+        double Size(int i) => run.Data is { Target: Target.Total, Samples: not null } ? run.Data.Areas.Bases![i] : 1;
         return (earlier, [.. earlier.Select((other, i) => other < 0
             ? default
             : new Contrast(lattice.Cells[i], Size(i), lattice.Cells[other], Size(other)))]);

@@ -21,42 +21,35 @@ internal sealed class DesignReplicates
 
     private readonly DirectEstimates full;
     private readonly Replicate[] replicates;
-    private readonly double? givenScale;
+    private readonly SurveyDesign design;
+    private readonly Finding[] findings = [];
 
     /// <summary>From the survey's own replicate weights.</summary>
     public DesignReplicates(Survey survey, DirectEstimates full)
     {
-        (this.full, givenScale) = (full, survey.Design.ReplicateScale);
-        replicates = [.. survey.Design.ReplicateWeights!.Select((weights, r) =>
-        {
-            double[] means = new double[full.Values.Length], weightSums = new double[means.Length];
-            for (int k = 0; k < weights.Length; k++)
-            {
-                if (survey.UnitAreas[k] is int area and not Survey.NoArea)
-                {
-                    weightSums[area] += weights[k];
-                    means[area] += weights[k] * (survey.Answers[k] - full.Values[area]);
-                }
-            }
-
-            for (int i = 0; i < means.Length; i++)
-            {
-                means[i] = weightSums[i] == 0 ? double.NaN : full.Values[i] + (means[i] / weightSums[i]);
-            }
-
-            survey.Shared?.Move(survey.Shared.Columns.Totals(survey.Design.FactorsOf(r, new double[weights.Length])), means);
-
-            return new Replicate(means, weightSums, null);
-        })];
+        (this.full, design) = (full, survey.Design);
+        replicates = Array.ConvertAll(design.ReplicateWeights!, weights => Of(survey, weights, 1));
     }
 
-    /// <summary>From a bootstrap of the design. Each replicate estimates and smooths its variances again.</summary>
+    /// <summary>From a bootstrap of the design.</summary>
     public DesignReplicates(AreaData data, AreaSamples samples, EstimateOptions options, Work work)
     {
-        full = data.Direct;
-        int areas = data.Areas.Count, psus = samples.Design.Psus.PsuCount;
+        (full, design) = (data.Direct, samples.Design);
+        int areas = data.Areas.Count, psus = design.Psus.PsuCount;
         RequireRoom(options.Replicates, areas);
-        Resampling resampling = Resampling.Of(options.Bootstrap, samples.Design, data.Areas);
+        if (!design.ResamplesWholePsus)
+        {
+            UnitReplicates units = new(data, [samples.Counted], options);
+            replicates = units.Run<Replicate>(() => factors =>
+            {
+                Spans.Multiply(design.Weights ?? [], factors, factors);
+                return Of(samples.Survey, factors, design.Weights is null ? samples.EqualWeight : 1);
+            }, work)[..^1];
+            findings = units.Findings;
+            return;
+        }
+
+        Resampling resampling = Resampling.Of(options.Bootstrap, design, data.Areas)[0];
         ReplicateSums sums = new(samples);
         replicates = new Replicate[options.Replicates];
         Workspace NewWorkspace() => new(new int[psus], new double[psus], new DirectEstimates(areas, full.SampleSizes!, false));
@@ -70,8 +63,8 @@ internal sealed class DesignReplicates
 
     public int Count => replicates.Length;
 
-    /// <summary>Whether ψ stays that of the whole sample: replicate weights cannot estimate a variance within a replicate.</summary>
-    public bool KeepsVariances => givenScale is not null;
+    /// <summary>Whether ψ stays that of the whole sample. Only copies of whole PSUs can estimate a variance within a replicate.</summary>
+    public bool KeepsVariances => design.ReplicateWeights is not null || !design.ResamplesWholePsus;
 
     public Replicate this[int r] => replicates[r];
 
@@ -84,27 +77,22 @@ internal sealed class DesignReplicates
         }
     }
 
-    /// <summary>
-    /// What an area's sum of squared deviations is multiplied by, given how many replicates failed and how many it is in.
-    /// </summary>
-    public double Scale(int failed, int used) => used == 0 ? double.NaN : (givenScale * Count / (Count - failed)) ?? (1.0 / used);
-
     public double[] HajekVariances() => Measure(full.Values, () => CopyDirect, new Work(1)).Variances;
 
     /// <summary>The variances of Σwy. An emptied area has a total, of 0, so here every replicate counts.</summary>
     public double[] TotalVariances()
     {
-        double[] variances = new double[full.Values.Length];
-        foreach ((double[] direct, double[] weightSums, _) in replicates)
+        ReplicateDeviations[] sums = new ReplicateDeviations[full.Values.Length];
+        foreach ((int r, (double[] direct, double[] weightSums, _)) in replicates.Index())
         {
-            for (int i = 0; i < variances.Length; i++)
+            for (int i = 0; i < sums.Length; i++)
             {
-                double deviation = (weightSums[i] != 0 ? direct[i] * weightSums[i] : 0) - (full.Values[i] * full.WeightSums![i]);
-                variances[i] += Scale(0, Count) * deviation * deviation;
+                double total = weightSums[i] != 0 ? direct[i] * weightSums[i] : 0;
+                sums[i].Add(total - (full.Values[i] * full.WeightSums![i]), design.ScaleOfReplicate(r));
             }
         }
 
-        return variances;
+        return Array.ConvertAll(sums, sum => sum.Variance(design));
     }
 
     /// <summary>Measures each replicate's estimates from the whole sample's. One that empties an area adds nothing there.</summary>
@@ -123,7 +111,7 @@ internal sealed class DesignReplicates
                 work.Cancellation.ThrowIfCancellationRequested();
                 if (estimator(replicates[r], values))
                 {
-                    Add(own, values, estimates, replicates[r].Direct);
+                    Add(own, values, estimates, r);
                 }
                 else
                 {
@@ -138,10 +126,12 @@ internal sealed class DesignReplicates
             Deviations total = default;
             foreach (Deviations[] part in sums)
             {
-                total = new(total.Used + part[i].Used, total.Own + part[i].Own, total.FromDirect + part[i].FromDirect);
+                total.Own.Add(part[i].Own);
+                total.FromDirect.Add(part[i].FromDirect);
             }
 
-            (variances[i], differences[i]) = (Scale(failed, total.Used) * total.Own, Scale(failed, total.Used) * total.FromDirect);
+            double fitted = (double)(Count - failed) / Count;
+            (variances[i], differences[i]) = (total.Own.Variance(design, fitted), total.FromDirect.Variance(design, fitted));
         }
 
         return new ReplicateSpread(variances, differences, failed);
@@ -149,6 +139,7 @@ internal sealed class DesignReplicates
 
     public void WarnOfEmptiedAreas(Estimation run)
     {
+        run.Findings.AddRange(findings);
         int[] times = new int[full.Values.Length];
         int emptying = 0, total = 0;
         foreach (Replicate replicate in replicates)
@@ -199,20 +190,50 @@ internal sealed class DesignReplicates
         return smoothed;
     }
 
-    private void Add(Deviations[] sums, double[] values, double[] estimates, double[] direct)
+    /// <summary>The direct estimates under some weights, whose sums are then multiplied by a factor.</summary>
+    [System.Runtime.CompilerServices.MethodImpl(Simd.Hot)]
+    private Replicate Of(Survey survey, double[] weights, double factor)
     {
-        double[] fullDirect = full.Values;
+        (double[] means, double[] weightSums) = (new double[full.Values.Length], new double[full.Values.Length]);
+        (int[] areas, double[] answers, double[]? denominators) = (survey.UnitAreas, survey.Answers, survey.Denominators);
+        for (int k = 0; k < weights.Length; k++)
+        {
+            if (areas[k] is int area and not Survey.NoArea)
+            {
+                double x = denominators is null ? 1 : denominators[k];
+                weightSums[area] += weights[k] * x;
+                means[area] += weights[k] * (answers[k] - (full.Values[area] * x));
+            }
+        }
+
+        for (int i = 0; i < means.Length; i++)
+        {
+            means[i] = weightSums[i] == 0 ? double.NaN : full.Values[i] + (means[i] / weightSums[i]);
+            weightSums[i] *= factor;
+        }
+
+        survey.Shared?.Move(survey.Shared.Columns.Totals(weights), means);
+        return new Replicate(means, weightSums, null);
+    }
+
+    private void Add(Deviations[] sums, double[] values, double[] estimates, int replicate)
+    {
+        (double[] fullDirect, double[] direct) = (full.Values, replicates[replicate].Direct);
+        double scale = design.ScaleOfReplicate(replicate);
         for (int i = 0; i < sums.Length; i++)
         {
             if (!double.IsNaN(direct[i]) || double.IsNaN(fullDirect[i]))
             {
-                double own = values[i] - estimates[i], fromDirect = own - (direct[i] - fullDirect[i]);
-                sums[i] = new(sums[i].Used + 1, sums[i].Own + (own * own), sums[i].FromDirect + (fromDirect * fromDirect));
+                sums[i].Own.Add(values[i] - estimates[i], scale);
+                sums[i].FromDirect.Add(values[i] - estimates[i] - (direct[i] - fullDirect[i]), scale);
             }
         }
     }
 
-    private readonly record struct Deviations(int Used, double Own, double FromDirect);
+    private struct Deviations
+    {
+        public ReplicateDeviations Own, FromDirect;
+    }
 
     private sealed record Workspace(int[] Scratch, double[] Factors, DirectEstimates Direct);
 }

@@ -19,7 +19,7 @@ internal static class PopulationWeights
         double[] weights = WeightsInside(run.Data);
         (double sum, double size) = (Spans.Sum(weights), SizeOf(run.Data, weights));
         double factor = Math.Max(sum / size, size / sum);
-        if (double.IsNaN(size) && sum < 1.01 * weights.Count(weight => weight > 0) && weights.Any(weight => weight is > 0 and < 0.999))
+        if (double.IsNaN(size) && AverageOneOrLess(samples.Design.Weights))
         {
             throw new EstimationException(Problem.WeightsOffScale,
                 $"{purpose} needs weights that add up to the population, but these average 1 or less.");
@@ -34,6 +34,14 @@ internal static class PopulationWeights
         }
     }
 
+    /// <summary>Whether the weights of the units in some areas clearly miss those areas' size.</summary>
+    public static bool Miss(SurveyDesign design, int[] areas, double size)
+    {
+        double[] weights = [.. areas.Zip(design.Weights!, (area, weight) => area < 0 ? 0 : weight)];
+        double gap = Math.Abs(Math.Log(Spans.Sum(weights) / size));
+        return gap > Math.Log(Doubted) && gap > Chance * RelativeError(design, weights);
+    }
+
     /// <summary>Says what a total makes of the units without an answer.</summary>
     public static void WarnOfBlanks(Estimation run)
     {
@@ -46,33 +54,57 @@ internal static class PopulationWeights
         }
     }
 
-    /// <summary>
-    /// The sample in which a blank counts as its area's mean H. With r the share of the area's weight that has answers, those become
-    /// H + (y − H)/r. The mean stays H, and the sum and its linearised variance are those of the whole weight times H.
-    /// </summary>
+    /// <summary>Whether the weights stand for so many units of the population, as far as anything tells.</summary>
+    public static bool AddUp(AreaData data)
+    {
+        AreaSamples samples = data.Samples!;
+        if (samples.Design.Weights is null)
+        {
+            return data.Areas.Sizes is not null;
+        }
+
+        double[] weights = WeightsInside(data);
+        double sum = Spans.Sum(weights), gap = Math.Abs(Math.Log(sum / SizeOf(data, weights)));
+        return double.IsNaN(gap)
+            ? Spans.Sum(samples.Design.Weights) > 1.01 * samples.Design.UnitCount
+            : gap < Math.Log(Refused) || gap < Chance * RelativeError(samples.Design, weights);
+    }
+
+    /// <summary>The survey with its blanks <see cref="Filled"/>, unless they lie outside the population.</summary>
     /// <param name="data">The data.</param>
     /// <param name="samples">Their answers, or other values of the same units.</param>
-    public static Survey WithBlanksFilled(AreaData data, AreaSamples samples)
+    public static Survey WithBlanksFilled(AreaData data, AreaSamples samples) => BlanksAreInside(data) ? Filled(samples) : samples.Survey;
+
+    /// <summary>
+    /// The sample in which a blank counts as its area's mean H. With r the share of the area's weight that has answers, those become
+    /// H + (y − H)/r. The mean stays H, and the sum and its linearised variance are those of the whole weight times H. In a ratio, each
+    /// unit has Hx in place of H.
+    /// </summary>
+    public static Survey Filled(AreaSamples samples)
     {
-        (Survey survey, DirectEstimates direct) = (samples.Survey, samples.Direct);
-        if (survey.BlankCount == 0 || !BlanksAreInside(data))
+        (Survey survey, double[] means) = (samples.Survey, samples.Direct.Values);
+        if (survey.BlankCount == 0)
         {
             return survey;
         }
 
-        (double[] all, double[] answered) = (new double[data.Areas.Count], new double[data.Areas.Count]);
-        foreach ((int unit, int area) in survey.AllAreas.Index().Where(unit => unit.Item >= 0))
+        (double[] all, double[] answered) = (new double[means.Length], new double[means.Length]);
+        foreach ((int unit, double weight) in WeightsOf(survey, survey.AllAreas).Index().Where(unit => unit.Item != 0))
         {
-            double weight = survey.Design.Weights?[unit] ?? 1;
-            all[area] += weight;
-            answered[area] += survey.UnitAreas[unit] >= 0 ? weight : 0;
+            all[survey.AllAreas[unit]] += weight;
+            answered[survey.AllAreas[unit]] += survey.UnitAreas[unit] >= 0 ? weight : 0;
         }
 
-        double[] filled = [.. survey.AllAreas.Select((area, unit) => area < 0 ? double.NaN
-            : survey.UnitAreas[unit] < 0 ? direct.Values[area]
-            : direct.Values[area] + ((survey.Answers[unit] - direct.Values[area]) * all[area] / answered[area]))];
-        return new Survey(survey.Design, survey.AllAreas, filled) { Shared = survey.Shared, Means = direct.Values };
+        double[] filled = [.. survey.AllAreas.Select((area, unit) =>
+        {
+            double expected = area < 0 ? double.NaN : means[area] * (survey.Denominators?[unit] ?? 1);
+            return survey.UnitAreas[unit] < 0 ? expected : expected + ((survey.Answers[unit] - expected) * all[area] / answered[area]);
+        })];
+        return new(survey.Design, survey.AllAreas, filled) { Shared = survey.Shared, Means = means, Denominators = survey.Denominators };
     }
+
+    private static bool AverageOneOrLess(double[] weights) =>
+        Spans.Sum(weights) < 1.01 * weights.Count(weight => weight > 0) && weights.Any(weight => weight is > 0 and < 0.999);
 
     /// <summary>Blanks may mark the units outside a subpopulation. The sizes then match the weights of the others.</summary>
     private static bool BlanksAreInside(AreaData data)
@@ -84,7 +116,7 @@ internal static class PopulationWeights
         }
 
         double[] all = WeightsOf(survey, survey.AllAreas), answered = WeightsOf(survey, survey.UnitAreas);
-        bool Matches(double[] weights) => Math.Abs(Math.Log(Spans.Sum(weights) / Spans.Sum(data.Areas.Sizes)))
+        bool Matches(double[] weights) => Math.Abs(Math.Log(Spans.Sum(weights) / Spans.Sum(data.Areas.Bases)))
             <= Math.Max(Math.Log(Doubted), Chance * RelativeError(survey.Design, weights));
         return Matches(all) || !Matches(answered);
     }
@@ -92,18 +124,23 @@ internal static class PopulationWeights
     private static double[] WeightsInside(AreaData data) =>
         WeightsOf(data.Samples!.Survey, BlanksAreInside(data) ? data.Samples.Survey.AllAreas : data.Samples.Survey.UnitAreas);
 
-    private static double[] WeightsOf(Survey survey, int[] areas) => !areas.AsSpan().Contains(Survey.NoArea)
-        ? survey.Design.Weights!
-        : [.. areas.Zip(survey.Design.Weights!, (area, weight) => area < 0 ? 0 : weight)];
+    /// <summary>w, or for a ratio wx, in the units that have one of these areas.</summary>
+    private static double[] WeightsOf(Survey survey, int[] areas)
+    {
+        (double[] weights, double[]? x) = (survey.Design.Weights ?? Covariates.Ones(areas.Length), survey.Denominators);
+        return x is null && !areas.AsSpan().Contains(Survey.NoArea)
+            ? weights
+            : [.. areas.Select((area, unit) => area < 0 || x?[unit] is double.NaN ? 0 : weights[unit] * (x?[unit] ?? 1))];
+    }
 
     private static double RelativeError(SurveyDesign design, double[] weights) =>
-        Math.Sqrt(DesignVariance.OfColumns(design, UnitColumns.Of(weights))[0]) / Spans.Sum(weights);
+        Math.Sqrt(DesignVariance.OfColumns(design, weights)[0]) / Spans.Sum(weights);
 
     /// <summary>The size nearest to the weights' sum, from that of the sampled areas to that of all. NaN if none is known.</summary>
     private static double SizeOf(AreaData data, double[] weights)
     {
         SurveyDesign design = data.Samples!.Design;
-        if (data.Areas.Sizes is double[] sizes)
+        if (data.Areas.Bases is double[] sizes)
         {
             double all = Spans.Sum(sizes), sum = Spans.Sum(weights);
             double sampled = sizes.Where((_, i) => data.Direct.SampleSizes![i] > 0).Sum();

@@ -8,7 +8,7 @@ namespace SaeFast.Estimators;
 internal sealed class ReplicateSums
 {
     private readonly AreaSamples samples;
-    private readonly Cell[] cells;
+    private readonly AreaCells cells;
 
     // Where each PSU's factor stands among those that are drawn.
     private readonly int[] places;
@@ -24,17 +24,36 @@ internal sealed class ReplicateSums
         }
 
         // Units without a cluster code have no name. Placing them by their values keeps the file's row order out of the draws.
-        cells = [.. cells];
+        cells = cells.Copy();
         double[]? shared = samples.Survey.Shared?.Columns.Slots[0].Values;
         (int, double, double, double) Key(Cell cell) => (cell.Stratum, cell.Weight, cell.Residual, shared?[psus.Units[cell.Psu]] ?? 0);
         int[] unused = psus.FirstPsu[..^1];
         for (int area = 0; area < samples.Direct.Values.Length; area++)
         {
-            Span<Cell> own = CellsOf(area);
+            Span<Cell> own = cells[area];
             own.Sort((a, b) => Key(a).CompareTo(Key(b)));
             foreach (ref Cell cell in own)
             {
                 cell.Psu = places[cell.Psu] = unused[cell.Stratum]++;
+            }
+        }
+
+        // The units outside all areas, as those outside a subpopulation, take the places that are left.
+        bool[] isPlaced = new bool[places.Length];
+        for (int area = 0; shared is not null && area < samples.Direct.Values.Length; area++)
+        {
+            foreach (ref readonly Cell cell in samples.Cells[area])
+            {
+                isPlaced[cell.Psu] = true;
+            }
+        }
+
+        for (int h = 0; shared is not null && h < psus.StratumCount; h++)
+        {
+            foreach (int psu in Enumerable.Range(psus.FirstPsu[h], psus.FirstPsu[h + 1] - psus.FirstPsu[h]).Where(psu => !isPlaced[psu])
+                .OrderBy(psu => shared[psus.Units[psu]] * (samples.Design.Weights?[psus.Units[psu]] ?? 1)))
+            {
+                places[psu] = unused[h]++;
             }
         }
     }
@@ -45,7 +64,7 @@ internal sealed class ReplicateSums
         DirectEstimates full = samples.Direct;
         for (int area = 0; area < full.Values.Length; area++)
         {
-            ReadOnlySpan<Cell> own = CellsOf(area);
+            ReadOnlySpan<Cell> own = cells[area];
             double weight = 0, residual = 0, squaredWeight = 0, psus = 0;
             foreach (ref readonly Cell cell in own)
             {
@@ -57,7 +76,7 @@ internal sealed class ReplicateSums
             }
 
             double shift = residual / weight;
-            double variance = DesignVariance.OfOwn(samples.Design, own, -shift, factors) / (weight * weight);
+            double variance = DesignVariance.OfOwn(samples.Design.Stages[0], own, -shift, factors) / (weight * weight);
             replicate.Values[area] = full.Values[area] + shift;
             replicate.WeightSums![area] = weight;
             replicate.PsuCounts![area] = psus;
@@ -71,19 +90,17 @@ internal sealed class ReplicateSums
         samples.Survey.Shared?.Move(SharedTotals(factors, samples.Survey.Shared.Columns), replicate.Values);
     }
 
-    private Span<Cell> CellsOf(int area) => cells.AsSpan(samples.FirstCellOf(area)..samples.FirstCellOf(area + 1));
-
     private double[] SharedTotals(ReadOnlySpan<double> factors, UnitColumns columns)
     {
-        double[] totals = new double[columns.Width];
+        (SurveyDesign design, double[] weights) = (samples.Design, new double[samples.Design.UnitCount]);
         for (int psu = 0; psu < places.Length; psu++)
         {
-            foreach (int unit in samples.Design.Psus.UnitsOfPsu(psu))
+            foreach (int unit in design.Psus.UnitsOfPsu(psu))
             {
-                columns.AddRow(unit, factors[places[psu]], totals);
+                weights[unit] = factors[places[psu]] * (design.Weights?[unit] ?? 1);
             }
         }
 
-        return totals;
+        return columns.Totals(weights);
     }
 }

@@ -47,6 +47,15 @@ public sealed class Survey
     /// <summary>What a joint model's parameters call this variable.</summary>
     public string? Name { get; init; }
 
+    /// <summary>Each unit's x, if the target is the ratio Σwy/Σwx.</summary>
+    internal double[]? Denominators { get; init; }
+
+    /// <summary>The survey of all units' own answers, if this one is of a subpopulation or a ratio.</summary>
+    internal Survey? Whole { get; init; }
+
+    /// <summary>Each area's number of units with an answer, where that is not the number of those that count.</summary>
+    internal int[]? Counts { get; init; }
+
     internal SurveyDesign Design { get; }
 
     /// <summary>Each unit's area, whether it counts there or not.</summary>
@@ -62,15 +71,59 @@ public sealed class Survey
     internal bool IsBinary { get; set; }
 
     /// <summary>The number of units that have an area and a weight, but no answer.</summary>
-    internal int BlankCount { get; }
+    internal int BlankCount { get; init; }
 
     /// <summary>The areas' weighted means, where the answers were made from them and would give them back with rounding.</summary>
     internal double[]? Means { get; set; }
+
+    /// <summary>For a ratio, the survey of its numerators alone.</summary>
+    internal Survey? Numerators { get; private init; }
 
     internal SharedErrors? Shared { get; init; }
 
     /// <summary>The incomes and the indicator that the answers stand for, if they do.</summary>
     internal (IndicatorSet Set, int Index)? Source { get; init; }
+
+    /// <summary>The survey of a subpopulation. The other units stay in the design, and count in no area.</summary>
+    /// <param name="inside">Whether each unit belongs to it.</param>
+    public Survey Within(IReadOnlyList<bool> inside)
+    {
+        Guard.That(Source is null && Denominators is null, inside, "chosen before indicators and denominators", nameof(inside));
+        int[] areas = [.. AllAreas.Zip(Guard.Copy(inside, Design.UnitCount), (area, isInside) => isInside ? area : NoArea)];
+        return new(Design, areas, Answers) { Name = Name, Whole = Whole ?? this };
+    }
+
+    /// <summary>The survey of the ratio of the answers' total to that of some denominators.</summary>
+    /// <param name="denominators">Each unit's value, or NaN. An area whose total of them is 0 has no ratio.</param>
+    public Survey Over(IReadOnlyList<double> denominators)
+    {
+        Guard.That(Source is null && Denominators is null, denominators, "those of plain answers", nameof(denominators));
+        double[] x = new Survey(Design, AllAreas, denominators).Answers;
+        (double[] tops, double[] bottoms) = (new double[LargestArea + 1], new double[LargestArea + 1]);
+        (int[] counts, bool areShares) = (new int[tops.Length], true);
+        for (int unit = 0; unit < x.Length; unit++)
+        {
+            if (UnitAreas[unit] is int area and not NoArea && !double.IsNaN(x[unit]))
+            {
+                (double w, double y) = (Design.Weights?[unit] ?? 1, Answers[unit]);
+                (tops[area], bottoms[area], counts[area]) = (tops[area] + (w * y), bottoms[area] + (w * x[unit]), counts[area] + 1);
+                areShares &= y >= 0 && y <= x[unit] && double.IsInteger(y) && double.IsInteger(x[unit]);
+            }
+        }
+
+        bool Counts(int unit) => UnitAreas[unit] != NoArea && !double.IsNaN(x[unit]) && bottoms[UnitAreas[unit]] != 0;
+        return new(Design, AllAreas, [.. Answers.Select((y, unit) => Counts(unit) ? y : double.NaN)])
+        {
+            Name = Name,
+            Whole = Whole ?? this,
+            Denominators = x,
+            Counts = counts,
+            Means = [.. tops.Zip(bottoms, (top, bottom) => top / bottom)],
+            IsBinary = areShares,
+            BlankCount = BlankCount,
+            Numerators = this,
+        };
+    }
 
     /// <summary>The same units with other values, such as residuals, which are not copied.</summary>
     internal Survey WithValues(double[] values)

@@ -56,6 +56,11 @@ public sealed class Greg : CorrectedSynthetic
     private protected override Func<ModelSums, int, double> Correction(Estimation run, UnitFit fit, int outcome)
     {
         double[] divisors = Divisors(run, "The GREG estimator");
+        if (!run.Options.InStudy)
+        {
+            RegressionWeights.Report(run, fit);
+        }
+
         return (sums, area) => sums.Residuals[area] / divisors[area];
     }
 

@@ -53,10 +53,11 @@ public sealed class NonresponseRatio : UnitEstimator
         const string Name = "The non-response ratio estimator";
         (UnitCovariates covariates, double[] sizes) = (RequireOneCovariate(run.Data), run.Data.Areas.RequireSizes(Name));
         Survey survey = run.Data.Samples!.Survey;
-        if (survey.Design.ReplicateWeights is not null || survey.Design.Psus.PsuCount < survey.Design.UnitCount)
+        if (survey.Design is { ReplicateWeights: not null } or { ResamplesWholePsus: false }
+            || survey.Design.Psus.PsuCount < survey.Design.UnitCount)
         {
             throw new EstimationException(
-                Problem.BadModel, $"{Name} needs a stratified sample of units: no clusters or replicate weights.");
+                Problem.BadModel, $"{Name} needs a stratified sample of units: no clusters, calibration or replicate weights.");
         }
 
         if (Form != NonresponseForm.DoubleSampling && Strata is null)

@@ -23,19 +23,23 @@ internal sealed class ResampledMse
         Deviations own = new(centre.Estimates, null), gaps = new(centre.Estimates, centre.Direct);
         Deviations fallbackGaps = new(centre.Fallback ?? centre.Estimates, centre.Direct);
         (int fitted, int emptying) = (0, 0);
-        Redraw? Whole(int r) => redraw(r) is Redraw draw ? replicates.WithSharedErrors(draw, r) : null;
-        foreach (Redraw draw in Enumerable.Range(0, replicates.Count).Select(Whole).OfType<Redraw>())
+        for (int r = 0; r < replicates.Count; r++)
         {
-            fitted++;
-            emptying += own.Add(draw.Estimates, null) ? 0 : 1;
-            _ = gaps.Add(draw.Estimates, draw.Direct);
-            _ = fallbackGaps.Add(draw.Fallback ?? draw.Estimates, draw.Direct);
+            if (redraw(r) is Redraw alone)
+            {
+                (Redraw draw, double scale) = (replicates.WithSharedErrors(alone, r), replicates.Design.ScaleOfReplicate(r));
+                fitted++;
+                emptying += own.Add(draw.Estimates, null, scale) ? 0 : 1;
+                _ = gaps.Add(draw.Estimates, draw.Direct, scale);
+                _ = fallbackGaps.Add(draw.Fallback ?? draw.Estimates, draw.Direct, scale);
+            }
         }
 
         (variances, noise) = (own.Variances(replicates, fitted), gaps.Variances(replicates, fitted));
         fallbackNoise = fallbackGaps.Variances(replicates, fitted);
+        run.Findings.AddRange(replicates.Findings);
         run.WarnOfFailedReplicates(replicates.Count - fitted, replicates.Count);
-        run.Flag(i => own.Used[i] < fitted && !double.IsNaN(run.Estimates[i]), AreaNotes.None, Problem.EmptiedAreas, Invariant(
+        run.Flag(i => own.Sums[i].Used < fitted && !double.IsNaN(run.Estimates[i]), AreaNotes.None, Problem.EmptiedAreas, Invariant(
             $"a replicate can be empty, and then adds nothing to the area's variance: {emptying} of the {replicates.Count} replicates."));
     }
 
@@ -78,19 +82,21 @@ internal sealed class ResampledMse
     /// <summary>Each area's squared deviations of a value, less H if that is given, from the whole sample's.</summary>
     private sealed class Deviations(double[] full, double[]? fullDirect)
     {
-        private readonly double[] squares = new double[full.Length];
-
-        public int[] Used { get; } = new int[full.Length];
+        public ReplicateDeviations[] Sums { get; } = new ReplicateDeviations[full.Length];
 
         /// <summary>False if an area that has a value in the whole sample has none here.</summary>
-        public bool Add(double[] values, double[]? direct)
+        public bool Add(double[] values, double[]? direct, double scale)
         {
             bool complete = true;
-            for (int i = 0; i < squares.Length; i++)
+            for (int i = 0; i < Sums.Length; i++)
             {
                 double deviation = values[i] - full[i] - (direct is null ? 0 : direct[i] - fullDirect![i]);
                 bool exists = double.IsFinite(deviation);
-                (squares[i], Used[i]) = exists ? (squares[i] + (deviation * deviation), Used[i] + 1) : (squares[i], Used[i]);
+                if (exists)
+                {
+                    Sums[i].Add(deviation, scale);
+                }
+
                 complete &= exists || double.IsNaN(full[i]);
             }
 
@@ -98,6 +104,6 @@ internal sealed class ResampledMse
         }
 
         public double[] Variances(UnitReplicates replicates, int fitted) =>
-            [.. squares.Select((sum, i) => sum * replicates.Scale(Used[i], fitted))];
+            Array.ConvertAll(Sums, sum => sum.Variance(replicates.Design, (double)fitted / replicates.Count));
     }
 }

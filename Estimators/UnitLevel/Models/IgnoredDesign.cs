@@ -124,7 +124,7 @@ internal sealed class IgnoredDesign
     {
         (SurveyDesign design, double[] terms) = (units.Survey.Design, new double[units.Count]);
         Spans.Multiply(units.Weights, residuals, terms);
-        double variance = DesignVariance.OfColumns(design, UnitColumns.Of(terms))[0];
+        double variance = DesignVariance.OfColumns(design, terms)[0];
         return design.Psus.PsuCount - design.Strata.Length >= 20 && variance > 0 ? variance : double.NaN;
     }
 }

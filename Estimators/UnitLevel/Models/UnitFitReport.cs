@@ -96,7 +96,7 @@ internal sealed class UnitFitReport
             }
         }
 
-        return DesignVariance.OfColumns(sample.Outcomes[0].Survey.Design, UnitColumns.Of(scores));
+        return DesignVariance.OfColumns(sample.Outcomes[0].Survey.Design, scores);
     }
 
     private void AddVariances()

@@ -33,8 +33,9 @@ internal sealed class CsvSource : TableSource
 
     public override IEnumerable<Column[]> Read(IReadOnlyList<ColumnRequest> columns, int batchRows, Work work)
     {
-        ColumnReader[] readers = [.. columns.Select(column => column.AsText
-            ? (ColumnReader)new TextColumnReader(this, column.Index, column.AsTyped)
+        ColumnReader[] readers = [.. columns.Select(ColumnReader (column) =>
+            column.AsLabels ? new LabelColumnReader(ColumnNames[column.Index], column.Index)
+            : column.AsText ? new TextColumnReader(this, column.Index, column.AsTyped)
             : new NumberColumnReader(this, column.Index, marks))];
         int rows = 0;
         foreach (Column[] batch in new CsvBatches(file, layout, readers, batchRows, work).Read())

@@ -6,9 +6,10 @@ namespace SaeFast.Jobs;
 internal sealed class AreaFile
 {
     private readonly Arguments given;
-    private readonly Selection.Field? size, sampleSize, exposure, groups, targets, reference;
+    private readonly Selection.Field? size, subpopulationSize, sampleSize, exposure, groups, targets, reference;
     private readonly UnusedColumns? unused;
     private readonly Selection.Field[] estimates = [], errors = [], covariances = [];
+    private readonly Dictionary<string, Selection.Field> aggregates = [];
     private int latest;
 
     public AreaFile(TableSource source, JobRun run)
@@ -18,6 +19,12 @@ internal sealed class AreaFile
         (size, exposure) = (selection.Numbers(given, Size), selection.Numbers(given, AreaModelOption.Exposure));
         (groups, targets) = (selection.Text(given, AreaModelOption.BenchmarkBy), selection.Numbers(given, AreaModelOption.BenchmarkTo));
         (reference, unused) = (selection.Numbers(given, CheckOption.Reference), CheckOption.AreWanted(run) ? new(selection, given) : null);
+        subpopulationSize = selection.Numbers(given, SurveyOption.SubpopulationSize);
+        foreach (string name in (given.Get(Aggregate) ?? []).Except([AggregateLevel.Whole]))
+        {
+            aggregates[name] = selection.Add(source.Find(name, Aggregate), asText: true);
+        }
+
         if (!given.Has(EstimateOption.Survey))
         {
             // The standard errors are those of the column as it stands, so a function of it would have the wrong ones.
@@ -26,7 +33,7 @@ internal sealed class AreaFile
                     "Without --survey, each response in the formula must be a column of direct estimates as it stands."))];
             int count = EstimateNames.Length;
             estimates = Array.ConvertAll(EstimateNames, name => selection.Add(source.Find(name, EstimateOption.Formula), asText: false));
-            errors = Columns(given.Has(Se) ? Se : Variance, count, "response");
+            errors = Columns(given.Has(Se) ? Se : given.Has(EffectiveSize) ? EffectiveSize : Variance, count, "response");
             covariances = given.Get(Covariance) == "0" ? [] : Columns(Covariance, count * (count - 1) / 2, "pair of responses");
             sampleSize = selection.Numbers(given, SampleSize);
         }
@@ -37,6 +44,8 @@ internal sealed class AreaFile
     public string[] EstimateNames { get; } = [];
 
     public double[]? Sizes(AreaList areas) => size is null ? null : ByArea(size, areas);
+
+    public double[]? SubpopulationSizes(AreaList areas) => subpopulationSize is null ? null : ByArea(subpopulationSize, areas);
 
     public double[]? Exposures(AreaList areas) => exposure is null ? null : ByArea(exposure, areas);
 
@@ -51,16 +60,11 @@ internal sealed class AreaFile
         Candidates = unused?.Candidates(areas) ?? [],
     };
 
-    public string[]? Groups(AreaList areas, Action<string> warn)
-    {
-        if (groups?.Complete("a group").Text is not TextColumn text)
-        {
-            return null;
-        }
+    /// <summary>Each area's group for --benchmark-by.</summary>
+    public string[]? Groups(AreaList areas, Action<string> warn) => groups is null ? null : GroupsIn(groups, areas, warn);
 
-        Labels.WarnOfLookalikes(text.Levels, groups.Place, warn);
-        return [.. Enumerable.Range(0, areas.Count).Select(area => text[areas.RowOf(area)]!)];
-    }
+    /// <summary>Each area's group in a column of --aggregate.</summary>
+    public string[] Groups(string column, AreaList areas, Action<string> warn) => GroupsIn(aggregates[column], areas, warn);
 
     /// <summary>The covariances of each pair of responses. They are 0 if no columns are named.</summary>
     public double[][] Covariances(AreaList areas) => [.. Enumerable.Range(0, estimates.Length * (estimates.Length - 1) / 2)
@@ -86,7 +90,9 @@ internal sealed class AreaFile
         int[]? counts = sampleSize is null ? null : [.. ByArea(sampleSize, areas).Select((n, area) => double.IsNaN(n) ? 0
             : n == Math.Floor(n) && Math.Abs(n) <= int.MaxValue ? (int)n
             : throw sampleSize.Fault(areas.RowOf(area), "A sample size must be a whole number."))];
-        return new DirectEstimates(ByArea(estimates[response], areas), variances, counts, AreaModelOption.AreProportions(given));
+        return given.Has(EffectiveSize)
+            ? DirectEstimates.FromEffectiveSizes(ByArea(estimates[response], areas), variances, counts)
+            : new(ByArea(estimates[response], areas), variances, counts, AreaModelOption.AreProportions(given));
     }
 
     /// <summary>The column that a fault in an area lies in, if it is one of these.</summary>
@@ -98,6 +104,7 @@ internal sealed class AreaFile
         return error.Problem switch
         {
             Problem.BadSize => size,
+            Problem.BadSubpopulationSize => subpopulationSize,
             Problem.BadDirectEstimate or Problem.BadCount => estimates.ElementAtOrDefault(latest),
             Problem.BadVariance => errors.ElementAtOrDefault(latest),
             Problem.UnusableVariance => errors.ElementAtOrDefault(k),
@@ -118,6 +125,13 @@ internal sealed class AreaFile
         return given.Has(option) && names.Length != count
             ? throw new InputException(Invariant($"{option} must name a column for each {noun}, which makes {count}."))
             : Array.ConvertAll(names, name => Table.Selection.Add(Table.Source.Find(name, option), asText: false));
+    }
+
+    private static string[] GroupsIn(Selection.Field field, AreaList areas, Action<string> warn)
+    {
+        TextColumn text = field.Complete("a group").Text;
+        Labels.WarnOfLookalikes(text.Levels, field.Place, warn);
+        return [.. Enumerable.Range(0, areas.Count).Select(area => text[areas.RowOf(area)]!)];
     }
 
     private static double[] ByArea(Selection.Field field, AreaList areas) =>

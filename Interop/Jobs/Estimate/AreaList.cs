@@ -13,13 +13,14 @@ internal sealed class AreaList
     /// <param name="source">The table that they are from.</param>
     /// <param name="keepsOrder">Whether results follow that table's order, and not that of the codes.</param>
     /// <param name="warn">Takes doubts about the codes.</param>
-    public AreaList(Levels levels, TableSource source, bool keepsOrder, Action<string> warn)
+    /// <param name="hasRows">Whether the codes know their rows in it.</param>
+    public AreaList(Levels levels, TableSource source, bool keepsOrder, Action<string> warn, bool hasRows = true)
     {
         (this.levels, origin, codes) = (levels, source, levels.Sorted());
         numbers = Levels.Invert(codes);
         ResultOrder = keepsOrder ? numbers : [.. Enumerable.Range(0, Count)];
         Labels.WarnOfLookalikes(levels, $"{origin.Name}, area codes", warn);
-        if (levels.FirstOrDefault(Footers.IsFooter) is string footer)
+        if (hasRows && levels.FirstOrDefault(Footers.IsFooter) is string footer)
         {
             warn(Footers.Warning(source, levels.FirstRowOf(levels.Find(footer)), footer));
         }

@@ -26,6 +26,9 @@ internal sealed class AreaTable
     /// <summary>The area codes, once the table is read.</summary>
     public Levels Codes { get; private set; } = [];
 
+    /// <summary>Its number of rows, once it is read.</summary>
+    public double RowCount => rowCounts.Sum();
+
     public bool HasColumnsOf(Term term) => term.Variables.SelectMany(variable => variable.Value.Columns).All(Source.Has);
 
     /// <summary>The values of the latest batch, which in an area file is the only one.</summary>
@@ -44,6 +47,14 @@ internal sealed class AreaTable
     /// <summary>The area mean of a supplied term, over the rows in which its factors have these levels.</summary>
     public double[] Means(Term term, Func<Variable, string> level, AreaList areas) =>
         Means(Totals[term].Of(Totals[term].Factors.Select(factor => level(factor.Variable))), areas);
+
+    /// <summary>A supplied term's total over the whole table, in the rows in which its factors have these levels.</summary>
+    public double Total(Term term, Func<Variable, string> level) =>
+        Enumerable.Range(0, Codes.Count).Sum(Totals[term].Of(Totals[term].Factors.Select(factor => level(factor.Variable))));
+
+    /// <summary>Each area's total of a supplied term that has no factors.</summary>
+    public double[] Sums(Term term, AreaList areas) =>
+        Array.ConvertAll(areas.CodesIn(Codes), code => code == TextColumn.Missing ? 0 : Totals[term].Of([])(code));
 
     /// <summary>Reads the table in batches, so that memory does not grow with it.</summary>
     public void ReadAsRegister(JobRun run) => Read(BatchRows, _ => { }, run);

@@ -12,14 +12,20 @@ internal sealed class EstimateInput : IDisposable
     private readonly SurveyTable? survey;
     private ModelColumns? model;
     private UnitInput? units;
+    private MethodInput? prepared;
 
     public EstimateInput(JobRun run)
     {
         (this.run, given) = (run, run.Arguments);
         string[] area = SpaceTimeOption.Keys(given);
-        survey = run.Open(EstimateOption.Survey, area[0]) is TableSource sample ? new SurveyTable(sample, run) : null;
+        TableSource? sample = run.Open(EstimateOption.Survey, area[0]);
         areaFile = run.Open(EstimateOption.Areas, area[0]) is TableSource rows ? new AreaFile(rows, run) : null;
         register = run.Open(Population, area[0]) is TableSource all ? new AreaTable(all, area) : null;
+        survey = sample is null ? null : new SurveyTable(sample, register, run);
+        if (areaFile is null && given.Get(Aggregate)?.Any(name => name != AggregateLevel.Whole) == true)
+        {
+            throw new InputException($"{Aggregate} takes its groups from the area file, so without --areas it can only be all.");
+        }
     }
 
     public AreaList List { get; private set; } = null!;
@@ -59,31 +65,15 @@ internal sealed class EstimateInput : IDisposable
         model = needs.HasFlag(Needs.AreaCovariates) ? new ModelColumns(formula, List, tables) : null;
     }
 
-    public MethodInput Prepare()
-    {
-        Geography geography = new(run, List);
-        double[]? sizes = areaFile?.Sizes(List) ?? register?.Counts(List);
-        Areas areas = new(model?.Build() ?? Covariates.InterceptOnly(List.Count), sizes, List.Names) { Panel = geography.Panel };
-        Smoothing smoothing = given.Find(Smooth) ?? (survey is null ? Smoothing.None : Smoothing.Pooled);
-        Target target = given.Get(EstimateOption.Target);
-        if (survey is null)
-        {
-            AreaData Given(string name, int k) => new(areas, areaFile!.Direct(List, k), smoothing, target) { Name = name };
-            return new(run, null, areaFile, List, geography)
-            {
-                Variables = [.. areaFile!.EstimateNames.Select((name, k) => (name, (Func<AreaData>)(() => Given(name, k))))],
-            };
-        }
+    public MethodInput Prepare() => prepared ??= Join();
 
-        int[] unitAreas = survey.AreaCodes.Recode(List.Join(survey.AreaCodes.Levels, survey.Source));
-        List<(string Name, Func<Survey> Survey)> variables = survey.Variables(unitAreas, areas);
-        UnitCovariates? covariates = units?.Join(List, areas, unitAreas, variables);
-        AreaData Made(Survey answers) => new(areas, answers, smoothing, target) { Units = covariates, Name = answers.Name };
-        return new(run, units, areaFile, List, geography)
-        {
-            Variables = variables.ConvertAll(variable => (variable.Name, (Func<AreaData>)(() => Made(variable.Survey())))),
-        };
-    }
+    /// <summary>The levels of --aggregate, in its order.</summary>
+    public IEnumerable<AggregateLevel> Aggregates() => (given.Get(Aggregate) ?? []).Select(name => new AggregateLevel(
+        name, name == AggregateLevel.Whole ? [.. Enumerable.Repeat(name, List.Count)] : areaFile!.Groups(name, List, run.Warn), Prepare(),
+        survey));
+
+    /// <summary>The survey as it was typed, with its final weights.</summary>
+    public Table WithWeights() => survey!.WithWeights();
 
     public void Dispose() => units?.Dispose();
 
@@ -110,5 +100,37 @@ internal sealed class EstimateInput : IDisposable
             ? field.Fault(List.RowOf(area), message)
             : error.Problem == Problem.BadSize && register is not null ? new InputException($"{register.Source.Name}: {message}")
             : new InputException(context + message);
+    }
+
+    private MethodInput Join()
+    {
+        Geography geography = new(run, List);
+        double[]? sizes = areaFile?.Sizes(List) ?? register?.Counts(List);
+        Areas areas = new(model?.Build() ?? Covariates.InterceptOnly(List.Count), sizes, List.Names)
+        {
+            Panel = geography.Panel,
+            SubpopulationSizes = areaFile?.SubpopulationSizes(List) ?? survey?.SubpopulationSizes(List),
+        };
+        Smoothing smoothing = given.Find(Smooth) ?? (survey is null ? Smoothing.None : Smoothing.Pooled);
+        Target target = given.Get(EstimateOption.Target);
+        if (survey is null)
+        {
+            AreaData Given(string name, int k) => new(areas, areaFile!.Direct(List, k), smoothing, target) { Name = name };
+            return new(run, null, areaFile, List, geography)
+            {
+                Frame = areas,
+                Variables = [.. areaFile!.EstimateNames.Select((name, k) => (name, (Func<AreaData>)(() => Given(name, k))))],
+            };
+        }
+
+        int[] unitAreas = survey.Join(List, areas);
+        List<(string Name, Func<Survey> Survey)> variables = survey.Variables(unitAreas, areas.Panel);
+        UnitCovariates? covariates = units?.Join(List, areas, unitAreas, variables);
+        AreaData Made(Survey answers) => new(areas, answers, smoothing, target) { Units = covariates, Name = answers.Name };
+        return new(run, units, areaFile, List, geography)
+        {
+            Frame = areas,
+            Variables = variables.ConvertAll(variable => (variable.Name, (Func<AreaData>)(() => Made(variable.Survey())))),
+        };
     }
 }

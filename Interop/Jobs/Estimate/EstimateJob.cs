@@ -10,6 +10,7 @@ internal sealed class EstimateJob() : Job("estimate", "Estimate every area, samp
     {
         Method[] methods = [.. given.Get(EstimateOption.Method).Select(Method.Find).Distinct()];
         CheckData(given);
+        SurveyOption.Check(given, methods);
         CheckMethods(given, methods);
         UnitOption.Check(given, methods);
         AreaModelOption.Check(given, methods);
@@ -19,13 +20,13 @@ internal sealed class EstimateJob() : Job("estimate", "Estimate every area, samp
         return methods;
     }
 
-    public static EstimateOptions OptionsOf(JobRun run, MethodInput source) => new()
+    public static EstimateOptions OptionsOf(JobRun run, MethodInput? source = null) => new()
     {
         Mse = run.Arguments.Find(Mse),
         Replicates = run.Arguments.Get(Replicates),
         Bootstrap = run.Arguments.Get(Bootstrap),
         Level = run.Arguments.Get(Level),
-        Benchmark = AreaModels.BenchmarkOf(source),
+        Benchmark = source is null ? null : AreaModels.BenchmarkOf(source),
         Seed = run.Arguments.Get(Seed),
         Threads = run.Work.Threads,
     };
@@ -45,6 +46,13 @@ internal sealed class EstimateJob() : Job("estimate", "Estimate every area, samp
         List<MethodResult> results = Estimate(run, input, methods);
         IgnoredOptions.Warn(run, results.Select(result => (Method.Find(result.Method), (MseMethod?)result.Estimates.MseMethod)));
         Warn(run, results);
+        ResultBlock[] aggregates = [.. input.Aggregates().Select(level => Estimate(run, level, methods))];
+        Array.ForEach(aggregates, block => Warn(run, block.Results));
+        if (given.Has(SurveyOption.WeightsOut))
+        {
+            run.Outputs[SurveyOption.WeightsOut.Name] = input.WithWeights();
+        }
+
         if (given.Has(AreaModelOption.DrawsFile))
         {
             run.Outputs[AreaModelOption.DrawsFile.Name] = DrawTable.Of(SpaceTimeOption.Keys(given), input.List, results);
@@ -53,7 +61,31 @@ internal sealed class EstimateJob() : Job("estimate", "Estimate every area, samp
         summary["units"] = input.UnitCount;
         summary["areas"] = input.List.Count;
         summary["results"] = results.ConvertAll(result => result.Summarise(input.List));
-        return EstimateTable.Of(SpaceTimeOption.Keys(given), input.List, results, given.Has(SpaceTimeOption.Period));
+        return EstimateTable.Of(given, [new(null, input.List, results), .. aggregates]);
+    }
+
+    /// <summary>The groups' direct estimates, and those of ht if it was chosen.</summary>
+    private static ResultBlock Estimate(JobRun run, AggregateLevel level, Method[] methods)
+    {
+        Method[] chosen = methods.Where(method => method.GivesGroups).ToArray() is [_, ..] some ? some : [Method.Find("direct")];
+        (List<MethodResult> results, EstimateOptions options, string context) = ([], OptionsOf(run), "");
+        try
+        {
+            foreach ((string variable, Func<AreaData> make) in level.Variables())
+            {
+                context = $"{variable} by {level.Name}: ";
+                AreaData data = make();
+                results.AddRange(chosen.Select(method => new MethodResult(
+                    variable, method.Name, new(data), method.Create(level.Input).Estimate(data, options, null, run.Work.Cancellation),
+                    QualityRule.Of(run.Arguments))));
+            }
+
+            return new(level.Name, level.Groups, results);
+        }
+        catch (EstimationException error)
+        {
+            throw new InputException(context + Remedies.Explain(error.Problem, error.Message));
+        }
     }
 
     private static List<MethodResult> Estimate(JobRun run, EstimateInput input, Method[] methods)
@@ -149,11 +181,11 @@ internal sealed class EstimateJob() : Job("estimate", "Estimate every area, samp
             given.Forbid("describes a survey, so it needs --survey.", OfSurvey);
             if (given.Get(UnitOption.Family) == Family.Poisson)
             {
-                given.Forbid("does not apply to counts.", Se, Variance, Covariance, Proportion, Smooth);
+                given.Forbid("does not apply to counts.", Se, Variance, EffectiveSize, Covariance, Proportion, Smooth);
             }
             else
             {
-                given.RequireOne("Without --survey, estimate", Se, Variance);
+                given.RequireOne("Without --survey, estimate", Se, Variance, EffectiveSize);
             }
         }
         else
@@ -164,20 +196,10 @@ internal sealed class EstimateJob() : Job("estimate", "Estimate every area, samp
         if (!given.Has(EstimateOption.Areas))
         {
             given.Forbid("names a column of the area file, so it needs --areas.", Size, AreaModelOption.Exposure,
-                AreaModelOption.BenchmarkBy, AreaModelOption.BenchmarkTo);
+                AreaModelOption.BenchmarkBy, AreaModelOption.BenchmarkTo, SurveyOption.SubpopulationSize);
         }
 
-        given.Forbid("needs --weight.", given.Has(Weight) ? [] : [RescaleWeights]);
-        if (!given.Has(ReplicateWeights))
-        {
-            given.Forbid("needs --replicate-weights.", ReplicateScale);
-        }
-        else if (!given.Has(Weight) || !given.Has(ReplicateScale))
-        {
-            throw new InputException($"--replicate-weights needs --weight and --replicate-scale. {ReplicateScale.Help}");
-        }
-
-        if (SpaceTimeOption.Keys(given).FirstOrDefault(EstimateTable.HasColumn) is string taken)
+        if (SpaceTimeOption.Keys(given).FirstOrDefault(name => EstimateTable.HasColumn(name, given)) is string taken)
         {
             throw new InputException($"The area column cannot be called {Phrases.Quote(taken)}, as a column of the result is. Rename it.");
         }

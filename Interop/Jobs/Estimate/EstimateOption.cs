@@ -30,20 +30,23 @@ internal static class EstimateOption
 
     public static readonly Option<string> Size = Option.Column("size", "The area file's number of population units in each area.");
 
-    public static readonly Option<string> Weight = Option.Column("weight", "The survey's sampling weights. Without them all are equal.");
+    public static readonly Option<string> Weight = Option.Column(
+        "weight", "The survey's sampling weights. Without them they follow from --fpc, or are all equal.");
 
     public static readonly Option<bool> RescaleWeights = Option.Flag(
         "rescale-weights", "Multiply the weights, replicates too, by one factor, so that they add up to the sum of the areas' sizes.");
 
     public static readonly Option<string> Strata = Option.Column("strata", "The survey's strata.");
 
-    public static readonly Option<string> Cluster = Option.Column("cluster", "The survey's primary sampling units (PSUs), within strata.");
+    public static readonly Option<string> Cluster = Option.Text(
+        "cluster", "COL[,COL]", "The survey's primary sampling units (PSUs) within strata, and then those of each later stage.");
 
-    public static readonly Option<string> Fpc = Option.Column("fpc", "The number of PSUs that the unit's stratum has in the population.");
+    public static readonly Option<string> Fpc = Option.Text(
+        "fpc", "COL[,COL]", "For each stage, the number of units that it drew from, or the fraction that it drew.");
 
     public static readonly Option<SinglePsuRule> SinglePsu = Option.Choice<SinglePsuRule>(
         "single-psu",
-        "What to do with a stratum that has one sampled PSU.",
+        "What to do with a stratum or a cluster in which only one was drawn.",
         ("fail", SinglePsuRule.Fail),
         ("certainty", SinglePsuRule.Certainty),
         ("center", SinglePsuRule.Center)).Or("fail");
@@ -60,6 +63,9 @@ internal static class EstimateOption
 
     public static readonly Option<string> Covariance = Option.Column(
         "covariance", "For cbind(), the area file's covariances of the pairs (1,2), (1,3), (2,3) and so on, or 0 if there are none.");
+
+    public static readonly Option<string> EffectiveSize = Option.Column(
+        "effective-size", "The area file's effective sample sizes of proportions, one column for each response.");
 
     public static readonly Option<string> SampleSize = Option.Column("sample-size", "The area file's number of sampled units.");
 
@@ -120,11 +126,18 @@ internal static class EstimateOption
     public static readonly Option<double> Level = Option.Number(
         "level", "The intervals' level.", "a number between 0 and 1, such as 0.9", value => value is > 0 and < 1).Or("0.95");
 
+    public static readonly Option<string[]> Aggregate = Option.Names(
+        "aggregate", "COL[,COL]", "Add the direct estimates of the groups in these columns of the area file, and with all of the whole.");
+
     /// <summary>Those that describe a survey's design.</summary>
-    public static readonly Option[] OfSurvey = [Weight, RescaleWeights, Strata, Cluster, Fpc, SinglePsu, ReplicateWeights, ReplicateScale];
+    public static readonly Option[] OfSurvey =
+    [
+        Weight, RescaleWeights, Strata, Cluster, Fpc, SinglePsu, ReplicateWeights, ReplicateScale, .. SurveyOption.OfReplicates,
+        .. SurveyOption.OfCalibration, .. SurveyOption.OfTarget, SurveyOption.SubpopulationSize,
+    ];
 
     /// <summary>Those that describe direct estimates in the area file.</summary>
-    public static readonly Option[] OfDirectEstimates = [Se, Variance, Covariance, SampleSize, Proportion];
+    public static readonly Option[] OfDirectEstimates = [Se, Variance, EffectiveSize, Covariance, SampleSize, Proportion];
 
     /// <summary>Those that only some methods take.</summary>
     public static readonly Option[] OfMethods =
@@ -134,6 +147,6 @@ internal static class EstimateOption
     public static readonly Option[] All =
     [
         Survey, Areas, Population, Area, SpaceTimeOption.Period, Formula, Method, Target, Size, .. OfSurvey, .. OfDirectEstimates,
-        .. OfMethods, Mse, Replicates, Level, .. AreaModelOption.OfBenchmark, .. PovertyOption.All, .. CheckOption.All,
+        .. OfMethods, Mse, Replicates, Level, Aggregate, .. AreaModelOption.OfBenchmark, .. PovertyOption.All, .. CheckOption.All,
     ];
 }

@@ -1,5 +1,8 @@
 namespace SaeFast.Jobs;
 
+/// <summary>The results for the areas, or for the groups of one column of --aggregate.</summary>
+internal sealed record ResultBlock(string? Aggregate, AreaList Areas, List<MethodResult> Results);
+
 /// <summary>The result of the estimate command: a row for each area, variable and method.</summary>
 internal static class EstimateTable
 {
@@ -19,6 +22,12 @@ internal static class EstimateTable
     [
         ("change", (result, area) => result.Estimates.Changes.IsEmpty ? double.NaN : result.Estimates.Changes[area]),
         ("change_rmse", (result, area) => result.Estimates.Changes.IsEmpty ? double.NaN : Math.Sqrt(result.Estimates.ChangeMse[area])),
+    ];
+
+    private static readonly (string Name, Func<MethodResult, int, double> Value)[] OfDesign =
+    [
+        ("deff", (result, area) => result.Facts.DesignEffects[area]),
+        ("n_effective", (result, area) => result.Facts.EffectiveSizes[area]),
     ];
 
     private static readonly (AreaNotes Note, string Text)[] Notes =
@@ -41,32 +50,49 @@ internal static class EstimateTable
 
     public static string[] Qualities { get; } = ["publish", "caution", "suppress"];
 
-    public static bool HasColumn(string name) =>
-        name is "variable" or "method" or "note" or "quality" || Numbers.Concat(Changes).Any(column => column.Name == name);
+    /// <summary>Whether an area column cannot have this name. One that has the name of a column of the design takes its place.</summary>
+    public static bool HasColumn(string name, Arguments given) => name is "variable" or "method" or "note" or "quality"
+        || Numbers.Concat(Changes).Any(column => column.Name == name) || (name == "aggregate" && given.Has(EstimateOption.Aggregate));
 
-    public static Table Of(string[] areaNames, AreaList areas, List<MethodResult> results, bool hasPeriods)
+    public static Table Of(Arguments given, ResultBlock[] blocks)
     {
-        T[] Cells<T>(Func<MethodResult, int, T> cell)
+        T[] Cells<T>(Func<ResultBlock, MethodResult, int, T> cell)
         {
-            T[] cells = new T[areas.Count * results.Count];
-            for (int row = 0; row < cells.Length; row++)
+            (T[] cells, int row) = (new T[blocks.Sum(block => block.Areas.Count * block.Results.Count)], 0);
+            foreach (ResultBlock block in blocks)
             {
-                cells[row] = cell(results[row % results.Count], areas.ResultOrder[row / results.Count]);
+                foreach (int area in block.Areas.ResultOrder)
+                {
+                    foreach (MethodResult result in block.Results)
+                    {
+                        cells[row++] = cell(block, result, area);
+                    }
+                }
             }
 
             return cells;
         }
 
+        (string[] keys, bool hasPeriods) = (SpaceTimeOption.Keys(given), given.Has(SpaceTimeOption.Period));
+        NumberColumn Of((string Name, Func<MethodResult, int, double> Value) column) =>
+            new(column.Name, Cells((_, result, area) => column.Value(result, area)));
+
+        // A group's code stands in the first of the area columns.
+        string? Key(ResultBlock block, int area, int part) => keys.Length == 1 ? block.Areas.CodeOf(area)
+            : block.Aggregate is null || part == 0 ? block.Areas.CodeOf(area).Split(Crossing.Separator)[part]
+            : hasPeriods && part == keys.Length - 1 ? block.Areas.CodeOf(area).Split(Crossing.Separator)[^1]
+            : null;
         return new Table(
         [
-            .. areaNames.Select((name, part) => TextColumn.Of(
-                name, Cells((_, area) => areaNames.Length == 1 ? areas.CodeOf(area) : areas.CodeOf(area).Split(Crossing.Separator)[part]))),
-            TextColumn.Of("variable", Cells((result, _) => result.Variable)),
-            TextColumn.Of("method", Cells((result, _) => result.Method)),
-            .. Numbers.Select(column => new NumberColumn(column.Name, Cells(column.Value))),
-            TextColumn.Of("note", Cells((result, area) => Note(result.Estimates, area))),
-            TextColumn.Of("quality", Cells((result, area) => result.Qualities[area] is Quality quality ? Qualities[(int)quality] : null)),
-            .. hasPeriods ? Changes.Select(column => new NumberColumn(column.Name, Cells(column.Value))) : [],
+            .. keys.Select((name, part) => TextColumn.Of(name, Cells((block, _, area) => Key(block, area, part)))),
+            TextColumn.Of("variable", Cells((_, result, _) => result.Variable)),
+            TextColumn.Of("method", Cells((_, result, _) => result.Method)),
+            .. Numbers.Select(Of),
+            TextColumn.Of("note", Cells((_, result, area) => Note(result.Estimates, area))),
+            TextColumn.Of("quality", Cells((_, result, area) => result.Qualities[area] is Quality own ? Qualities[(int)own] : null)),
+            .. hasPeriods ? Changes.Select(Of) : [],
+            .. OfDesign.Where(column => !keys.Contains(column.Name)).Select(Of),
+            .. given.Has(EstimateOption.Aggregate) ? [TextColumn.Of("aggregate", Cells((block, _, _) => block.Aggregate))] : (Column[])[],
         ]);
     }
 

@@ -29,6 +29,7 @@ internal static class IgnoredOptions
         [
             .. OfMethods.Except(method.Options),
             .. method.Ignores(given),
+            .. method.GivesGroups ? [] : (Option[])[Aggregate],
             .. hasNoErrors ? [Bias, Level] : (Option[])[],
             .. drawsNothing ? [Bootstrap, Replicates] : (Option[])[],
         ];

@@ -21,6 +21,9 @@ internal sealed class MethodInput(JobRun run, UnitInput? units, AreaFile? areaFi
 
     public Geography Geography => geography;
 
+    /// <summary>The areas with their covariates, and their sizes as they were given.</summary>
+    public required Areas Frame { get; init; }
+
     /// <summary>Each variable's name, and a way to make its data, which are large and so made one at a time.</summary>
     public required List<(string Name, Func<AreaData> Data)> Variables { get; init; }
 
@@ -31,8 +34,14 @@ internal sealed class MethodInput(JobRun run, UnitInput? units, AreaFile? areaFi
     /// <summary>The same input for a sample of these units, which are a whole population with these data.</summary>
     public MethodInput On(DrawnSample sample, AreaData[] census)
     {
-        int[] unitAreas = sample.Take(census[0].Samples!.Survey.AllAreas);
-        Survey Drawn(Survey all) => new(sample.Design, unitAreas, sample.Take(all.Answers)) { Name = all.Name };
+        int[] unitAreas = sample.Take((census[0].Samples!.Survey.Whole ?? census[0].Samples!.Survey).AllAreas);
+        Survey Drawn(Survey all)
+        {
+            Survey drawn = new(sample.Design, unitAreas, sample.Take((all.Whole ?? all).Answers)) { Name = all.Name };
+            drawn = all.Whole is null ? drawn : drawn.Within(Array.ConvertAll(sample.Take(all.AllAreas), area => area >= 0));
+            return all.Denominators is double[] denominators ? drawn.Over(sample.Take(denominators)) : drawn;
+        }
+
         Survey[] surveys = census[0].Samples!.Survey.Source?.Set is IndicatorSet set
             ? [.. PovertyOption.Variables(
                 Given, set.Incomes.Name!, () => Drawn(set.Incomes), set.HouseholdSizes is double[] sizes ? sample.Take(sizes) : null,
@@ -44,10 +53,11 @@ internal sealed class MethodInput(JobRun run, UnitInput? units, AreaFile? areaFi
                 ? null
                 : [RegisterPart.Wrap(census[0].Samples!.Survey.AllAreas, [.. all.Raw])]);
         AreaData Made(AreaData data, Survey survey) =>
-            new(data.Areas, survey, data.Smoothing, data.Target) { Units = covariates, Name = data.Name };
+            new(Frame, survey, data.Smoothing, data.Target) { Units = covariates, Name = data.Name };
         return new(run, units?.On(sample, surveys), areaFile, areas, geography)
         {
             tables = tables,
+            Frame = Frame,
             Variables = [.. census.Zip(surveys, (data, survey) => (data.Name!, (Func<AreaData>)(() => Made(data, survey))))],
         };
     }

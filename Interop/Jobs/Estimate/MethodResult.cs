@@ -5,6 +5,10 @@ internal sealed class AreaFacts(AreaData data)
 {
     public double[] SampleSizes { get; } = [.. Enumerable.Range(0, data.Areas.Count).Select(data.SampleSizeOf)];
 
+    public IReadOnlyList<double> DesignEffects { get; } = data.DesignEffects;
+
+    public IReadOnlyList<double> EffectiveSizes { get; } = data.EffectiveSampleSizes;
+
     public int SampledCount { get; } = data.Direct.SampledCount;
 }
 

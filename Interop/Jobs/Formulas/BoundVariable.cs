@@ -7,17 +7,18 @@ internal sealed class BoundVariable
     public const int MostLevels = 500;
 
     private readonly Selection selection;
-    private readonly Dictionary<string, Selection.Field> fields = [];
+    private readonly Dictionary<Expression.Leaf, Selection.Field> fields = [];
     private readonly List<long> rowsOfLevel = [];
 
     public BoundVariable(Variable variable, Selection selection)
     {
         (Variable, this.selection) = (variable, selection);
-        foreach (string name in variable.Value.Columns)
+        foreach (Expression.Leaf leaf in variable.Value.Leaves)
         {
-            int column = selection.Source.Find(name, EstimateOption.Formula);
+            int column = selection.Source.Find(leaf.Name, variable.Origin);
             IsFactor = variable.IsFactor || (variable.Value is Expression.Reference && selection.Source.HoldsText(column));
-            fields[name] = selection.Add(column, IsFactor);
+            bool isText = IsFactor || leaf is Expression.Match || (variable.TakesTruths && selection.Source.HoldsText(column));
+            fields[leaf] = selection.Add(column, isText);
         }
     }
 
@@ -29,11 +30,11 @@ internal sealed class BoundVariable
     public Selection.Field Field => fields.Values.First();
 
     /// <summary>Refuses a missing value in the current batch.</summary>
-    public void RequireComplete()
+    public void RequireComplete(string what = "a value of each covariate")
     {
         foreach (Selection.Field field in fields.Values)
         {
-            field.Complete("a value of each covariate");
+            field.Complete(what);
         }
     }
 
@@ -43,6 +44,16 @@ internal sealed class BoundVariable
     /// <summary>After the last batch: refuses numbers that were taken for categories only because of a few texts among them.</summary>
     public void CheckCategories(Action<string> warn)
     {
+        foreach (Expression.Match match in fields.Keys.OfType<Expression.Match>())
+        {
+            Levels known = fields[match].Text.Levels;
+            if (known.Find(match.Text) == TextColumn.Missing)
+            {
+                warn($"{fields[match].Place} is never {Phrases.Quote(match.Text)}, which {Variable.Origin} names. "
+                    + Phrases.Suggest(match.Text, known, "values"));
+            }
+        }
+
         if (!IsFactor)
         {
             return;
@@ -82,7 +93,7 @@ internal sealed class BoundVariable
 
     private NumberColumn Computed()
     {
-        double[] values = Variable.Value.Evaluate(name => fields[name].Numbers, selection.RowCount);
+        double[] values = Variable.Value.Evaluate(Read, selection.RowCount);
         for (int row = 0; row < values.Length; row++)
         {
             if (!double.IsFinite(values[row]) && !AnyMissing(row))
@@ -92,6 +103,21 @@ internal sealed class BoundVariable
         }
 
         return new NumberColumn(Variable.Label, values);
+    }
+
+    private double[] Read(Expression.Leaf leaf)
+    {
+        if (fields[leaf].Column is not TextColumn text)
+        {
+            return fields[leaf].Numbers;
+        }
+
+        bool? Truth(string level) => leaf is Expression.Match match ? level == match.Text : Answers.Truth(level);
+        double[] values = [.. text.Levels.Select((level, code) => Truth(level)
+            ?? throw selection.Source.Fault(text.Levels.FirstRowOf(code), fields[leaf].Index,
+                $"{Variable.Origin} needs a number here, or yes or no. Compare a text with one in quotes, as {leaf.Name} == '{level}'."))
+            .Select(isTrue => isTrue ? 1.0 : 0)];
+        return Array.ConvertAll(text.Codes, code => code == TextColumn.Missing ? double.NaN : values[code]);
     }
 
     private bool AnyMissing(int row) => fields.Values.Any(field => field.Column.IsMissing(row));

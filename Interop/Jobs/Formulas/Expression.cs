@@ -3,23 +3,31 @@ namespace SaeFast.Jobs;
 /// <summary>Arithmetic on a table's columns.</summary>
 internal abstract record Expression
 {
-    public abstract IEnumerable<string> Columns { get; }
+    public abstract IEnumerable<Leaf> Leaves { get; }
+
+    public IEnumerable<string> Columns => Leaves.Select(leaf => leaf.Name);
 
     /// <summary>The value in every row. The caller must not change it.</summary>
-    public abstract double[] Evaluate(Func<string, double[]> column, int rows);
+    public abstract double[] Evaluate(Func<Leaf, double[]> column, int rows);
 
-    internal sealed record Reference(string Name) : Expression
+    /// <summary>What is read from one column.</summary>
+    internal abstract record Leaf(string Name) : Expression
     {
-        public override IEnumerable<string> Columns => [Name];
+        public override IEnumerable<Leaf> Leaves => [this];
 
-        public override double[] Evaluate(Func<string, double[]> column, int rows) => column(Name);
+        public override double[] Evaluate(Func<Leaf, double[]> column, int rows) => column(this);
     }
+
+    internal sealed record Reference(string Name) : Leaf(Name);
+
+    /// <summary>1 where a column has this text, and else 0.</summary>
+    internal sealed record Match(string Name, string Text) : Leaf(Name);
 
     internal sealed record Constant(double Value) : Expression
     {
-        public override IEnumerable<string> Columns => [];
+        public override IEnumerable<Leaf> Leaves => [];
 
-        public override double[] Evaluate(Func<string, double[]> column, int rows) => [.. Enumerable.Repeat(Value, rows)];
+        public override double[] Evaluate(Func<Leaf, double[]> column, int rows) => [.. Enumerable.Repeat(Value, rows)];
     }
 
     internal sealed record Call(string Function, Expression Argument) : Expression
@@ -33,9 +41,9 @@ internal abstract record Expression
             ["abs"] = Math.Abs,
         };
 
-        public override IEnumerable<string> Columns => Argument.Columns;
+        public override IEnumerable<Leaf> Leaves => Argument.Leaves;
 
-        public override double[] Evaluate(Func<string, double[]> column, int rows) =>
+        public override double[] Evaluate(Func<Leaf, double[]> column, int rows) =>
             Function == "I"
                 ? Argument.Evaluate(column, rows)
                 : Array.ConvertAll(Argument.Evaluate(column, rows), Functions[Function].Invoke);
@@ -43,9 +51,9 @@ internal abstract record Expression
 
     internal sealed record Binary(string Operator, Expression Left, Expression Right) : Expression
     {
-        public override IEnumerable<string> Columns => Left.Columns.Concat(Right.Columns);
+        public override IEnumerable<Leaf> Leaves => Left.Leaves.Concat(Right.Leaves);
 
-        public override double[] Evaluate(Func<string, double[]> column, int rows)
+        public override double[] Evaluate(Func<Leaf, double[]> column, int rows)
         {
             Func<double, double, double> apply = Operator switch
             {
@@ -58,6 +66,8 @@ internal abstract record Expression
                 "<=" => (a, b) => a <= b ? 1 : 0,
                 ">" => (a, b) => a > b ? 1 : 0,
                 ">=" => (a, b) => a >= b ? 1 : 0,
+                "&" => (a, b) => a != 0 && b != 0 ? 1 : 0,
+                "|" => (a, b) => a != 0 || b != 0 ? 1 : 0,
                 "==" => (a, b) => a == b ? 1 : 0,
                 _ => (a, b) => a != b ? 1 : 0,
             };
@@ -67,14 +77,17 @@ internal abstract record Expression
             for (int row = 0; row < rows; row++)
             {
                 (double a, double b) = (left[row * leftStep], right[row * rightStep]);
-                values[row] = double.IsNaN(a) || double.IsNaN(b) ? double.NaN : apply(a, b);
+                values[row] = double.IsNaN(a) || double.IsNaN(b) ? Unknown(double.IsNaN(a) ? b : a) : apply(a, b);
             }
 
             return values;
         }
 
+        /// <summary>The value where one side is missing. The other may settle it, as in R.</summary>
+        private double Unknown(double other) => Operator == "&" && other == 0 ? 0 : Operator == "|" && Math.Abs(other) > 0 ? 1 : double.NaN;
+
         /// <summary>A constant is one value, with a step of 0.</summary>
-        private static (double[] Values, int Step) Operand(Expression operand, Func<string, double[]> column, int rows) =>
+        private static (double[] Values, int Step) Operand(Expression operand, Func<Leaf, double[]> column, int rows) =>
             operand is Constant constant ? ([constant.Value], 0) : (operand.Evaluate(column, rows), 1);
     }
 }

@@ -9,6 +9,9 @@ internal sealed record Formula(IReadOnlyList<Variable> Responses, bool HasInterc
     /// <summary>The terms of (… | group), as a formula with no responses, and the columns that name the group.</summary>
     public (Formula Effects, string[] Group)? Random { get; init; }
 
+    /// <summary>The option that it was given in.</summary>
+    public string Origin { get; init; } = "--formula";
+
     /// <summary>A term's columns under R's treatment contrasts. The first factor's levels change fastest.</summary>
     /// <param name="term">The term's index.</param>
     /// <param name="levels">A factor's levels in order, or null for a number.</param>
@@ -21,7 +24,7 @@ internal sealed record Formula(IReadOnlyList<Variable> Responses, bool HasInterc
             (string?[]? own, IEnumerable<ColumnPart[]> before) = (levels(variable), columns);
             bool drops = own is not null && DropsFirstLevel(term, variable, main => levels(main) is not null);
             columns = drops && own is [string only]
-                ? throw new InputException($"{place(variable)} is {Phrases.Quote(only)} in every row. Take it out of --formula.")
+                ? throw new InputException($"{place(variable)} is {Phrases.Quote(only)} in every row. Take it out of {Origin}.")
                 : (own ?? [null]).Skip(drops ? 1 : 0)
                     .SelectMany(level => before.Select(ColumnPart[] (start) => [.. start, new(variable, level)]));
         }
@@ -68,6 +71,15 @@ internal sealed class Term(IEnumerable<Variable> variables) : IEquatable<Term>
 /// <param name="IsFactor">Whether factor() makes categories of it even if it holds numbers.</param>
 internal sealed record Variable(string Label, Expression Value, bool IsFactor)
 {
+    /// <summary>The option that it was given in.</summary>
+    public string Origin { get; init; } = "--formula";
+
+    /// <summary>Whether a column of yes and no in it counts as 1 and 0.</summary>
+    public bool TakesTruths { get; private init; }
+
+    public static Variable OfTruths(string label, Expression value, string origin) =>
+        new(label, new Expression.Call("I", value), false) { Origin = origin, TakesTruths = true };
+
     public bool Equals(Variable? other) => other is not null && Value == other.Value && IsFactor == other.IsFactor;
 
     public override int GetHashCode() => Value.GetHashCode();

@@ -3,18 +3,41 @@ namespace SaeFast.Jobs;
 /// <summary>Parses R's formula notation. From weakest to strongest, the operators are + and −, *, :, and ^.</summary>
 internal sealed class FormulaParser
 {
-    private const int MostCharacters = 10_000, MostTerms = 500, MostOperations = 500;
+    private const int MostCharacters = 10_000, MostTerms = 500;
 
     private readonly FormulaScanner scanner;
+    private readonly ExpressionParser expressions;
+    private readonly string option;
     private bool intercept = true;
-    private int operations;
     private (Formula Effects, string[] Group)? random;
 
-    private FormulaParser(string text) => scanner = new FormulaScanner(text);
+    private FormulaParser(string text, string option)
+    {
+        scanner = text.Length <= MostCharacters
+            ? new(text, option)
+            : throw new InputException(Invariant($"{option} is longer than the limit of {MostCharacters:N0} characters."));
+        (expressions, this.option) = (new(scanner), option);
+    }
 
-    public static Formula Parse(string text) => text.Length <= MostCharacters
-        ? new FormulaParser(text).Formula()
-        : throw new InputException(Invariant($"--formula is longer than the limit of {MostCharacters:N0} characters."));
+    public static Formula Parse(string text) => new FormulaParser(text, "--formula").Formula();
+
+    /// <summary>A right side alone, with or without its tilde.</summary>
+    public static Formula ParseTerms(string text, string option)
+    {
+        FormulaParser parser = new(text, option);
+        _ = parser.scanner.Take("~");
+        return parser.RightSide([]) is { Random: null } terms ? terms : throw parser.scanner.Fault("It takes no random effects.");
+    }
+
+    /// <summary>Arithmetic or a condition, in which a column of yes and no counts as 1 and 0.</summary>
+    public static Variable ParseValue(string text, string option)
+    {
+        FormulaParser parser = new(text, option);
+        Expression value = parser.expressions.Parse();
+        return !parser.scanner.AtEnd ? throw parser.scanner.Unexpected("an operator, such as ==,")
+            : !value.Columns.Any() ? throw parser.scanner.Fault("It names no column.")
+            : Jobs.Variable.OfTruths(text.Trim(), value, option);
+    }
 
     private Formula Formula()
     {
@@ -32,11 +55,16 @@ internal sealed class FormulaParser
         }
 
         scanner.Expect("~");
+        return RightSide(responses);
+    }
+
+    private Formula RightSide(List<Variable> responses)
+    {
         List<Term> terms = Sum();
         return !scanner.AtEnd ? throw scanner.Unexpected("an operator")
             : responses.Distinct().Count() < responses.Count ? throw scanner.Fault("It names a response twice.")
             : terms.Count == 0 && !intercept && random is null ? throw scanner.Fault("Its right side has no terms.")
-            : new Formula(responses, intercept, Sorted(terms)) { Random = random };
+            : new Formula(responses, intercept, Sorted(terms)) { Random = random, Origin = option };
     }
 
     private List<Term> Sum()
@@ -143,64 +171,17 @@ internal sealed class FormulaParser
         string name = scanner.TakeName() ?? throw scanner.Unexpected("a column's name");
         if (scanner.Take("(") is null)
         {
-            return new Variable(name, new Expression.Reference(name), false);
+            return new Variable(name, new Expression.Reference(name), false) { Origin = option };
         }
 
         bool isFactor = name is "factor" or "as.factor";
         Expression value = isFactor
             ? new Expression.Reference(scanner.TakeName() ?? throw scanner.Unexpected("a column's name"))
-            : Call(name);
+            : expressions.Call(name);
         scanner.Expect(")");
-        return value.Columns.Any() ? new Variable(scanner.Since(start), value, isFactor) : throw scanner.Fault("A term names no column.");
-    }
-
-    private Expression.Call Call(string function) => Expression.Call.Functions.ContainsKey(function)
-        ? new Expression.Call(function, scanner.Nested(Comparison))
-        : throw scanner.Fault(
-            $"There is no function {function}. {Phrases.Suggest(function, ["factor", .. Expression.Call.Functions.Keys], "functions")}");
-
-    private Expression Comparison() => Chain(() => Chain(() => Chain(Signed, "*", "/"), "+", "-"), "<=", ">=", "==", "!=", "<", ">");
-
-    private Expression Chain(Func<Expression> operand, params string[] operators)
-    {
-        Expression left = operand();
-        while (scanner.Take(operators) is string symbol)
-        {
-            left = ++operations <= MostOperations
-                ? new Expression.Binary(symbol, left, operand())
-                : throw scanner.Fault(Invariant($"It has more than the limit of {MostOperations} operations."));
-        }
-
-        return left;
-    }
-
-    private Expression Signed()
-    {
-        if (scanner.Take("-", "+") is string sign)
-        {
-            return new Expression.Binary(sign, new Expression.Constant(0), scanner.Nested(Signed));
-        }
-
-        Expression operand = Operand();
-        return scanner.Take("^") is null ? operand : new Expression.Binary("^", operand, scanner.Nested(Signed));
-    }
-
-    private Expression Operand()
-    {
-        if (scanner.TakeNumber() is double number)
-        {
-            return new Expression.Constant(number);
-        }
-
-        string? name = scanner.TakeName();
-        if (scanner.Take("(") is null)
-        {
-            return new Expression.Reference(name ?? throw scanner.Unexpected("a number or a column's name"));
-        }
-
-        Expression inner = name is null ? scanner.Nested(Comparison) : Call(name);
-        scanner.Expect(")");
-        return inner;
+        return value.Columns.Any()
+            ? new Variable(scanner.Since(start), value, isFactor) { Origin = option }
+            : throw scanner.Fault("A term names no column.");
     }
 
     private static IEnumerable<Term> Products(List<Term> left, List<Term> right) =>

@@ -3,7 +3,7 @@ using System.Globalization;
 namespace SaeFast.Jobs;
 
 /// <summary>Reads a formula's names, numbers and symbols, and words the faults in it.</summary>
-internal sealed class FormulaScanner(string text)
+internal sealed class FormulaScanner(string text, string option)
 {
     private const int MostDepth = 50;
 
@@ -59,6 +59,15 @@ internal sealed class FormulaScanner(string text)
         return end > 0 ? Advance(end) : null;
     }
 
+    /// <summary>Takes a text in single or double quotes, if one comes next.</summary>
+    public string? TakeText()
+    {
+        ReadOnlySpan<char> rest = Rest;
+        return rest is not ['"' or '\'', ..] ? null
+            : rest[1..].IndexOf(rest[0]) is int length and > 0 ? Accents.Compose(Advance(length + 2).AsSpan()[1..^1].Trim()).ToString()
+            : throw Fault("A text in quotes is empty or not closed.");
+    }
+
     /// <summary>Takes the longest number that comes next, if one does.</summary>
     public double? TakeNumber()
     {
@@ -91,7 +100,7 @@ internal sealed class FormulaScanner(string text)
         ? $"It ends where {wanted} should follow."
         : $"{Phrases.Quote(Rest.ToString())} stands where {wanted} should. A name with spaces or symbols goes in backticks: `my name`.");
 
-    public InputException Fault(string problem) => new($"--formula {Phrases.Quote(text)}: {problem}");
+    public InputException Fault(string problem) => new($"{option} {Phrases.Quote(text)}: {problem}");
 
     private static bool IsInName(char c) =>
         char.IsLetterOrDigit(c) || c is '_' or '.' || char.GetUnicodeCategory(c) == UnicodeCategory.NonSpacingMark;

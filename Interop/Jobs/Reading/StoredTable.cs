@@ -33,8 +33,9 @@ internal abstract class StoredTable(char? decimalMark, Action<string> warn) : Ta
     public override IEnumerable<Column[]> Read(IReadOnlyList<ColumnRequest> columns, int batchRows, Work work)
     {
         DecimalMarks marks = new(this, decimalMark, (column, _) => MarksOf(column), Doubt);
-        ColumnReader[] readers = [.. columns.Select(column => column.AsText
-            ? (ColumnReader)new TextColumnReader(this, column.Index, column.AsTyped) { MayBeNumbers = StoresNumbers(column.Index) }
+        ColumnReader[] readers = [.. columns.Select(ColumnReader (column) =>
+            column.AsLabels ? new LabelColumnReader(ColumnNames[column.Index], column.Index)
+            : column.AsText ? new TextColumnReader(this, column.Index, column.AsTyped) { MayBeNumbers = StoresNumbers(column.Index) }
             : new NumberColumnReader(this, column.Index, marks))];
         int rows = 0;
         foreach (Block block in Blocks())

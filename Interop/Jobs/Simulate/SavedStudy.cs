@@ -122,6 +122,7 @@ internal sealed class SavedStudy(JobRun run, Arm[][] scenarios)
             Array.ForEach(
                 [.. variant.Census.Select(data => data.Samples!.Survey.Answers), .. variant.Census[0].Units?.Raw ?? []], AddNumbers);
             AddNumbers(variant.Census[0].Areas.Covariates.Values);
+            AddNumbers(variant.Census[0].Samples!.Survey.Denominators ?? []);
         }
 
         foreach (SamplingPlan plan in arms.Select(arm => arm.Scenario.Plan).Distinct())

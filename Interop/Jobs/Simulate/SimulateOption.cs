@@ -31,7 +31,7 @@ internal static class SimulateOption
     /// <summary>Those of estimate, which a variant can change.</summary>
     public static readonly Option[] OfVariant =
     [
-        EstimateOption.Formula, EstimateOption.Method, EstimateOption.Target,
+        EstimateOption.Formula, EstimateOption.Method, EstimateOption.Target, .. SurveyOption.OfTarget,
             .. OfMethods.Except([AreaModelOption.DrawsFile, AreaModelOption.Exposure]),
         Mse, Replicates, Level, .. AreaModelOption.OfBenchmark, .. PovertyOption.All,
     ];

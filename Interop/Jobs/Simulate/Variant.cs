@@ -89,7 +89,7 @@ internal sealed class Variant
 
     /// <summary>The true mean or total of a variable in each area.</summary>
     public double[] Truth(int variable) => Census[variable] is var data && data.Target == Target.Total
-        ? [.. data.Direct.Values.Zip(data.Areas.Sizes!, (mean, size) => mean * size)]
+        ? [.. data.Direct.Values.Zip(data.Areas.Bases!, (mean, size) => mean * size)]
         : data.Direct.Values;
 
     /// <summary>

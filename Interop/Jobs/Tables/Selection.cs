@@ -13,15 +13,16 @@ internal sealed class Selection(TableSource source)
 
     public int RowCount => batch[0].Count;
 
-    public Field Add(int column, bool asText, bool asTyped = false)
+    public Field Add(int column, bool asText, bool asTyped = false) => Add(new(column, asText, asTyped));
+
+    public Field Add(ColumnRequest request)
     {
-        ColumnRequest request = new(column, asText, asTyped);
         if (!requests.Contains(request))
         {
             requests.Add(request);
         }
 
-        return new Field(this, column, requests.IndexOf(request));
+        return new Field(this, request.Index, requests.IndexOf(request));
     }
 
     /// <summary>The numbers in the column that an option names. Null if it was not given.</summary>
@@ -45,7 +46,9 @@ internal sealed class Selection(TableSource source)
             throw new InputException($"{source.Name} has a header but no rows.");
         }
 
-        Footers.Check(source, FirstRow + RowCount, FirstRow > 0 ? [] : requests.Select(request => request.Index).Zip(batch), run.Warn);
+        IEnumerable<(int, Column)> whole =
+            requests.Zip(batch).Where(own => !own.First.AsLabels).Select(own => (own.First.Index, own.Second));
+        Footers.Check(source, FirstRow + RowCount, FirstRow > 0 ? [] : whole, run.Warn);
     }
 
     public void ReadAll(JobRun run) => Read(int.MaxValue, () => { }, run);

@@ -6,7 +6,11 @@ namespace SaeFast.Jobs;
 /// <param name="Index">Its place in the table.</param>
 /// <param name="AsText">Whether it is read as text.</param>
 /// <param name="AsTyped">Whether that text keeps words such as NA, for a column that is only copied.</param>
-internal readonly record struct ColumnRequest(int Index, bool AsText, bool AsTyped = false);
+internal readonly record struct ColumnRequest(int Index, bool AsText, bool AsTyped = false)
+{
+    /// <summary>Whether its codes are read as numbers that only tell them apart.</summary>
+    public bool AsLabels { get; init; }
+}
 
 /// <summary>A table that has not been read yet. A job takes only the columns that it needs, and a long table in batches.</summary>
 internal abstract class TableSource
@@ -43,7 +47,10 @@ internal abstract class TableSource
     /// <summary>The column of this name: exactly, else ignoring case and outer spaces.</summary>
     /// <param name="name">The name.</param>
     /// <param name="origin">The option that gave the name.</param>
-    public int Find(string name, Option origin) => Matches(name) switch
+    public int Find(string name, Option origin) => Find(name, origin.ToString());
+
+    /// <inheritdoc cref="Find(string, Option)"/>
+    public int Find(string name, string origin) => Matches(name) switch
     {
         [int column] => column,
         [] => throw new InputException(

@@ -39,7 +39,11 @@ internal static class UnitMethods
             Transforms = [Transform.None, Transform.Log, Transform.ShiftedLog, Transform.BoxCox],
 
             // Its checks use the design, and a line that is a share of the median uses the weights.
-            Ignores = given => [.. given.Get(PovertyOption.Line).IsShare ? [] : (Option[])[Weight], Strata, Cluster, Fpc, ReplicateWeights],
+            Ignores = given =>
+            [
+                .. given.Get(PovertyOption.Line).IsShare ? [] : (Option[])[Weight, SurveyOption.Calibrate],
+                Strata, Cluster, Fpc, ReplicateWeights, SurveyOption.CalibratedOn,
+            ],
         },
         new("ratio", "The area's own ratio to a covariate", OneCovariate, [Bootstrap], _ => new Ratio()) { NeedsOf = _ => Needs.UnitMeans },
         new("ratio-synthetic", "The whole sample's ratio to a covariate", OneCovariate, [.. Resampled, VariancePower],

@@ -36,6 +36,10 @@ internal sealed class PsuIndex
         (FirstUnit, FirstPsu) = (firstUnit, [.. firstPsu]);
     }
 
+    /// <summary>Groups that are given by their limits in an order of the units.</summary>
+    public PsuIndex(int[] units, int[] firstUnit, int[] firstPsu) =>
+        (Units, FirstUnit, FirstPsu, IsClustered) = (units, firstUnit, firstPsu, firstUnit.Length <= units.Length);
+
     public bool IsClustered { get; }
 
     /// <summary>The units, sorted by stratum and then by PSU.</summary>
@@ -54,6 +58,46 @@ internal sealed class PsuIndex
     public ReadOnlySpan<int> UnitsOfPsu(int psu) => Units.AsSpan(FirstUnit[psu], FirstUnit[psu + 1] - FirstUnit[psu]);
 
     public ReadOnlySpan<int> UnitsOfStratum(int h) => Units.AsSpan(FirstUnit[FirstPsu[h]]..FirstUnit[FirstPsu[h + 1]]);
+
+    /// <summary>The next stage, whose strata are these PSUs. It sorts the units within them, so all stages share one order.</summary>
+    /// <param name="labels">What names each unit's cluster within its PSU. Without them each unit is its own.</param>
+    [System.Runtime.CompilerServices.MethodImpl(Simd.Hot)]
+    public PsuIndex Split(double[]? labels)
+    {
+        (int[] firstUnit, int[] firstPsu, int count) = (new int[Units.Length + 1], new int[PsuCount + 1], 0);
+        double[] room = [];
+        for (int psu = 0; psu < PsuCount; psu++)
+        {
+            Span<int> units = Units.AsSpan(FirstUnit[psu]..FirstUnit[psu + 1]);
+            room = room.Length < units.Length ? new double[2 * units.Length] : room;
+            Span<double> keys = room.AsSpan(0, units.Length);
+            bool isSorted = true;
+            for (int k = 0; k < units.Length; k++)
+            {
+                keys[k] = labels is null ? k : labels[units[k]];
+                isSorted &= k == 0 || keys[k - 1] <= keys[k];
+            }
+
+            if (!isSorted)
+            {
+                keys.Sort(units);
+            }
+
+            for (int k = 0; k < units.Length; k++)
+            {
+                if (k == 0 || keys[k] != keys[k - 1])
+                {
+                    firstUnit[count++] = FirstUnit[psu] + k;
+                }
+            }
+
+            firstPsu[psu + 1] = count;
+        }
+
+        firstUnit[count] = Units.Length;
+        Array.Resize(ref firstUnit, count + 1);
+        return new(Units, firstUnit, firstPsu);
+    }
 
     /// <summary>A stable counting sort.</summary>
     private static int[] SortedBy(int[]? labels, int[] units)

@@ -3,8 +3,10 @@ namespace SaeFast.Estimators;
 /// <summary>A design bootstrap: it draws the factor by which each PSU's weights are multiplied in a replicate.</summary>
 internal abstract class Resampling
 {
-    public static Resampling Of(BootstrapScheme scheme, SurveyDesign design, Areas areas) =>
-        scheme == BootstrapScheme.RaoWuYue ? new RaoWuYue(design.Strata) : new BoothButlerHall(design, areas);
+    /// <summary>One for each stage. A unit's factor is the product of its clusters'.</summary>
+    public static Resampling[] Of(BootstrapScheme scheme, SurveyDesign design, Areas areas) => scheme == BootstrapScheme.RaoWuYue
+        ? [.. design.Stages.Select(stage => new RaoWuYue(stage.Strata))]
+        : [new BoothButlerHall(design, areas)];
 
     /// <summary>Writes the factors. Both spans have one element for each PSU, and <paramref name="scratch"/> may hold anything.</summary>
     public abstract void Draw(RandomStream stream, Span<int> scratch, Span<double> factors);
@@ -12,6 +14,7 @@ internal abstract class Resampling
     /// <summary>
     /// Rao, Wu and Yue (1992): n − 1 draws with replacement from a stratum's n PSUs. A PSU drawn t times gets the factor
     /// 1 − c + c·t·n/(n − 1), where c = √(1 − f), which gives a total its usual variance with the finite population correction.
+    /// At a later stage c² is that stage's share of the variance, over the mean square of the factors above it.
     /// </summary>
     private sealed class RaoWuYue(Stratum[] strata) : Resampling
     {
@@ -27,13 +30,13 @@ internal abstract class Resampling
                 if (n == 1)
                 {
                     // A random sign gives a centred PSU its variance, and one taken as certain has none.
-                    own[0] = 1 + (((2 * stream.NextBelow(2)) - 1) * Math.Sqrt(stratum.Factor));
-                    drift += (own[0] - 1) / factors.Length;
+                    own[0] = 1 + (((2 * stream.NextBelow(2)) - 1) * Math.Sqrt(stratum.Spread));
+                    drift += (own[0] - 1) * stratum.LoneCentring;
                     continue;
                 }
 
                 stream.CountDraws(n - 1, times);
-                double spread = Math.Sqrt(1 - stratum.Fraction), least = 1 - spread, step = spread * n / (n - 1);
+                double spread = Math.Sqrt(stratum.Spread), least = 1 - spread, step = spread * n / (n - 1);
                 for (int k = 0; k < times.Length; k++)
                 {
                     own[k] = least + (step * times[k]);
@@ -58,7 +61,7 @@ internal abstract class Resampling
 
         public BoothButlerHall(SurveyDesign design, Areas areas)
         {
-            double[]? weights = design.Weights;
+            double[]? weights = design.Calibration?.Before ?? design.Weights;
             if (design.Strata.Length > 1 || design.Psus.PsuCount < design.UnitCount || weights?.Max() > weights?.Min() * (1 + 1e-6))
             {
                 throw new EstimationException(

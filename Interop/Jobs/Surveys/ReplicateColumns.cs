@@ -33,6 +33,29 @@ internal sealed class ReplicateColumns
     /// <summary>The columns that hold weights, once the table is read.</summary>
     public Selection.Field[] Fields => field ??= Choose();
 
+    /// <summary>Each one's scale: that of their kind, times its own from --replicate-scales.</summary>
+    public double[] Scales(JobRun run)
+    {
+        Arguments given = run.Arguments;
+        double common = given.Find(ReplicateScale)
+            ?? SurveyDesign.ScaleOf(given.Get(SurveyOption.ReplicateType), Fields.Length, given.Get(SurveyOption.Fay));
+        if (!given.Has(SurveyOption.ReplicateScales))
+        {
+            return Array.ConvertAll(Fields, _ => common);
+        }
+
+        NamedNumbers scales = new(run, SurveyOption.ReplicateScales, "replicate", "scale", name => name.Trim().ToUpperInvariant());
+        scales.Numbers.Check(scale => scale is >= 0 and <= 1e30, "A scale must be 0 or more.");
+        string[] names = Array.ConvertAll(Fields, field => source.ColumnNames[field.Index]);
+        double[] own = scales.Of(names);
+        if (scales.Others(names) is [int row, ..])
+        {
+            throw scales.Names.Fault(row, $"{ReplicateWeights} has no such column. Add it there, or remove this row.");
+        }
+
+        return own.Max() > 0 ? Array.ConvertAll(own, scale => scale * common) : throw scales.Numbers.Fault(0, "All scales are 0.");
+    }
+
     private int[] Matches(string pattern, int weight)
     {
         int[] found = pattern.Contains('*')

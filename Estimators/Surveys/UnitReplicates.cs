@@ -1,0 +1,145 @@
+namespace SaeFast.Estimators;
+
+/// <summary>Design replicates as factors on the units' weights: from the survey's replicate weights, or from a bootstrap.</summary>
+internal sealed class UnitReplicates
+{
+    private readonly SurveyDesign design;
+    private readonly EstimateOptions options;
+    private readonly (Resampling Scheme, PsuIndex Psus, int[] Units)[] stages = [];
+    private readonly SharedErrors? shared;
+    private readonly double[]?[] sharedTotals;
+    private int unmet;
+
+    public UnitReplicates(AreaData data, IReadOnlyList<CountedUnits> outcomes, EstimateOptions options)
+    {
+        (design, this.options) = (data.Samples!.Design, options);
+        Count = design.ReplicateWeights?.Length ?? options.Replicates;
+        (shared, sharedTotals) = (data.Samples.Survey.Shared, new double[Count + 1][]);
+        DesignReplicates.RequireRoom((long)Count * outcomes.Count, data.Areas.Count);
+        if (design.ReplicateWeights is null)
+        {
+            stages = [.. Resampling.Of(options.Bootstrap, design, data.Areas).Zip(design.Stages, (scheme, stage) =>
+                (scheme, stage.Psus, InOrderOfValues(stage.Psus, h => stage.Strata[h].AreUnnamed, outcomes, data.Units)))];
+        }
+    }
+
+    public int Count { get; }
+
+    public SurveyDesign Design => design;
+
+    /// <summary>What <see cref="Run"/> found.</summary>
+    public Finding[] Findings => unmet > 0 ? [CalibratedWeights.Unmet(unmet)] : [];
+
+    /// <summary>The units of each stratum in the order of their values, which keeps the order of a file's rows out of the draws.</summary>
+    public static int[] InOrderOfValues(IReadOnlyList<CountedUnits> outcomes, UnitCovariates? covariates) =>
+        InOrderOfValues(outcomes[0].Survey.Design.Psus, _ => true, outcomes, covariates);
+
+    /// <summary>Runs a computation on each replicate's factors, and last on factors of 1.</summary>
+    /// <param name="create">Makes the computation for one thread.</param>
+    /// <param name="work">Threads, progress and cancellation.</param>
+    public T[] Run<T>(Func<Func<double[], T>> create, Work work)
+    {
+        T[] results = new T[Count + 1];
+        int psus = stages.Select(stage => stage.Psus.PsuCount).DefaultIfEmpty().Max();
+        Workspace<T> NewWorkspace() => new(create(), new int[psus], new double[psus], new double[design.UnitCount]);
+        work.Run(results.Length, NewWorkspace, (r, space) =>
+        {
+            if (r == Count)
+            {
+                Array.Fill(space.OfUnits, 1);
+            }
+            else
+            {
+                Draw(r, space.Scratch, space.OfPsus, space.OfUnits);
+            }
+
+            sharedTotals[r] = shared?.Columns.Totals(design.Weights is double[] weights ? Times(weights, space.OfUnits) : space.OfUnits);
+            results[r] = space.Compute(space.OfUnits);
+        });
+
+        return results;
+    }
+
+    /// <summary>A replicate's results, moved by the errors that the areas share. <see cref="Run"/> must have found those.</summary>
+    public Redraw WithSharedErrors(Redraw draw, int replicate)
+    {
+        double[] Moved(double[] values)
+        {
+            double[] moved = [.. values];
+            shared!.Move(sharedTotals[replicate]!, moved);
+            return moved;
+        }
+
+        return shared is null ? draw : new(Moved(draw.Estimates), Moved(draw.Direct), draw.Fallback is null ? null : Moved(draw.Fallback));
+    }
+
+    private static double[] Times(double[] weights, double[] factors)
+    {
+        double[] product = new double[weights.Length];
+        Spans.Multiply(weights, factors, product);
+        return product;
+    }
+
+    private static int[] InOrderOfValues(
+        PsuIndex psus, Predicate<int> isSorted, IReadOnlyList<CountedUnits> outcomes, UnitCovariates? covariates)
+    {
+        (Survey survey, int[] areas) = (outcomes[0].Survey, outcomes[0].Areas);
+        Slot[] slots = [.. survey.Shared?.Columns.Slots ?? [], .. survey.Design.Calibration?.Columns.Slots ?? []];
+        double[]?[] all =
+        [
+            .. outcomes.SelectMany(outcome => new[] { outcome.Answers, outcome.Weights }),
+            .. covariates?.Raw ?? [],
+            survey.Denominators,
+            .. slots.SelectMany(slot => new[] { slot.Values, slot.Offsets?.Select(offset => (double)offset).ToArray() }),
+            slots.Length > 0 ? survey.Design.Weights : null,
+        ];
+        (double[][] keys, int[] units) = ([.. all.OfType<double[]>()], [.. psus.Units]);
+        for (int h = 0; h < psus.StratumCount; h++)
+        {
+            units.AsSpan(isSorted(h) ? psus.FirstUnit[psus.FirstPsu[h]]..psus.FirstUnit[psus.FirstPsu[h + 1]] : ..0).Sort((a, b) =>
+            {
+                int order = areas[a].CompareTo(areas[b]);
+                for (int k = 0; order == 0 && k < keys.Length; k++)
+                {
+                    order = keys[k][a].CompareTo(keys[k][b]);
+                }
+
+                return order;
+            });
+        }
+
+        return units;
+    }
+
+    private void Draw(int replicate, int[] scratch, double[] ofPsus, double[] ofUnits)
+    {
+        if (design.ReplicateWeights is not null)
+        {
+            design.ToFactors(design.ReplicateWeights[replicate], ofUnits);
+            return;
+        }
+
+        Array.Fill(ofUnits, 1);
+        foreach ((int s, (Resampling scheme, PsuIndex psus, int[] units)) in stages.Index())
+        {
+            RandomStream stream = new(options.Seed, StreamPurpose.DesignBootstrap, replicate + ((long)s << 32));
+            scheme.Draw(stream, scratch.AsSpan(0, psus.PsuCount), ofPsus.AsSpan(0, psus.PsuCount));
+            for (int psu = 0; psu < psus.PsuCount; psu++)
+            {
+                foreach (int unit in units.AsSpan(psus.FirstUnit[psu]..psus.FirstUnit[psu + 1]))
+                {
+                    ofUnits[unit] *= ofPsus[psu];
+                }
+            }
+        }
+
+        if (design.Calibration is CalibratedWeights calibration)
+        {
+            (double[] weights, bool isMet) = calibration.OfReplicate(Times(calibration.Before, ofUnits));
+            Interlocked.Add(ref unmet, isMet ? 0 : 1);
+            design.ToFactors(weights, ofUnits);
+        }
+    }
+
+    private sealed record Workspace<T>(Func<double[], T> Compute, int[] Scratch, double[] OfPsus, double[] OfUnits);
+}
