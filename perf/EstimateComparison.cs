@@ -38,15 +38,36 @@ internal static class EstimateComparison
         yield return new("At one θ, with its MSE", WithErrors(31_430), Tenth, WithErrors(3143));
     }
 
+    public static IEnumerable<Comparison> Calibration()
+    {
+        const string Plain = "the plain command", Tenth = "a tenth of the data";
+        var (plain, staged) = (Timing.OfCommand(Estimate(1)), Timing.OfCommand(Calibrated(1)));
+        var memory = Timing.MemoryOf(Calibrated(1));
+        yield return new("Two stages, calibrated on 50 totals", staged, Plain, plain);
+        yield return new("Its memory", memory, Plain, Timing.MemoryOf(Estimate(1)), "MB");
+        yield return new("By raking", Timing.OfCommand([.. Calibrated(1), "--calibration", "raking"]), Plain, plain);
+        yield return new("Ten times the records and areas", Timing.OfCommand(Calibrated(10), 3), Tenth, staged);
+        yield return new("Its memory", Timing.MemoryOf(Calibrated(10)), Tenth, memory, "MB");
+        var peer = Timing.OfPeer("survey", "calibration.R", Workloads.StagedSurvey(), Workloads.Totals());
+        yield return new("All 3,143 areas", staged, "R survey, the design and its calibration", peer[0]);
+        yield return new("The same", staged, "R survey, then one area's mean", peer[1]);
+    }
+
     public static double Time(Estimator estimator, int count, EstimateOptions? options = null)
     {
         var data = Workloads.AreaData(count);
         return Timing.InProcess(() => estimator.Estimate(data(), options ?? NoErrors));
     }
 
-    private static string[] Estimate(int scale) =>
+    private static string[] Calibrated(int scale) =>
     [
-        "estimate", "--survey", Workloads.Survey(scale), "--weight", "weight", "--strata", "stratum", "--cluster", "cluster",
+        .. Estimate(scale, Workloads.StagedSurvey(scale), "cluster,person"), "--fpc", "clusters,people",
+        "--calibrate", "~ group + x1 + x2 + x3 + x4", "--totals", Workloads.Totals(scale),
+    ];
+
+    private static string[] Estimate(int scale, string? survey = null, string clusters = "cluster") =>
+    [
+        "estimate", "--survey", survey ?? Workloads.Survey(scale), "--weight", "weight", "--strata", "stratum", "--cluster", clusters,
         "--areas", Workloads.Areas(scale), "--area", "area", "--size", "size", "--formula", "y ~ x1 + x2 + x3 + x4",
         "--method", "direct,fh,composite-two-step", "--out", Timing.Scratch,
     ];

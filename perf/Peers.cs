@@ -14,6 +14,7 @@ internal static class Peers
         ["fh"] = AreaComparison.FayHerriot,
         ["command"] = EstimateComparison.Command,
         ["growth"] = EstimateComparison.Growth,
+        ["calibration"] = EstimateComparison.Calibration,
         ["files"] = FileComparison.Formats,
         ["report"] = FileComparison.Report,
         ["hosts"] = HostComparison.Calls,

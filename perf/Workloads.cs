@@ -36,6 +36,22 @@ internal static class Workloads
         });
     });
 
+    /// <summary>The survey with a code for each person, both stages' populations, and 46 groups to calibrate on.</summary>
+    public static string StagedSurvey(int scale = 1) => Cached(
+        scale, "staged.csv", "area,stratum,cluster,weight,y,x1,x2,x3,x4,person,clusters,people,group", () =>
+        {
+            var random = new Random(9);
+            return File.ReadLines(Survey(scale)).Skip(1).Select((row, k) => $"{row},{k},{5000 * scale},200,g{random.Next(46):D2}");
+        });
+
+    /// <summary>The population's totals of the four covariates and of those groups, which with the intercept are 50.</summary>
+    public static string Totals(int scale = 1) => Cached(scale, "totals.csv", "term,total", () =>
+    {
+        var areas = Country(scale);
+        return Slopes.Select((_, j) => $"x{j + 1},{areas.Sum(area => area.Size * area.Means[j])}")
+            .Concat(Enumerable.Range(0, 46).Select(group => $"groupg{group:D2},{areas.Sum(area => area.Size) / 46}"));
+    });
+
     /// <summary>10,000,000 units with the survey's covariates, in the order of their areas.</summary>
     public static string Register() => Cached(1, "register.csv", "area,x1,x2,x3,x4", () =>
     {

@@ -95,7 +95,7 @@ public sealed class FayHerriot : Estimator
         // The intervals do not need the jackknife, so a study that leaves that out still has them.
         if (run.Options.Mse != MseMethod.None && !(Transform == Transform.None && IsSettled(run.Data, search, variance)))
         {
-            AreaPosterior posterior = Transform == Transform.None ? run.Data.Posterior : run.Data.PosteriorOf(start);
+            AreaPosterior posterior = Transform == Transform.None ? run.Data.Posterior : run.Data.PosteriorOf(start, Transform);
             run.Intervals = predictor.Intervals(run, search, variance, posterior);
         }
 

@@ -125,8 +125,8 @@ public sealed class AreaData
         Samples?.Survey.Counts?.ElementAtOrDefault(area) ?? Direct.SampleSizes?[area] ?? double.NaN;
 
     /// <summary>Covariate means explain an unknown share of the units' own variance, which is taken to be half.</summary>
-    internal AreaPosterior PosteriorOf(SyntheticFit fit) =>
-        AreaPosterior.Of(this, fit, Areas.Covariates.Names is [Covariates.Intercept] ? 1 : 0.5);
+    internal AreaPosterior PosteriorOf(SyntheticFit fit, Transform transform = Transform.None) =>
+        AreaPosterior.Of(this, fit, Areas.Covariates.Names is [Covariates.Intercept] ? 1 : 0.5, transform);
 
     internal AreaSamples RequireSamples(string purpose) =>
         Samples ?? throw new EstimationException(Problem.NeedsSurvey, $"{purpose} needs the sampled units, not only direct estimates.");

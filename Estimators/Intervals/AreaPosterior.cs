@@ -8,8 +8,9 @@ namespace SaeFast.Estimators;
 /// </summary>
 /// <remarks>
 /// The mean of N units has a variance of its own, so an area effect has the variance A + B/N. The prior is flat in β and in √A. For an
-/// effective sample with ten areas to spare it is A^(−¼): in simulations of rare outcomes, A^(−½) covered as little as 90% and a flat one
-/// up to 99%. With √A = s·sinh t, the midpoint rule in t closes in on the range where the posterior lies.
+/// effective sample with ten areas to spare it is A^(−¼), and A^(−⅜) under the arcsine: in simulations of rare outcomes, A^(−½) covered as
+/// little as 89% and a flat one up to 99%.
+/// With √A = s·sinh t, the midpoint rule in t closes in on the range where the posterior lies.
 /// </remarks>
 internal sealed class AreaPosterior
 {
@@ -20,7 +21,7 @@ internal sealed class AreaPosterior
     private readonly double[] y, smoothed, floors, totals, weights, residuals;
     private readonly double tilt;
 
-    private AreaPosterior(SyntheticFit fit, double[] floors)
+    private AreaPosterior(SyntheticFit fit, double[] floors, Transform transform)
     {
         int areas = floors.Length;
         (regression, y, smoothed, this.floors) = (new(fit.Regression.Basis), new double[areas], fit.Smoothed, floors);
@@ -35,7 +36,7 @@ internal sealed class AreaPosterior
         }
 
         int spare = fit.SampledCount - regression.Basis.ColumnCount;
-        tilt = fit.Smoother.IsRelative && spare >= 10 ? 0.5 : 0;
+        tilt = !fit.Smoother.IsRelative || spare < 10 ? 0 : transform == Transform.Arcsin ? 0.25 : 0.5;
         double scale = Math.Sqrt(1 / Spans.Sum(fit.Precisions)),
             largest = Math.Sqrt((squares / spare) + (scale * scale * fit.SampledCount));
         (double[] nodes, double[] shares) = Rule(scale, Math.Asinh(largest * (2 + (20.0 / spare)) / scale));
@@ -51,13 +52,14 @@ internal sealed class AreaPosterior
     /// <param name="data">The areas' sizes and samples.</param>
     /// <param name="fit">The direct estimates and their variances, on the model's scale.</param>
     /// <param name="share">B, as a share of a unit's variance.</param>
-    public static AreaPosterior Of(AreaData data, SyntheticFit fit, double share)
+    /// <param name="transform">The model's scale.</param>
+    public static AreaPosterior Of(AreaData data, SyntheticFit fit, double share, Transform transform = Transform.None)
     {
         (double[] floors, OrthogonalBasis basis) = (Floors(data, fit, share), fit.Regression.Basis);
         SyntheticFit? wider = floors[0] > 0 && fit.SampledCount >= basis.ColumnCount + 10
             ? fit.On([.. basis.Columns, .. Array.ConvertAll(data.Areas.Sizes!, size => Math.Log(Math.Max(1, size)))])
             : null;
-        return new(wider ?? fit, floors);
+        return new(wider ?? fit, floors, transform);
     }
 
     /// <summary>B/N in each area. It is 0 if the sizes or the sample sizes are not known.</summary>

@@ -13,7 +13,7 @@ public class RefusalTests : CommandTests
     [InlineData("sample.csv", "score", "1e99", "value '1e99'", "1e60")]
     [InlineData("sample.csv", "type", "Lonely", "'Lonely'", "--single-psu")]
     [InlineData("sample.csv", "type", "NA", "row 4", "stratum")]
-    [InlineData("sample.csv", "fpc", "0.02", "value '0.02'", "not a fraction")]
+    [InlineData("sample.csv", "fpc", "0.02", "value '0.02'", "or else fractions throughout")]
     [InlineData("sample.csv", "fpc", "5000", "column 'fpc'", "differs")]
     [InlineData("sample.csv", "county", "Atlantis", "row 4", "counties.csv lacks 1 area: 'Atlantis'")]
     [InlineData("sample.csv", "county", "los  angeles", "'Los Angeles'", "case or spaces")]
