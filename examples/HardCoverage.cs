@@ -10,7 +10,7 @@ internal static class HardCoverage
         Table(runner, [Rare, Usual, RareUnequal, Clustered],
         [
             "fh,,,", "fh,log,,", "fh,logit,,", "fh,arcsin,,", "hb,,,", "hb,,log,", "hb,,logit,", "composite-two-step,,,",
-            "direct,,,", "eblup,,,", "eblup,,,binomial",
+            "direct,,,", "greg,,,", "eblup,,,", "eblup,,,binomial",
         ]);
         Table(runner, [Incomes, IncomesUnequal, Informative, IncomesClustered, Dense],
             ["fh,,,", "fh,log,,", "hb,,,", "hb,,log,", "composite-two-step,,,", "direct,,,", "greg-hajek,,,", "eblup,,,", "ebp,,,"]);

@@ -52,7 +52,10 @@ internal static class JointOutcomes
     public static AreaData[] Checked(IReadOnlyList<AreaData> outcomes, int least)
     {
         AreaData[] all = [.. outcomes];
-        Guard.That(all.Length >= least && all.All(data => data.Areas == all[0].Areas), outcomes, "in the same areas", nameof(outcomes));
+
+        // A subpopulation's areas are copies with other sizes.
+        bool areAlike = all.All(data => data.Areas.Covariates == all[0].Areas.Covariates);
+        Guard.That(all.Length >= least && areAlike, outcomes, "in the same areas", nameof(outcomes));
         return all.Length <= Most
             ? all
             : throw new EstimationException(Problem.BadModel, Invariant($"A joint model has at most {Most} outcomes."));

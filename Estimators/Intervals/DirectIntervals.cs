@@ -35,6 +35,13 @@ internal static class DirectIntervals
                 double edgeworth = ((2 * normal * normal) + 1) / (6 * normal);
                 double shift = variance > 0 ? Math.Clamp(skewness / Math.Sqrt(m), -1, 1) * edgeworth * error : 0;
                 (lower[i], upper[i]) = (h - error + Math.Min(0, shift), h + error + Math.Max(0, shift));
+
+                // Residuals of answers that all agree vary only with the predictions, and say nothing of the cases that were missed.
+                if (run.Data.Direct is { AreProportions: true } own && own.Values[i] is 0 or 1 && variance > 0)
+                {
+                    (double least, double most) = Wilson(own.Values[i], normal * normal * KishOrPsus(direct, i));
+                    (lower[i], upper[i]) = (Math.Min(lower[i], least), Math.Max(upper[i], most));
+                }
             }
         }
 

@@ -14,6 +14,7 @@ internal static class CalibrationTotals
         // A table may also have the first levels, which the intercept stands for.
         string[][] cells = [.. columns.Formula.Terms.Select(term => AllCells(term, columns))];
         Variable[] factors = [.. columns.Formula.Terms.SelectMany(term => term.Variables).Where(own => columns.Bound(own).IsFactor)];
+        List<string> unused = [];
         foreach (int row in table.Others([Covariates.Intercept, .. cells.SelectMany(own => own)]))
         {
             string name = table.Names.Text[row]!;
@@ -23,7 +24,12 @@ internal static class CalibrationTotals
                 throw table.Names.Fault(row, Lacking);
             }
 
-            run.Warn($"{table.Names.Place} has {Phrases.Quote(name)}, which is no column of {columns.Formula.Origin}. It is not used.");
+            unused.Add(Phrases.Quote(name));
+        }
+
+        if (unused.Count > 0)
+        {
+            run.Warn($"{table.Names.Place}: {columns.Formula.Origin} has no column for {Phrases.List(unused)}, so those are not used.");
         }
 
         double? size = table.Find(Covariates.Intercept);

@@ -50,6 +50,13 @@ public class ErrorTests : SurveyTests
     }
 
     [Fact]
+    public void GregCoversWhereManyAreasHaveNoCase()
+    {
+        _ = Population(0.03);
+        Assert.InRange(Study("--design srs --n 1800 --runs 40 --method greg").Coverage, 0.93, 1);
+    }
+
+    [Fact]
     public void ALonePsuIsCentredOnTheMeanOfAll()
     {
         FormattableString[] rows = [$"a,100,1", $"a,104,1", $"a,111,2"];

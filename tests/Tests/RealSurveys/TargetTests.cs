@@ -34,6 +34,15 @@ public class TargetTests : SurveyTests
         Near.RelativeOrMissing(within.Numbers("rmse"), ratio.Numbers("rmse"), 1e-7);
     }
 
+    [Fact]
+    public void AJointModelTakesASubpopulationAndADenominator()
+    {
+        const string Joint = Schools + " --formula cbind(score,award)~ell --method fh --where meals>10";
+        Space.Write("sample.csv", Sheet.Schools("sample.csv").With("score_prev", (_, _) => "4"));
+        var (means, ratios) = (Space.Run(Joint).Table, Space.Run($"{Joint} --denominator score_prev").Table);
+        Near.Relative([.. means.Numbers("estimate").Select(mean => mean / 4)], ratios.Numbers("estimate"), 1e-5);
+    }
+
     [Theory]
     [InlineData("meals >= 46 & award == 1", "!(meals < 46 | award != TRUE)")]
     [InlineData("type != 'E'", "type %in% c('H', 'M')")]
