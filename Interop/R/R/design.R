@@ -1,52 +1,86 @@
-# Turns a design object of the survey package into a table and the options that describe it.
-with_design <- function(design, options) {
-  if (!inherits(design, c("survey.design2", "svyrep.design")) || inherits(design, "DBIsvydesign") || !is.data.frame(design$variables)) {
+# Runs `estimate` on a design object of the survey package. Each part of a design, such as its stages, becomes a list of
+# `columns` for the survey's table and of the `options` that name them.
+estimate_from_design <- function(design, options) {
+  options <- Filter(function(value) !is.null(value) && !isFALSE(value), options)
+  check_design(design, options)
+  parts <- if (inherits(design, "svyrep.design")) replicate_parts(design, options) else linearised_parts(design, options)
+  table <- design$variables
+  if (length(parts$rows) > nrow(table)) table <- table[parts$rows, , drop = FALSE]
+  table[names(parts$columns)] <- parts$columns
+  options <- c(options, parts$options[setdiff(names(parts$options), names(options))])
+
+  # The rows that stand for lost clusters are not the user's, so their weights of 0 are no news.
+  expected <- sprintf("has %d units? with weight 0", nrow(table) - nrow(design$variables))
+  on_table <- function(table, options) run("estimate", c(options, list(survey = table)), expected)
+
+  inside <- if (is.null(parts$inside)) rep(TRUE, nrow(table)) else parts$inside
+  if (all(inside) && is.null(options[["subpopulation_size"]])) return(on_table(table, options))
+
+  within <- options
+  within$where <- paste(c(sprintf("(%s)", options[["where"]]), "`.inside` == 1"), collapse = " & ")
+  table$.inside <- as.double(inside)
+  tryCatch(on_table(table, within), saefast_input_error = function(error) {
+    if (!grepl("`where` does not suit", conditionMessage(error), fixed = TRUE)) stop(error)
+
+    # Unit-level methods take no subpopulation. To them the subset is the population, and other units lie in no area.
+    table[!inside, intersect(options[["area"]], names(table))] <- NA
+    on_table(table, options)
+  })
+}
+
+check_design <- function(design, options) {
+  if (inherits(design, c("twophase", "twophase2"))) {
+    refuse("The design has two phases, whose variance SaeFast lacks. Describe it by replicate weights, with svrepdesign().")
+  }
+  if (inherits(design, "pps") || (inherits(design, "survey.design2") && !isFALSE(design$pps))) {
+    refuse("The design has a variance for PPS sampling without replacement. Make it without `pps` and `fpc`.")
+  }
+  is_known <- inherits(design, c("survey.design2", "svyrep.design")) && !inherits(design, "DBIsvydesign")
+  if (!is_known || !is.data.frame(design$variables)) {
     refuse("`survey` must be a data frame, or a design from svydesign() or svrepdesign() that holds its data.")
   }
-  if (any(names(options) %in% c("weight", "strata", "cluster", "fpc", "replicate_weights", "replicate_scale"))) {
-    refuse("A design object carries its own weights, strata and clusters, so leave those options out.")
-  }
 
-  parts <- if (inherits(design, "svyrep.design")) replicate_parts(design) else linearised_parts(design)
-  table <- design$variables
-  table[names(parts$columns)] <- parts$columns
-  c(options, list(survey = table), parts$options[setdiff(names(parts$options), names(options))])
+  carried <- c(
+    "weight", "strata", "cluster", "fpc", "fay",
+    paste0("replicate_", c("weights", "scale", "scales", "type", "center"))
+  )
+  if (any(names(options) %in% carried)) {
+    refuse("A design object carries its own weights, strata, clusters and replicates, so leave those options out.")
+  }
 }
 
-linearised_parts <- function(design) {
-  replicate <- "Use as.svrepdesign(design, type = \"bootstrap\", mse = TRUE)"
-  if (!is.null(design$postStrata)) refuse(paste("The design is calibrated.", replicate, "first, and calibrate that."))
-  if (!isFALSE(design$pps)) refuse("The design has a variance for PPS sampling without replacement. Make it without `pps`.")
-  populations <- design$fpc$popsize
-  if (NCOL(populations) > 1 && any(populations[, -1] != design$fpc$sampsize[, -1]) && !isTRUE(getOption("survey.ultimate.cluster"))) {
-    refuse(paste0("The design's later stages add to its variance. ", replicate, ", or give it no `fpc`."))
+# Besides columns and options, these have the `rows` of the data that the table is made of, and which are `inside` a subset.
+linearised_parts <- function(design, options) {
+  stages <- stage_parts(design)
+  weights <- if (is.null(design$postStrata)) plain_parts(design) else calibration_parts(design, options)
+  is_lost <- seq_along(stages$rows) > length(design$prob)
+  if (any(is_lost) && any(c("calibrate", "calibrated_on") %in% names(options)) && is.null(design$postStrata)) {
+    refuse("The design is a subset, which lacks the other units of its calibration. Pass the whole design, and `where`.")
   }
 
-  strata <- as.character(design$strata[[1]])
-  clusters <- as.character(design$cluster[[1]])
-  present <- tapply(clusters, strata, function(own) length(unique(own)))
-  if (any(present[strata] != design$fpc$sampsize[, 1])) {
-    refuse("The design is a subset that has lost PSUs. Pass the whole design, with NA for the answers outside the subset.")
-  }
-
-  columns <- list(.weight = 1 / design$prob, .stratum = strata, .cluster = clusters)
-  columns$.fpc <- if (!is.null(populations)) as.double(populations[, 1])
-  lonely <- switch(getOption("survey.lonely.psu", "fail"), certainty = , remove = "certainty", adjust = "center", "fail")
-  list(columns = columns, options = list(
-    weight = ".weight", strata = ".stratum", cluster = ".cluster", fpc = if (!is.null(populations)) ".fpc", single_psu = lonely
-  ))
+  columns <- lapply(weights$columns, function(column) column[stages$rows])
+  columns$.weight[is_lost] <- 0
+  has_weight <- columns$.weight != 0
+  list(
+    columns = c(columns, stages$columns),
+    options = c(list(weight = ".weight"), weights$options, stages$options),
+    rows = stages$rows,
+    inside = is.finite(design$prob)[stages$rows] | !has_weight
+  )
 }
 
-replicate_parts <- function(design) {
-  if (!isTRUE(design$mse)) refuse("The design centres its replicates on their mean. Make it with `mse = TRUE`.")
-  if (diff(range(design$rscales)) > 1e-12 * max(design$rscales)) {
-    refuse("The design's replicates have unequal scales. Pass the design that they were made from.")
+# A subset that keeps its rows gives the others a weight of 0. They get theirs back, unless the weights were changed.
+plain_parts <- function(design) {
+  inside <- is.finite(design$prob)
+  weights <- 1 / as.double(design$prob)
+  if (!all(inside)) {
+    drawn <- drawn_weights(design)
+    if (agree(drawn[inside], weights[inside])) weights[!inside] <- drawn[!inside]
   }
-
-  weights <- as.matrix(stats::weights(design, "analysis"))
-  columns <- stats::setNames(lapply(seq_len(ncol(weights)), function(k) weights[, k]), paste0(".replicate", seq_len(ncol(weights))))
-  columns$.weight <- as.double(unlist(stats::weights(design, "sampling")))
-  list(columns = columns, options = list(
-    weight = ".weight", replicate_weights = ".replicate*", replicate_scale = design$scale * design$rscales[[1]]
-  ))
+  list(columns = list(.weight = weights))
 }
+
+# The weights as svydesign() got them, before any calibration, trimming or subset.
+drawn_weights <- function(design) 1 / as.double(Reduce(`*`, as.data.frame(design$allprob)))
+
+agree <- function(ours, theirs) isTRUE(all(abs(ours - theirs) <= 1e-9 * pmax(abs(theirs), mean(abs(theirs)))))
