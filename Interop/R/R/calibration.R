@@ -29,7 +29,8 @@ calibration_parts <- function(design, options) {
   formula <- paste("~", paste(c(as.integer(fit$has_intercept), sprintf("`%s`", names(terms))), collapse = " + "))
   list(
     columns = c(list(.weight = fit$before), terms),
-    options = c(list(calibrate = formula, totals = totals), fit$distance)
+    options = c(list(calibrate = formula, totals = totals), fit$distance),
+    doubts = fit$doubts
   )
 }
 
@@ -62,10 +63,12 @@ margins_fit <- function(margins, design) {
   terms <- factor_terms(margins)
   x <- do.call(cbind, c(list(rep(1, length(after))), lapply(terms, function(term) outer(term, unique(term), "=="))))
   if (!is_raked(after / before, x)) refuse_calibration("had its weights trimmed or changed before rake()")
-  if (!agree(before, mean(before))) {
-    doubt("The errors are those of calibrate(calfun = \"raking\"). Those of rake() differ, as its residuals are unweighted.")
-  }
-  list(before = before, after = after, terms = terms, has_intercept = TRUE, distance = list(calibration = "raking"))
+  list(
+    before = before, after = after, terms = terms, has_intercept = TRUE, distance = list(calibration = "raking"),
+    doubts = if (!agree(before, mean(before))) {
+      "The errors are those of calibrate(calfun = \"raking\"). Those of rake() differ, as its residuals are unweighted."
+    }
+  )
 }
 
 # calibrate() keeps the QR decomposition of sqrt(d) X, and w / sqrt(d), for the weights d before it and w after it.
@@ -78,7 +81,9 @@ regression_fit <- function(stored, design) {
 
   x <- unname(scaled / root)
   distance <- distance_of(as.double(stored$w) / root, x, attr(stored$w, "eta"))
-  if (is.null(distance)) refuse_calibration("was calibrated by a distance other than linear, truncated, raking or logit")
+  if (is.null(distance)) {
+    refuse_calibration("has weights that no linear, truncated linear, unbounded raking or logit distance gives")
+  }
   c(list(before = root^2, after = as.double(stored$w) * root, distance = distance), terms_of(x))
 }
 

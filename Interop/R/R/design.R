@@ -1,5 +1,5 @@
 # Runs `estimate` on a design object of the survey package. Each part of a design, such as its stages, becomes a list of
-# `columns` for the survey's table and of the `options` that name them.
+# `columns` for the survey's table, the `options` that name them, and any `doubts` to warn of.
 estimate_from_design <- function(design, options) {
   options <- Filter(function(value) !is.null(value) && !isFALSE(value), options)
   check_design(design, options)
@@ -10,8 +10,10 @@ estimate_from_design <- function(design, options) {
   options <- c(options, parts$options[setdiff(names(parts$options), names(options))])
 
   # The rows that stand for lost clusters are not the user's, so their weights of 0 are no news.
-  expected <- sprintf("has %d units? with weight 0", nrow(table) - nrow(design$variables))
-  on_table <- function(table, options) run("estimate", c(options, list(survey = table)), expected)
+  lost <- nrow(table) - nrow(design$variables)
+  expected <- sprintf("has %d units? with weight 0", lost)
+  doubts <- c(parts$doubts, if (lost > 0 || has_dropped_rows(design)) doubt_of_sizes(table$.weight, options))
+  on_table <- function(table, options) run("estimate", c(options, list(survey = table)), doubts, expected)
 
   inside <- if (is.null(parts$inside)) rep(TRUE, nrow(table)) else parts$inside
   if (all(inside) && is.null(options[["subpopulation_size"]])) return(on_table(table, options))
@@ -23,9 +25,24 @@ estimate_from_design <- function(design, options) {
     if (!grepl("`where` does not suit", conditionMessage(error), fixed = TRUE)) stop(error)
 
     # Unit-level methods take no subpopulation. To them the subset is the population, and other units lie in no area.
-    table[!inside, intersect(options[["area"]], names(table))] <- NA
+    keys <- c(options[["area"]], trimws(unlist(strsplit(options[["area"]], ","))))
+    table[!inside, intersect(keys, names(table))] <- NA
     on_table(table, options)
   })
+}
+
+has_dropped_rows <- function(design) is.null(design$postStrata) && grepl("^subset", deparse1(design$call[[1]]))
+
+# A subset that has dropped its other rows cannot tell its share of an area, so the sizes have to be its own.
+doubt_of_sizes <- function(weights, options) {
+  if (!is.null(options[["subpopulation_size"]])) return(NULL)
+  sizes <- unlist(Filter(is.numeric, as.list(options[["areas"]])[as.character(options[["size"]])]))
+  size <- if (length(sizes) > 0) sum(sizes, na.rm = TRUE) else NROW(options[["population"]])
+  if (!isTRUE(size > 1.1 * sum(weights))) return(NULL)
+  sprintf(paste(
+    "The design is a subset, and the areas' sizes, which add up to %.6g, are taken as its own, though its weights add up",
+    "to %.6g. If they count other units too, give `subpopulation_size`, or pass the whole design and `where`."
+  ), size, sum(weights))
 }
 
 check_design <- function(design, options) {
@@ -64,6 +81,7 @@ linearised_parts <- function(design, options) {
   list(
     columns = c(columns, stages$columns),
     options = c(list(weight = ".weight"), weights$options, stages$options),
+    doubts = c(weights$doubts, stages$doubts),
     rows = stages$rows,
     inside = is.finite(design$prob)[stages$rows] | !has_weight
   )

@@ -1,5 +1,5 @@
-# Warnings that match the pattern `expected` are dropped.
-run <- function(command, arguments, expected = NULL) {
+# The caller's `doubts` join the library's warnings. Those that match the pattern `expected` are dropped.
+run <- function(command, arguments, doubts = NULL, expected = NULL) {
   arguments <- Filter(function(value) !is.null(value) && !isFALSE(value), arguments)
   if (length(arguments) > 0 && (!all(nzchar(allNames(arguments))) || anyDuplicated(names(arguments)))) {
     refuse("Every option needs a name, and can be given only once.")
@@ -27,9 +27,9 @@ run <- function(command, arguments, expected = NULL) {
     invokeRestart("abort")
   }
   if (outcome$status != 0L) refuse(in_r_terms(outcome$text), if (outcome$status == 2L) "saefast_input_error")
-  warnings <- in_r_terms(outcome$warnings)
+  warnings <- c(doubts, in_r_terms(outcome$warnings))
   if (!is.null(expected)) warnings <- grep(expected, warnings, value = TRUE, invert = TRUE)
-  for (text in warnings) doubt(text)
+  for (text in warnings) warning(warningCondition(text, class = "saefast_warning"))
   frames <- stats::setNames(lapply(outcome$tables, list2DF), chartr("-", "_", outcome$names))
   structure(frames[[1]], class = c("saefast", "data.frame"), summary = outcome$text, warnings = warnings, tables = frames[-1])
 }
@@ -37,8 +37,6 @@ run <- function(command, arguments, expected = NULL) {
 allNames <- function(values) if (is.null(names(values))) rep("", length(values)) else names(values)
 
 refuse <- function(text, class = "saefast_input_error") stop(errorCondition(text, class = c(class, "saefast_error")))
-
-doubt <- function(text) warning(warningCondition(text, class = "saefast_warning"))
 
 # Lists and matrices are no columns. Anything that is not a plain number goes as the text that R prints.
 columns_of <- function(frame) {

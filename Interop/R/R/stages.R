@@ -12,7 +12,7 @@ stage_parts <- function(design) {
     parent <- group_numbers(frame[c(".stratum", clusters[seq_len(s - 1)])])
     first <- which(!duplicated(parent))
     if (any(frame[[fpcs[s]]] != frame[[fpcs[s]]][first][parent])) {
-      refuse(sprintf("The design's fpc varies within a stratum at stage %d. Make it with one value in each, or with none.", s))
+      refuse("The design's fpc varies within a stratum or a cluster. Make it with one value in each, or with no `fpc`.")
     }
 
     is_new <- !duplicated(group_numbers(list(parent, frame[[clusters[s]]])))
@@ -27,10 +27,15 @@ stage_parts <- function(design) {
   }
 
   if (is.null(design$fpc$popsize)) fpcs <- NULL
+  rule <- getOption("survey.lonely.psu", "fail")
+  lonely <- switch(rule, certainty = , remove = "certainty", adjust = "center", "fail")
   list(
     rows = frame$row,
     columns = as.list(frame[c(".stratum", clusters, fpcs)]),
-    options = list(strata = ".stratum", cluster = clusters, fpc = fpcs, single_psu = single_psu_rule())
+    options = list(strata = ".stratum", cluster = clusters, fpc = fpcs, single_psu = lonely),
+    doubts = if (isTRUE(getOption("survey.adjust.domain.lonely")) && rule %in% c("adjust", "average")) {
+      "survey.adjust.domain.lonely is not followed: a PSU is lone only if the whole sample has no other in its stratum."
+    }
   )
 }
 
@@ -54,14 +59,6 @@ stages_of <- function(design) {
     stages <- c(stages, list(list(group_numbers(design$cluster[s]), fractions[, s], sampled[, s])))
   }
   stages
-}
-
-single_psu_rule <- function() {
-  rule <- getOption("survey.lonely.psu", "fail")
-  if (rule == "adjust" && isTRUE(getOption("survey.adjust.domain.lonely"))) {
-    doubt("survey.adjust.domain.lonely is not followed: a PSU is lone only if the whole sample has no other in its stratum.")
-  }
-  switch(rule, certainty = , remove = "certainty", adjust = "center", "fail")
 }
 
 # Numbers the combinations of some columns' values from 1, in the order in which they first appear.

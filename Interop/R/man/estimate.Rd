@@ -19,15 +19,16 @@ list_methods()
 }
 \arguments{
   \item{formula}{The variable and its covariates. A factor's base is its first level in sorted order.}
-  \item{survey}{The sampled units: a data frame, or a design from the \pkg{survey} package. A design whose variance would come out
-    differently is refused.}
+  \item{survey}{The sampled units: a data frame, or a design from the \pkg{survey} package. It may have several stages,
+    replicate weights or a calibration, and may be a subset. One whose variance SaeFast cannot give is refused.}
   \item{areas}{A row for each area.}
   \item{population}{A row for each unit.}
   \item{area}{The name of the area codes' column.}
   \item{frame}{The units to stratify or to draw from.}
   \item{table}{A row for each stratum.}
   \item{...}{The command's options, with underscores for hyphens. A column is given by its name, a flag as \code{TRUE}, several values
-    as a vector, and a file as a data frame. \code{diagnostics = TRUE} checks the models.}
+    as a vector, and a file as a data frame. \code{calibrate}, \code{calibrated_on} and \code{where} take one-sided formulas, and
+    \code{totals} and \code{replicate_scales} also named vectors. \code{diagnostics = TRUE} checks the models.}
 }
 \value{A data frame of class \code{saefast}. A further table that an option such as \code{assign = TRUE} asks for is in the attribute
   \code{tables}. Bad input signals a \code{saefast_input_error}, and a doubt a \code{saefast_warning}.}

@@ -54,6 +54,7 @@ with_options <- function(values, action) {
 
 # Stages
 staged <- svydesign(~psu + block + id, strata = ~stratum, fpc = ~psus + blocks + people, data = units)
+blocked <- svydesign(~psu + block, strata = ~stratum, weights = ~weight, fpc = ~psus + blocks, data = units)
 clustered <- svydesign(~psu, strata = ~stratum, weights = ~weight, data = units)
 fractions <- ~I(4 / psus) + I(4 / blocks)
 compare_with_subset("three stages", staged)
@@ -64,7 +65,7 @@ compare_with_subset("fractions", svydesign(~psu + block, strata = ~stratum, fpc 
 compare_with_subset("later strata", svydesign(
   ~psu + block, strata = ~stratum + side, fpc = ~psus + side_blocks, data = units, nest = TRUE
 ))
-compare_with_subset("trimmed", trimWeights(staged, upper = 30))
+compare_with_subset("trimmed", trimWeights(blocked, upper = 30))
 compare("subset with its rows", staged[units$kept, , drop = FALSE])
 compare("subset and where", subset(staged, kept), subset(staged, kept & sex == "f"), where = ~ sex == "f")
 with_options(list(survey.ultimate.cluster = TRUE), compare_with_subset("ultimate clusters", staged))
@@ -86,16 +87,16 @@ calibrated <- function(design, ...) calibrate(design, terms, totals, ..., epsilo
 raked <- function(design) rake(design, list(~sex, ~age), list(sexes, ages), list(maxit = 100, epsilon = 1e-13))
 far <- totals * c(1, 1, 1, 1, 1.4)
 linear <- calibrated(staged)
-negative <- calibrate(staged, terms, far)
-truncated <- calibrated(staged, bounds = c(0.8, 1.25))
+negative <- calibrate(blocked, terms, far)
+truncated <- calibrated(blocked, bounds = c(0.8, 1.25))
 stopifnot(min(weights(negative)) < 0, all.equal(range(weights(truncated) / units$weight), c(0.8, 1.25)))
 
 compare_with_subset("linear", linear)
 compare_with_subset("negative", negative)
 compare_with_subset("truncated", truncated)
-compare_with_subset("raking", calibrated(staged, calfun = "raking"))
-compare_with_subset("logit", calibrated(staged, calfun = "logit", bounds = c(0.7, 1.4)))
-compare_with_subset("post-strata", postStratify(staged, ~age, ages))
+compare_with_subset("raking", calibrated(blocked, calfun = "raking"))
+compare_with_subset("logit", calibrated(blocked, calfun = "logit", bounds = c(0.7, 1.4)))
+compare_with_subset("post-strata", postStratify(blocked, ~age, ages))
 compare_with_subset("rake, equal weights", raked(svydesign(~psu, strata = ~stratum, weights = ~equal, data = units)))
 compare("wide logit", calibrated(clustered, calfun = "logit", bounds = c(0, 20)))
 compare("one bound", calibrated(clustered, bounds = c(0.8, Inf)))
@@ -104,12 +105,12 @@ compare("sparse", calibrated(clustered, sparse = TRUE))
 compare("size alone", calibrate(clustered, ~1, totals[1]))
 compare("no intercept", calibrate(clustered, ~0 + x, totals["x"]))
 compare("all levels", calibrate(clustered, ~0 + sex + x, c(sexf = size - totals[["sexm"]], totals[c("sexm", "x")])))
-compare("equal in blocks", calibrated(staged, aggregate.stage = 2))
-compare("trimmed, calibrated", calibrated(trimWeights(staged, upper = 30)))
-compare("subset, calibrated", calibrated(subset(staged, kept | psu > 30)))
+compare("equal in blocks", calibrated(blocked, aggregate.stage = 2))
+compare("trimmed, calibrated", calibrated(trimWeights(blocked, upper = 30)))
+compare("subset, calibrated", calibrated(subset(blocked, kept | psu > 30)))
 
 margins <- c(`(Intercept)` = size, sexm = sexes$Freq[2], ageold = ages$Freq[2], ageyoung = ages$Freq[3])
-compare("rake", raked(staged), calibrate(staged, ~sex + age, margins, calfun = "raking", epsilon = 1e-12))
+compare("rake", raked(blocked), calibrate(blocked, ~sex + age, margins, calfun = "raking", epsilon = 1e-12))
 stopifnot(grepl("unweighted", tryCatch(ours(raked(staged)), saefast_warning = conditionMessage)))
 
 # Replicates
@@ -142,19 +143,29 @@ compare("options", units, subset(calibrated(staged, calfun = "logit", bounds = c
         strata = "stratum", cluster = c("psu", "block"), fpc = c("psus", "blocks", "people"), calibrate = terms,
         totals = totals, calibration = "raking", bounds = c(0.7, 1.4), where = ~ x > 2 & age != "old")
 compare("calibrate a design", staged, linear, calibrate = terms, totals = data.frame(term = names(totals), total = totals))
-compare("calibrated_on", postStratify(staged, ~age, ages), calibrated_on = ~age)
-compare("replicate_scales", data.frame(units, rw = shipped), agency(type = "other", scale = 0.3, rscales = 1:12, mse = TRUE),
+compare("calibrated_on", postStratify(blocked, ~age, ages), calibrated_on = ~age)
+scaled <- agency(type = "other", scale = 0.3, rscales = 1:12, mse = TRUE)
+compare("replicate_scales", data.frame(units, rw = shipped), scaled,
         weight = "weight", replicate_weights = "rw.*", replicate_scale = 0.3,
         replicate_scales = setNames(12:1, paste0("rw.", 12:1)))
 written <- attr(ours(staged, calibrate = terms, totals = totals, weights_out = TRUE), "tables")$weights_out
 stopifnot(all.equal(written$.weight, unname(weights(linear)), tolerance = 1e-8))
 
-# A subset that kept its rows is a subpopulation of the areas' sizes. Unit-level methods take any subset as the population.
+# A subset that kept its rows is a subpopulation of the areas' sizes.
 sizes <- function(part) data.frame(area = c("a", "b", "c"), size = round(c(rowsum(part$weight, part$area))), x = 5:7)
 total <- function(design, ...) ours(design, areas = sizes(units), size = "size", target = "total", ...)[c("estimate", "rmse")]
 stopifnot(all.equal(total(subset(linear, kept)), total(linear, where = "kept"), check.attributes = FALSE))
 
+# One that dropped them needs sizes of its own.
 part <- units[units$kept, ]
+for (design in list(subset(staged, kept), subset(designs$JKn, kept))) {
+  stopifnot(grepl("taken as its own", tryCatch(total(design), saefast_warning = conditionMessage)))
+}
+both <- cbind(sizes(units), own = sizes(part)$size)
+given <- ours(subset(staged, kept), areas = both, size = "size", subpopulation_size = "own", target = "total")
+stopifnot(all.equal(given$estimate, both$own * unname(coef(svyby(~y, ~area, subset(staged, kept), svymean)))))
+
+# Unit-level methods take any subset as the population.
 modelled <- function(survey, ...) {
   quietly(estimate(y ~ x, survey, sizes(part), area = "area", size = "size", method = "eblup", ...))$estimate
 }
@@ -185,3 +196,7 @@ refused("whole design", subset(linear, kept), calibrated_on = terms)
 refused("carries its own", staged, weight = "weight")
 refused("name of its term", staged, calibrate = terms, totals = unname(totals))
 refused("one-sided", staged, where = y ~ x)
+
+# The remedy for a calibration that is refused keeps its weights.
+trimmed <- trimWeights(linear, upper = 30)
+stopifnot(all.equal(ours(trimmed, calibrated_on = terms)$estimate, unname(coef(svyby(~y, ~area, trimmed, svymean)))))
