@@ -44,6 +44,16 @@ class PackageTests(unittest.TestCase):
                 else:
                     self.assertTrue(theirs == ours or (theirs is None and math.isnan(ours)))
 
+    def test_a_subpopulation_is_estimated_with_calibrated_weights(self):
+        totals = {"term": ["typeE", "typeH", "typeM"], "total": [4000, 900, 1294]}
+        result = run(method="direct", calibrate="~ type", totals=totals, calibration="raking", bounds=(0.5, 2), where="meals > 50",
+                     aggregate=["all"], weights_out=True)
+        units = result.tables["weights_out"]
+        self.assertAlmostEqual(sum(weight for weight, kind in zip(units["weight"], units["type"]) if kind == "H"), 900, places=5)
+        sample = read("sample.csv")
+        inside = [(w, y) for w, y, meals in zip(units["weight"], sample["score"], sample["meals"]) if meals > 50 and y is not None]
+        self.assertAlmostEqual(list(result.table["estimate"])[-1], sum(w * y for w, y in inside) / sum(w for w, _ in inside))
+
     def test_a_design_is_made_and_drawn(self):
         strata = saefast.stratify(table("counties.csv"), x="schools", strata_count=3, n=20, assign=True)
         drawn = saefast.sample(strata.tables["assign"], design="stratified", allocation=strata.table).table
