@@ -53,6 +53,14 @@ internal sealed record CalibratedWeights(
             : (new CalibrationSearch(Columns, before, Totals, WeightRatio.Linear, products).Weights, false);
     }
 
+    /// <summary>
+    /// The same for the bootstrap, where a weight stops at 0 if none of the sample's is negative. A small area's weights could else
+    /// cancel, and send its mean anywhere.
+    /// </summary>
+    public CalibratedWeights ForBootstrap() => Ratio.Lower < 0 && !Ratio.IsRaking && !Array.Exists(Weights, weight => weight < 0)
+        ? this with { Ratio = Ratio with { Lower = 0 } }
+        : this;
+
     /// <summary>What a user should know, given the number of replicates that could not be calibrated like the sample.</summary>
     public IEnumerable<Finding> Findings(int unmet)
     {

@@ -6,6 +6,7 @@ internal sealed class UnitReplicates
     private readonly SurveyDesign design;
     private readonly EstimateOptions options;
     private readonly (Resampling Scheme, PsuIndex Psus, int[] Units)[] stages = [];
+    private readonly CalibratedWeights? calibration;
     private readonly SharedErrors? shared;
     private readonly double[]?[] sharedTotals;
     private int unmet;
@@ -18,6 +19,7 @@ internal sealed class UnitReplicates
         DesignReplicates.RequireRoom((long)Count * outcomes.Count, data.Areas.Count);
         if (design.ReplicateWeights is null)
         {
+            calibration = design.Calibration?.ForBootstrap();
             stages = [.. Resampling.Of(options.Bootstrap, design, data.Areas).Zip(design.Stages, (scheme, stage) =>
                 (scheme, stage.Psus, InOrderOfValues(stage.Psus, h => stage.Strata[h].AreUnnamed, outcomes, data.Units)))];
         }
@@ -133,7 +135,7 @@ internal sealed class UnitReplicates
             }
         }
 
-        if (design.Calibration is CalibratedWeights calibration)
+        if (calibration is not null)
         {
             (double[] weights, bool isMet) = calibration.OfReplicate(Times(calibration.Before, ofUnits));
             Interlocked.Add(ref unmet, isMet ? 0 : 1);

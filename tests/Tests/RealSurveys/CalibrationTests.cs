@@ -94,6 +94,16 @@ public class CalibrationTests : CommandTests
         Assert.Equal(0, Space.Run($"{Direct.Replace("sample.csv", "w.csv")} --calibrated-on meals").Status);
     }
 
+    /// <summary>Near its limit, linear calibration of a replicate would give weights of both signs, which can cancel.</summary>
+    [Fact]
+    public void TheBootstrapsErrorStaysWithinTheAnswersRange()
+    {
+        Space.Write("t.csv", "term,total\n(Intercept),6194\nmeals,400000");
+        var outcome = Space.Run($"{Direct} --totals ~/t.csv --calibrate meals --mse bootstrap --replicates 5000");
+        Assert.DoesNotContain("negative", outcome.Errors);
+        Assert.All(outcome.Table.Numbers("rmse").Where(double.IsFinite), rmse => Assert.InRange(rmse, 0, 200));
+    }
+
     /// <summary>The total of all areas' GREG estimates is that of linear calibration.</summary>
     [Fact]
     public void GregCountsTheNegativeWeightsThatCalibrationGives()
