@@ -16,6 +16,7 @@ internal enum StreamPurpose
     Sampling = 8,
     RunSeeds = 9,
     Incomes = 10,
+    Response = 11,
 }
 
 /// <summary>

@@ -33,6 +33,10 @@ public sealed class FirstPhase
         DrawnSample sample = plan.Draw(seed, run);
         int[] rows = sample.Rows;
 
+        // One stage, with the correction below, covers all of both phases.
+        sample.Stages = sample.Stages[..1];
+        sample.HasWholeClusters = false;
+
         // Only in a union of strata of both phases is the size of the sample fixed.
         Overlaps pools = new(plan.Pools.Length);
         pools.Join(plan.Pools.SelectMany((pool, h) => pool.Units.Select(unit => (h, strata[unit]))));

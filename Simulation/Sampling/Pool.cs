@@ -1,6 +1,6 @@
 namespace SaeFast.Simulation;
 
-/// <summary>PSUs of which a fixed number is drawn. It is one stratum of the sample's variance.</summary>
+/// <summary>PSUs of which a fixed number is drawn. It is a stratum of the sample's variance, or a cluster at a later stage.</summary>
 /// <param name="Stratum">The frame's stratum that it is part of.</param>
 /// <param name="Psus">The units; or, with clusters, the first unit of each.</param>
 /// <param name="Count">How many are drawn.</param>
@@ -9,11 +9,8 @@ internal sealed record Pool(int Stratum, int[] Psus, int Count)
     /// <summary>The PSUs' chances, if they differ.</summary>
     public double[]? Chances { get; init; }
 
-    /// <summary>Each PSU's units, if they are clusters.</summary>
-    public int[][]? Clusters { get; init; }
-
-    /// <summary>The most units that are drawn in a cluster.</summary>
-    public int PerCluster { get; init; } = 1;
+    /// <summary>What is drawn in each PSU, if they are clusters.</summary>
+    public Pool[]? Below { get; init; }
 
     public bool IsSystematic { get; init; }
 
@@ -28,14 +25,34 @@ internal sealed record Pool(int Stratum, int[] Psus, int Count)
         ? Psus.Length
         : Count * (Count / Enumerable.Range(0, Psus.Length).Sum(psu => Chances[psu] * UnitChance(psu)));
 
-    public IEnumerable<int> Units => Clusters?.SelectMany(units => units) ?? Psus;
+    public IEnumerable<int> Units => Below?.SelectMany(pool => pool.Units) ?? Psus;
 
-    public int TakenFrom(int psu) => Math.Min(PerCluster, Clusters?[psu].Length ?? 1);
+    /// <summary>A PSU's chance, given that of the cluster which this pool is.</summary>
+    public double Chance(int psu, double above = 1) =>
+        Chances is null ? above * Count / Psus.Length : above * Chances[psu];
 
-    public double UnitChance(int psu) => Clusters is not null ? Chances![psu] * TakenFrom(psu) / Clusters[psu].Length
-        : Chances?[psu] ?? (double)Count / Psus.Length;
+    /// <summary>The chance of a unit in this PSU, in a plan of one or two stages.</summary>
+    public double UnitChance(int psu) => Below?[psu].Chance(0, Chance(psu)) ?? Chance(psu);
 
-    public double Weight(int psu) => Chances is null ? (double)Psus.Length / Count : 1 / UnitChance(psu);
+    /// <summary>The reciprocal of <see cref="Chance"/>. Where that is a plain fraction, it is rounded only once.</summary>
+    public double Weight(int psu, double above = 1) =>
+        Chances is null && above == 1 ? (double)Psus.Length / Count : 1 / Chance(psu, above);
+
+    /// <summary>Writes its units' chances at their places in the frame.</summary>
+    public void WriteChances(double[] chances, double above = 1)
+    {
+        for (int psu = 0; psu < Psus.Length; psu++)
+        {
+            if (Below is null)
+            {
+                chances[Psus[psu]] = Chance(psu, above);
+            }
+            else
+            {
+                Below[psu].WriteChances(chances, Chance(psu, above));
+            }
+        }
+    }
 
     public int[] Choose(ref RandomStream stream) => Chances is not null ? Draws.Unequal(Chances, Count, ref stream)
         : IsSystematic ? Draws.Systematic(Psus.Length, Count, ref stream)

@@ -13,6 +13,12 @@ public sealed class SamplingPlan
 
     internal SinglePsuRule SinglePsu { get; set; }
 
+    /// <summary>How many stages a sample's design describes. That of <see cref="TwoStage"/> has one, which covers both.</summary>
+    internal int StageCount { get; private set; } = 1;
+
+    /// <summary>Whether the last of those stages draws clusters, and takes all their units.</summary>
+    internal bool TakesWholeClusters { get; private set; }
+
     /// <summary>A simple random sample.</summary>
     public static SamplingPlan SimpleRandom(int frameSize, int sampleSize) => Stratified(new int[frameSize], [sampleSize]);
 
@@ -54,16 +60,44 @@ public sealed class SamplingPlan
         int[] labels = Guard.Copy(clusters, strata.Count);
         return Of(strata, clusterCounts, pool =>
         {
-            int[][] members = [.. pool.Psus.GroupBy(unit => labels[unit]).OrderBy(group => group.Key).Select(group => group.ToArray())];
-            pool = Checked(pool with { Psus = Array.ConvertAll(members, units => units[0]), PerCluster = unitsPerCluster });
+            int[][] members = Members(pool.Psus, labels);
+            pool = Checked(pool with { Psus = Array.ConvertAll(members, units => units[0]) });
             double[] chances = Draws.Chances(Array.ConvertAll(members, units => (double)units.Length), pool.Count);
+            Pool[] below = Array.ConvertAll(members, units => Nested(pool.Stratum, units, [], [unitsPerCluster]));
             return
             [
-                Uncertain(pool, chances) with { Clusters = [.. members.Where((_, k) => chances[k] < 1)] },
-                .. members.Where((_, k) => chances[k] == 1)
-                    .Select(units => new Pool(pool.Stratum, units, Math.Min(unitsPerCluster, units.Length)) { IsCertain = true }),
+                Uncertain(pool, chances) with { Below = [.. below.Where((_, k) => chances[k] < 1)] },
+                .. below.Where((_, k) => chances[k] == 1).Select(cluster => cluster with { IsCertain = true }),
             ];
         });
+    }
+
+    /// <summary>Any number of stages, with a simple random sample at each. A stratum or cluster that has too few gives all.</summary>
+    /// <param name="strata">The units' strata.</param>
+    /// <param name="clusterCounts">How many clusters of the first stage are drawn in each stratum.</param>
+    /// <param name="clusters">For each stage of clusters, any number that names the unit's cluster within the one above.</param>
+    /// <param name="laterCounts">
+    /// For each later stage, how many are drawn in a cluster of the stage above. If there are as many as stages of clusters, the last
+    /// counts units. With one fewer, the last clusters are taken whole.
+    /// </param>
+    public static SamplingPlan MultiStage(
+        IReadOnlyList<int> strata, IReadOnlyList<int> clusterCounts, IReadOnlyList<IReadOnlyList<int>> clusters,
+        IReadOnlyList<int> laterCounts)
+    {
+        ArgumentNullException.ThrowIfNull(strata);
+        ArgumentNullException.ThrowIfNull(clusters);
+        ArgumentNullException.ThrowIfNull(laterCounts);
+        ArgumentOutOfRangeException.ThrowIfZero(clusters.Count);
+        bool areValid = clusters.Count - laterCounts.Count is 0 or 1 && laterCounts.All(count => count > 0);
+        Guard.That(areValid, laterCounts, "positive, and one for each stage after the first", nameof(laterCounts));
+        int[][] labels = [.. clusters.Select(stage => Guard.Copy(stage, strata.Count))];
+
+        // The last count serves the units if no other does.
+        SamplingPlan plan = Of(strata, clusterCounts, pool =>
+            [Nested(pool.Stratum, pool.Psus, labels, [pool.Count, .. laterCounts, int.MaxValue])]);
+        plan.StageCount = 1 + laterCounts.Count;
+        plan.TakesWholeClusters = laterCounts.Count < clusters.Count;
+        return plan;
     }
 
     /// <summary>Each unit's chance to be in a sample.</summary>
@@ -72,13 +106,7 @@ public sealed class SamplingPlan
         double[] chances = new double[FrameSize];
         foreach (Pool pool in Pools)
         {
-            for (int psu = 0; psu < pool.Psus.Length; psu++)
-            {
-                foreach (int unit in pool.Clusters is null ? pool.Psus.AsSpan(psu, 1) : pool.Clusters[psu])
-                {
-                    chances[unit] = pool.UnitChance(psu);
-                }
-            }
+            pool.WriteChances(chances);
         }
 
         return chances;
@@ -90,12 +118,17 @@ public sealed class SamplingPlan
     /// </summary>
     internal double CorrectedShareOfVariance()
     {
+        if (Pools.All(pool => pool.Chances is null))
+        {
+            return 1;
+        }
+
         (double corrected, double actual) = (0, 0);
         foreach (Pool pool in Pools)
         {
             for (int psu = 0; psu < pool.Psus.Length; psu++)
             {
-                double weights = (pool.Clusters?[psu].Length ?? 1) * pool.Weight(psu);
+                double weights = (pool.Below?[psu].Psus.Length ?? 1) / pool.UnitChance(psu);
                 corrected += weights * (1 - (pool.Count / pool.PopulationPsus));
                 actual += weights * (1 - pool.UnitChance(psu));
             }
@@ -107,31 +140,27 @@ public sealed class SamplingPlan
     /// <summary>The sample of one run of a study with this seed. Runs count from 1.</summary>
     public DrawnSample Draw(long seed = 1, int run = 1)
     {
-        (RandomStream stream, int[][] chosen, int count) = (new(seed, StreamPurpose.Sampling, run), new int[Pools.Length][], 0);
-        foreach ((int h, Pool pool) in Pools.Index())
+        // Every pool's first stage takes its random numbers before any later stage does.
+        RandomStream stream = new(seed, StreamPurpose.Sampling, run);
+        PoolDraw[] draws = new PoolDraw[Pools.Length];
+        for (int h = 0; h < draws.Length; h++)
         {
-            chosen[h] = pool.Choose(ref stream);
-            count += pool.Clusters is null ? pool.Count : chosen[h].Sum(pool.TakenFrom);
+            draws[h] = new(Pools[h], ref stream);
         }
 
-        (DrawnSample sample, int end) = (new(count, SinglePsu), 0);
-        foreach ((int h, Pool pool) in Pools.Index())
+        int count = 0;
+        foreach (PoolDraw draw in draws)
         {
-            int start = end;
-            foreach (int psu in chosen[h])
-            {
-                int[]? units = pool.Clusters?[psu];
-                foreach (int place in units is null
-                    ? [psu]
-                    : (ReadOnlySpan<int>)Draws.Simple(units.Length, pool.TakenFrom(psu), ref stream))
-                {
-                    (sample.Rows[end], sample.Psus[end], sample.UnitWeights[end++]) = ((units ?? pool.Psus)[place], psu, pool.Weight(psu));
-                }
-            }
+            count += draw.Descend(ref stream);
+        }
 
+        DrawnSample sample = new(count, StageCount, SinglePsu) { Origin = (seed, run), HasWholeClusters = TakesWholeClusters };
+        for (int h = 0, start = 0; h < draws.Length; h++)
+        {
+            int end = draws[h].Write(sample, start);
             sample.Strata.AsSpan(start..end).Fill(h);
-            sample.PopulationPsus.AsSpan(start..end).Fill(pool.PopulationPsus);
-            sample.IsClustered |= pool.Clusters is not null;
+            sample.IsClustered |= Pools[h].Below is not null;
+            start = end;
         }
 
         return sample;
@@ -145,6 +174,29 @@ public sealed class SamplingPlan
         ILookup<int, int> units = Enumerable.Range(0, strata.Count).ToLookup(unit => strata[unit]);
         Guard.That(units.All(group => (uint)group.Key < counts.Count), strata, "indices of the counts", nameof(strata));
         return new(strata.Count, counts.SelectMany((count, h) => split(new Pool(h, [.. units[h]], count))));
+    }
+
+    /// <summary>The units of each cluster, in the order of the clusters' labels.</summary>
+    private static int[][] Members(int[] units, int[] labels) =>
+        [.. units.GroupBy(unit => labels[unit]).OrderBy(group => group.Key).Select(group => group.ToArray())];
+
+    /// <summary>The pool of these units, with a stage for each list of labels and then one for the units.</summary>
+    private static Pool Nested(int stratum, int[] units, ReadOnlySpan<int[]> labels, ReadOnlySpan<int> counts)
+    {
+        if (labels.IsEmpty)
+        {
+            return new(stratum, units, Math.Min(counts[0], units.Length));
+        }
+
+        int[][] members = Members(units, labels[0]);
+        Pool[] below = new Pool[members.Length];
+        for (int psu = 0; psu < below.Length; psu++)
+        {
+            below[psu] = Nested(stratum, members[psu], labels[1..], counts[1..]);
+        }
+
+        int[] firstUnits = Array.ConvertAll(members, own => own[0]);
+        return new(stratum, firstUnits, Math.Min(counts[0], members.Length)) { Below = below };
     }
 
     private static Pool Checked(Pool pool) => pool.Count <= pool.Psus.Length

@@ -32,12 +32,12 @@ internal sealed class MethodInput(JobRun run, UnitInput? units, AreaFile? areaFi
         where T : notnull => (T)tables.GetOrAdd(option, _ => read());
 
     /// <summary>The same input for a sample of these units, which are a whole population with these data.</summary>
-    public MethodInput On(DrawnSample sample, AreaData[] census)
+    public MethodInput On(DrawnSample sample, SurveyDesign design, AreaData[] census)
     {
         int[] unitAreas = sample.Take((census[0].Samples!.Survey.Whole ?? census[0].Samples!.Survey).AllAreas);
         Survey Drawn(Survey all)
         {
-            Survey drawn = new(sample.Design, unitAreas, sample.Take((all.Whole ?? all).Answers)) { Name = all.Name };
+            Survey drawn = new(design, unitAreas, sample.Take((all.Whole ?? all).Answers)) { Name = all.Name };
             drawn = all.Whole is null ? drawn : drawn.Within(Array.ConvertAll(sample.Take(all.AllAreas), area => area >= 0));
             return all.Denominators is double[] denominators ? drawn.Over(sample.Take(denominators)) : drawn;
         }

@@ -16,14 +16,15 @@ internal sealed class SampleFrame
     private readonly JobRun run;
     private readonly Arguments given;
     private readonly Selection selection;
-    private readonly Selection.Field? x, cluster;
+    private readonly Selection.Field? x;
     private readonly (string? Path, AllocationFile? File, Selection.Field?[] Strata)[] sources;
 
     /// <summary>Asks for the columns. The caller then reads the selection.</summary>
     public SampleFrame(JobRun run, Selection selection)
     {
         (this.run, given, this.selection) = (run, run.Arguments, selection);
-        (x, cluster) = (selection.Numbers(given, X), selection.Text(given, Cluster));
+        x = selection.Numbers(given, X);
+        ClusterFields = [.. ClusterNames().Select(name => selection.Add(selection.Source.Find(name, Cluster), asText: true))];
         sources = [.. (given.Get(SampleOption.Allocation) ?? new string?[1]).Select(path =>
         {
             AllocationFile? file = path is null ? null : new(run, path);
@@ -32,8 +33,12 @@ internal sealed class SampleFrame
         })];
     }
 
+    /// <summary>The clusters of each stage, from the first down.</summary>
+    public Selection.Field[] ClusterFields { get; }
+
     /// <summary>A column that a frame must have, by which its header can be told from a title.</summary>
-    public static string KeyColumn(Arguments given) => given.Get(X) ?? given.Get(Cluster) ?? given.Get(SampleOption.Strata)?[0] ?? "";
+    public static string KeyColumn(Arguments given) =>
+        given.Get(X) ?? (given.Has(Take) ? given.Get(Cluster).Split(',')[0].Trim() : given.Get(Cluster)) ?? given.Get(SampleOption.Strata)?[0] ?? "";
 
     public List<Scenario> Scenarios(bool asInFirstRelease = false)
     {
@@ -46,6 +51,12 @@ internal sealed class SampleFrame
             {
                 FrameStrata strata = StrataOf(kind == DesignKind.Srs ? [] : fields, file);
                 string name = sources.Length > 1 ? $"{NameOf(kind)} {Path.GetFileNameWithoutExtension(path)}" : NameOf(kind);
+                if (kind == DesignKind.MultiStage)
+                {
+                    scenarios.Add(MultiStage(name, strata));
+                    continue;
+                }
+
                 scenarios.AddRange(kind == DesignKind.TwoStage
                     ? given.Get(Clusters).SelectMany(count => given.Get(N).Select(n => TwoStage(strata, count, n)))
                     : (file is null
@@ -92,6 +103,24 @@ internal sealed class SampleFrame
         return [.. AllocationRule.Neyman.Allocate(new(sizes), Goal.SampleSize(count), means).SampleSizes];
     }
 
+    private static int[] Numbered(Selection.Field cluster) => cluster.Complete("a cluster").Text.Recode(cluster.Text.Levels.Ranks());
+
+    /// <summary>One column's name may hold commas.</summary>
+    private string[] ClusterNames()
+    {
+        string[] names = given.Get(Cluster) is not string text ? []
+            : selection.Source.Has(text) ? [text]
+            : text.Split(',', StringSplitOptions.TrimEntries);
+        if (names.Length > 1 && given.Has(Clusters))
+        {
+            throw new InputException($"--design two-stage takes one column in {Cluster}. For more, give --design multi-stage.");
+        }
+
+        return !given.Has(Take) || given.Get(Take).Length - names.Length is 0 or 1
+            ? names
+            : throw new InputException($"{Take} needs a number for each column of {Cluster}, and one more if units are drawn in the last.");
+    }
+
     /// <summary>Null for a stratum that the frame lacks, and that its size measure will give.</summary>
     private Selection.Field? StratumField(string name, bool hasBounds) => !hasBounds || selection.Source.Has(name)
         ? selection.Add(selection.Source.Find(name, given.Has(SampleOption.Strata) ? SampleOption.Strata : SampleOption.Allocation), true)
@@ -120,6 +149,15 @@ internal sealed class SampleFrame
         _ => SamplingPlan.Stratified(strata, counts),
     };
 
+    /// <summary>Its size is the expected one, since clusters differ.</summary>
+    private Scenario MultiStage(string name, FrameStrata strata)
+    {
+        int[] take = given.Get(Take);
+        int[] firstCounts = Array.ConvertAll(strata.Labels, _ => take[0]);
+        SamplingPlan plan = SamplingPlan.MultiStage(strata.OfUnit, firstCounts, Array.ConvertAll(ClusterFields, Numbered), take[1..]);
+        return new(name, (int)Math.Round(plan.InclusionProbabilities().Sum()), plan, strata);
+    }
+
     private Scenario TwoStage(FrameStrata strata, int count, int n)
     {
         if (n % count != 0)
@@ -128,7 +166,7 @@ internal sealed class SampleFrame
                 Invariant($"{N} must be a multiple of {Clusters}, such as {count * ((n / count) + 1)}."));
         }
 
-        int[] clusters = cluster!.Complete("a cluster").Text.Recode(cluster.Text.Levels.Ranks());
+        int[] clusters = Numbered(ClusterFields[0]);
         int[] counts = Shares([.. strata.OfUnit.Zip(clusters).Distinct().Select(psu => psu.First)], count, Clusters);
         SamplingPlan plan = SamplingPlan.TwoStage(strata.OfUnit, counts, clusters, n / count);
         if (plan.InclusionProbabilities().Sum() is double expected && expected < n - 0.5)

@@ -21,7 +21,7 @@ internal sealed class SampleJob() : Job(
         Selection selection = new(run.Open(FrameFile, SampleFrame.KeyColumn(given))!);
         SampleFrame frame = new(run, selection);
         Selection.Field[] copies = [.. selection.Source.ColumnNames.Select((_, k) => selection.Add(k, asText: true, asTyped: true))];
-        Selection.Field? cluster = selection.Text(given, Cluster);
+        Selection.Field? cluster = frame.ClusterFields.FirstOrDefault();
         FirstPhaseColumns earlier = new(run, selection);
         selection.ReadAll(run);
         Scenario scenario = frame.Scenarios()[0];
@@ -30,6 +30,7 @@ internal sealed class SampleJob() : Job(
         DrawnSample sample = phase?.Draw(scenario.Plan, seed, number) ?? scenario.Plan.Draw(seed, number);
         string[] labels = StratumLabels(scenario, sample, cluster);
         WarnOfSinglePsus(run, sample, labels);
+        WarnOfSingleLaterPsus(run, sample);
         if (phase is null && scenario.Plan.CorrectedShareOfVariance() is double share and < 0.9)
         {
             run.Warn(Invariant($"The chances are so high and unequal that the column fpc makes variances about {100 * (1 - share):F0}% ")
@@ -37,25 +38,38 @@ internal sealed class SampleJob() : Job(
         }
 
         // A PSU goes by the name of its cluster, or else by the frame's row of its first unit.
-        string? PsuLabel(int k) => phase is not null ? Invariant($"{sample.Rows[sample.Psus[k]] + 1}")
-            : scenario.Plan.Pools[sample.Strata[k]].Clusters is null ? Invariant($"{sample.Rows[k] + 1}")
-            : cluster!.Text[sample.Rows[k]];
+        string? PsuLabel(int k, int stage) => phase is not null ? Invariant($"{sample.Rows[sample.Psus[k]] + 1}")
+            : scenario.Plan.Pools[sample.Strata[k]].Below is null || stage == frame.ClusterFields.Length
+                ? Invariant($"{sample.Rows[k] + 1}")
+                : frame.ClusterFields[stage].Text[sample.Rows[k]];
         int[] order = [.. Enumerable.Range(0, sample.Rows.Length).OrderBy(k => sample.Rows[k])];
+        Column[] ColumnsOf(DrawnStage own, int stage) =>
+        [
+            TextColumn.Of(StageName("cluster", stage), order.Select(k => PsuLabel(k, stage))),
+            new NumberColumn(StageName("fpc", stage), Array.ConvertAll(order, k => own.Population[k])),
+        ];
         Column[] added =
         [
             new NumberColumn("weight", Array.ConvertAll(order, k => sample.UnitWeights[k])),
             TextColumn.Of("stratum", order.Select(k => labels[sample.Strata[k]])),
-            TextColumn.Of("cluster", order.Select(PsuLabel)),
-            new NumberColumn("fpc", Array.ConvertAll(order, k => sample.PopulationPsus[k])),
+            .. sample.Stages.SelectMany(ColumnsOf),
         ];
         summary["units"] = selection.RowCount;
         summary["n"] = order.Length;
         summary["strata"] = sample.Strata.Distinct().Count();
         summary["certain"] = sample.UnitWeights.AsSpan().Count(1.0);
+        if (given.Has(Take))
+        {
+            string Names(string stem) => string.Join(',', sample.Stages.Select((_, stage) => StageName(stem, stage)));
+            summary["estimate_options"] = $"--weight weight --strata stratum --cluster {Names("cluster")} --fpc {Names("fpc")}";
+        }
+
         IEnumerable<TextColumn> drawn =
             copies.Select(copy => copy.Text with { Codes = Array.ConvertAll(order, k => copy.Text.Codes[sample.Rows[k]]) });
         return new Table([.. drawn.Select(column => Kept(column, added, selection.Source, run)).OfType<Column>(), .. added]);
     }
+
+    private static string StageName(string stem, int stage) => stage == 0 ? stem : Invariant($"{stem}_{stage + 1}");
 
     /// <summary>The name of each stratum of the sample. One that joins several pools is named after the first.</summary>
     private static string[] StratumLabels(Scenario scenario, DrawnSample sample, Selection.Field? cluster)
@@ -75,6 +89,17 @@ internal sealed class SampleJob() : Job(
         if (single.Length > 0)
         {
             run.Warn($"These strata have one PSU, so estimate will need --single-psu: {Phrases.List(single)}.");
+        }
+    }
+
+    private static void WarnOfSingleLaterPsus(JobRun run, DrawnSample sample)
+    {
+        for (int stage = 1; stage < sample.Stages.Length; stage++)
+        {
+            if (run.Arguments.Get(Take)[stage] == 1 && sample.Stages[stage].Population.Max() > 1)
+            {
+                run.Warn(Invariant($"Stage {stage + 1} draws one in each cluster, so estimate will need --single-psu."));
+            }
         }
     }
 

@@ -1,3 +1,5 @@
+using System.Globalization;
+
 namespace SaeFast.Jobs;
 
 /// <summary>The ways to draw a sample.</summary>
@@ -8,12 +10,13 @@ internal enum DesignKind
     Systematic,
     Pps,
     TwoStage,
+    MultiStage,
 }
 
 /// <summary>The options that describe a sampling design. A study takes several values of the first four.</summary>
 internal static class SampleOption
 {
-    private static readonly string[] DesignNames = ["srs", "stratified", "systematic", "pps", "two-stage"];
+    private static readonly string[] DesignNames = ["srs", "stratified", "systematic", "pps", "two-stage", "multi-stage"];
 
     public static readonly Option<DesignKind[]> Design = Option.Several<DesignKind>(
         Option.Choice<DesignKind>("design", "How units are drawn.", [.. DesignNames.Select((name, k) => (name, (object)(DesignKind)k))]))
@@ -30,7 +33,11 @@ internal static class SampleOption
     public static readonly Option<string[]> Strata = Option.Names(
         "strata", "COL[,COL]", "The frame's strata. Default: the columns that name them in --allocation.");
 
-    public static readonly Option<string> Cluster = Option.Column("cluster", "The frame's clusters within strata, for two-stage.");
+    public static readonly Option<string> Cluster = Option.Text(
+        "cluster", "COL[,COL]", "The frame's clusters within strata, for two-stage. For multi-stage, those of each stage from the first.");
+
+    public static readonly Option<int[]> Take = new(
+        "take", "N,N", "For multi-stage, how many to draw in each stratum, and then in each drawn cluster.", ParseTake);
 
     public static readonly Option<string> X = Option.Column(
         "x", "The frame's size measure: that of pps, the order of systematic, or the one that stratify cut.");
@@ -39,7 +46,7 @@ internal static class SampleOption
         "share-by", "What the strata's shares of --n follow: their numbers of rows, or their totals of --x.", ("rows", false), ("x", true))
         .Or("rows");
 
-    public static readonly Option[] All = [Design, N, Allocation, Clusters, Strata, Cluster, X, SharesByX];
+    public static readonly Option[] All = [Design, N, Allocation, Clusters, Strata, Cluster, Take, X, SharesByX];
 
     public static string NameOf(DesignKind kind) => DesignNames[(int)kind];
 
@@ -49,12 +56,24 @@ internal static class SampleOption
         DesignKind[] kinds = given.Get(Design);
         void Require(DesignKind kind, params Option[] options) =>
             Array.ForEach(kinds.Contains(kind) ? options : [], option => given.RequireOne($"--design {NameOf(kind)}", option));
-        given.RequireOne("A sample", N, Allocation);
+        if (kinds is [DesignKind.MultiStage])
+        {
+            given.Forbid($"does not apply to --design multi-stage. Give each stage's number in {Take}.", N, Allocation, Clusters);
+        }
+        else
+        {
+            given.RequireOne("A sample", N, Allocation);
+        }
+
         Require(DesignKind.Srs, N);
         Require(DesignKind.Stratified, given.Has(Allocation) ? [] : [Strata]);
         Require(DesignKind.Pps, X);
         Require(DesignKind.TwoStage, Cluster, Clusters, N);
-        given.Forbid("needs --design two-stage.", kinds.Contains(DesignKind.TwoStage) ? [] : [Cluster, Clusters]);
+        Require(DesignKind.MultiStage, Cluster, Take);
+        bool hasClusters = kinds.Any(kind => kind is DesignKind.TwoStage or DesignKind.MultiStage);
+        given.Forbid("needs --design two-stage or multi-stage.", hasClusters ? [] : [Cluster]);
+        given.Forbid("needs --design two-stage.", kinds.Contains(DesignKind.TwoStage) ? [] : [Clusters]);
+        given.Forbid("needs --design multi-stage.", kinds.Contains(DesignKind.MultiStage) ? [] : [Take]);
         given.Forbid("does not apply to --design srs. Give --design stratified.", kinds is [DesignKind.Srs] ? [Strata] : []);
         given.Forbid($"shares {N} among {Strata}, and needs both.", given.Has(N) && given.Has(Strata) ? [] : [SharesByX]);
         if (given.Get(SharesByX))
@@ -66,4 +85,9 @@ internal static class SampleOption
         bool usesX = kinds.Any(kind => kind is DesignKind.Pps or DesignKind.Systematic) || given.Has(Allocation) || given.Get(SharesByX);
         given.Forbid("is for --design pps or systematic, for --share-by x, or for an allocation from stratify.", usesX ? [] : [X]);
     }
+
+    private static int[] ParseTake(string text) => Array.ConvertAll(text.Split(',', StringSplitOptions.TrimEntries), part =>
+        part.Equals("all", StringComparison.OrdinalIgnoreCase) ? int.MaxValue
+        : int.TryParse(part, CultureInfo.InvariantCulture, out int count) && count > 0 ? count
+        : throw Option.Refusal("take", "a positive whole number or all for each stage, such as 20,5", text));
 }

@@ -115,14 +115,20 @@ internal sealed class SavedStudy(JobRun run, Arm[][] scenarios)
         AddText(Invariant($"{run.Arguments.Get(Job.Seed)} {(int)run.Arguments.Get(EstimateOption.SinglePsu)}"));
         foreach (Variant variant in arms.Select(arm => arm.Variant).Distinct())
         {
-            IEnumerable<Option> options = OfVariant.Where(option => option.Kind != OptionKind.Input && variant.Given.Has(option));
-            AddText(string.Join(
-                ';', options.Select(option => $"{option.Name}={variant.Given.Given[option.Name]}").Order(StringComparer.Ordinal)));
+            Arguments given = variant.Weighting.Given;
+            IEnumerable<Option> options = OfVariant.Where(option => option.Kind != OptionKind.Input && given.Has(option));
+            AddText(string.Join(';', options.Select(option => $"{option.Name}={given.Given[option.Name]}").Order(StringComparer.Ordinal)));
             Add(variant.Census[0].Samples!.Survey.AllAreas);
             Array.ForEach(
                 [.. variant.Census.Select(data => data.Samples!.Survey.Answers), .. variant.Census[0].Units?.Raw ?? []], AddNumbers);
             AddNumbers(variant.Census[0].Areas.Covariates.Values);
             AddNumbers(variant.Census[0].Samples!.Survey.Denominators ?? []);
+            AddNumbers(variant.Weighting.Nonresponse?.Chances ?? []);
+            foreach (CalibrationTerm term in variant.Weighting.Terms)
+            {
+                Add(term.Categories ?? []);
+                AddNumbers(term.Values ?? []);
+            }
         }
 
         foreach (SamplingPlan plan in arms.Select(arm => arm.Scenario.Plan).Distinct())

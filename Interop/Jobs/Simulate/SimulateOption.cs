@@ -28,13 +28,22 @@ internal static class SimulateOption
     public static readonly Option<string[]> Merge =
         Option.Inputs("merge", "Saved parts of this study, with commas between them, to add up.");
 
-    /// <summary>Those of estimate, which a variant can change.</summary>
-    public static readonly Option[] OfVariant =
+    public static readonly Option<string> ResponseRate = Option.Text(
+        "response-rate", "X|COL", "The chance that a drawn unit responds, or the population's column of each unit's chance.");
+
+    /// <summary>Those that act on each sample, and not on the population.</summary>
+    public static readonly Option[] OfWeighting = [ResponseRate, SurveyOption.Calibrate, SurveyOption.Distance, SurveyOption.Bounds];
+
+    /// <summary>Those that are passed on to estimate.</summary>
+    public static readonly Option[] OfEstimate =
     [
         EstimateOption.Formula, EstimateOption.Method, EstimateOption.Target, .. SurveyOption.OfTarget,
             .. OfMethods.Except([AreaModelOption.DrawsFile, AreaModelOption.Exposure]),
         Mse, Replicates, Level, .. AreaModelOption.OfBenchmark, .. PovertyOption.All,
     ];
+
+    /// <summary>Those that a variant can change.</summary>
+    public static readonly Option[] OfVariant = [.. OfEstimate, .. OfWeighting];
 
     /// <summary>Those that only say how results are shown, or which runs this part holds.</summary>
     public static readonly Option[] OfPart = [Runs, ByClass, SizeClasses, Priority, Save, Merge];

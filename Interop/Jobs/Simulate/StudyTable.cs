@@ -31,11 +31,12 @@ internal sealed class StudyTable
         (this.given, areas, sizes) = (given, arms[0][0].Variant.Areas, census.Areas.Sizes!);
         outcomes = Array.ConvertAll(arms, own =>
         {
-            (Accuracy[] all, double[] expected) = (Array.ConvertAll(own, arm => new Accuracy(arm.Tally, groups)), new double[areas.Count]);
+            Accuracy[] all = Array.ConvertAll(own, arm => new Accuracy(arm.Tally, groups));
             double[] chances = own[0].Scenario.Plan.InclusionProbabilities();
-            Grouped.AddProducts(census.Samples!.Survey.AllAreas, chances, Covariates.Ones(chances.Length), expected);
+            Dictionary<Variant, double[]> expected = own.Select(arm => arm.Variant).Distinct()
+                .ToDictionary(variant => variant, variant => variant.ExpectedSamples(chances));
             return own.Select((arm, k) =>
-                new Outcome(arm, all[k], Baseline(own, k) is int other && other < k ? all[other] : null, expected))
+                new Outcome(arm, all[k], Baseline(own, k) is int other && other < k ? all[other] : null, expected[arm.Variant]))
                 .ToArray();
         });
 

@@ -12,9 +12,12 @@ internal sealed class Variant
     private readonly MethodInput source;
     private readonly EstimateOptions[] options;
 
-    private Variant(string? name, JobRun run)
+    /// <param name="name">Its name, if the study has several.</param>
+    /// <param name="study">The run of simulate, with this variant's options.</param>
+    private Variant(string? name, JobRun study)
     {
-        (Name, this.run, Methods) = (name, run, EstimateJob.MethodsOf(run.Arguments));
+        run = Inner(study);
+        (Name, Methods) = (name, EstimateJob.MethodsOf(run.Arguments));
         using EstimateInput input = new(run);
         input.Read(Methods);
         try
@@ -23,6 +26,7 @@ internal sealed class Variant
             EstimateOptions common = EstimateJob.OptionsOf(run, source) with { Threads = 1, InStudy = true };
             options = Array.ConvertAll(Methods, method => method.OptionsFor(Given, common));
             Census = [.. source.Variables.Select(variable => variable.Data())];
+            Weighting = new(study, input.UnitCount!.Value);
             Array.ForEach(Methods, method => method.Create(source));
             IgnoredOptions.Warn(run, Methods.Select(method => (method, (MseMethod?)null)));
         }
@@ -39,6 +43,8 @@ internal sealed class Variant
     /// <summary>Each variable's data in the whole population.</summary>
     public AreaData[] Census { get; private set; }
 
+    public Weighting Weighting { get; }
+
     public AreaList Areas => source.Areas;
 
     public Arguments Given => run.Arguments;
@@ -51,7 +57,7 @@ internal sealed class Variant
     {
         if (run.Open(Variants, "variant") is not TableSource table)
         {
-            return [new(null, Inner(run, []))];
+            return [new(null, run)];
         }
 
         Selection selection = new(table);
@@ -64,7 +70,7 @@ internal sealed class Variant
             _ = code == row ? code : throw names.Fault(row, "This variant is listed twice. Give each its own name.");
             try
             {
-                return new Variant(names.Text[row], Inner(run, columns.Select(column => (column.Option, column.Field.Text[row]))));
+                return new Variant(names.Text[row], Changed(run, columns.Select(column => (column.Option, column.Field.Text[row]))));
             }
             catch (InputException error)
             {
@@ -92,6 +98,21 @@ internal sealed class Variant
         ? [.. data.Direct.Values.Zip(data.Areas.Bases!, (mean, size) => mean * size)]
         : data.Direct.Values;
 
+    /// <summary>Each area's expected number of respondents, given the units' chances to be drawn.</summary>
+    public double[] ExpectedSamples(double[] chances)
+    {
+        double[] expected = new double[Areas.Count];
+        foreach ((int unit, int area) in Census[0].Samples!.Survey.AllAreas.Index())
+        {
+            if (area != Survey.NoArea)
+            {
+                expected[area] += chances[unit] * (Weighting.Nonresponse?.Chances[unit] ?? 1);
+            }
+        }
+
+        return expected;
+    }
+
     /// <summary>
     /// Gives the sample's results by their places, with the methods of a variable side by side. They share its data and fits.
     /// </summary>
@@ -102,7 +123,8 @@ internal sealed class Variant
         {
             if (input is null)
             {
-                MethodInput made = source.On(sample, Census);
+                (DrawnSample respondents, SurveyDesign design) = Weighting.Apply(sample);
+                MethodInput made = source.On(respondents, design, Census);
                 (estimators, input) = (Array.ConvertAll(Methods, method => method.Create(made)), made);
             }
 
@@ -117,18 +139,26 @@ internal sealed class Variant
         ?? throw new InputException($"{table.Name} has the column {Phrases.Quote(column)}, which is no option that a variant can change. "
             + Phrases.Suggest(column, OfVariant.Select(option => option.Name), "options"));
 
-    /// <summary>The run of estimate that takes the population for both its survey and its register.</summary>
-    private static JobRun Inner(JobRun run, IEnumerable<(string Option, string? Text)> changes)
+    /// <summary>The same run with other values of some options. An empty one changes nothing.</summary>
+    private static JobRun Changed(JobRun run, IEnumerable<(string Option, string? Text)> changes)
     {
-        Arguments given = run.Arguments;
-        Dictionary<string, string> values = OfVariant
-            .Concat([EstimateOption.Area, SpaceTimeOption.Period, EstimateOption.Areas, Job.Threads])
-            .Where(given.Has).ToDictionary(option => option.Name, option => (string)given.Given[option.Name]!);
-        values[EstimateOption.Survey.Name] = values[EstimateOption.Population.Name] = given.Get(PopulationFile);
+        Dictionary<string, string> values = run.Arguments.Given.ToDictionary(pair => pair.Key, pair => (string)pair.Value!);
         foreach ((string option, string? text) in changes.Where(change => !string.IsNullOrWhiteSpace(change.Text)))
         {
             values[option] = text!;
         }
+
+        return run.Inner(new Arguments(Job.All.OfType<SimulateJob>().Single(), values));
+    }
+
+    /// <summary>The run of estimate that takes the population for both its survey and its register.</summary>
+    private static JobRun Inner(JobRun run)
+    {
+        Arguments given = run.Arguments;
+        Dictionary<string, string> values = OfEstimate
+            .Concat([EstimateOption.Area, SpaceTimeOption.Period, EstimateOption.Areas, Job.Threads])
+            .Where(given.Has).ToDictionary(option => option.Name, option => (string)given.Given[option.Name]!);
+        values[EstimateOption.Survey.Name] = values[EstimateOption.Population.Name] = given.Get(PopulationFile);
 
         // Only a method that takes the strata's totals from the register needs them, and a census has no variance to lose.
         if (values.ContainsKey(UnitOption.Responded.Name) && given.Get(SampleOption.Strata) is [string strata])
