@@ -27,8 +27,7 @@ internal sealed class StudyTable
 
     public StudyTable(Arguments given, Arm[][] arms, int[] groups)
     {
-        AreaData census = arms[0][0].Variant.Census[0];
-        (this.given, areas, sizes) = (given, arms[0][0].Variant.Areas, census.Areas.Sizes!);
+        (this.given, areas, sizes) = (given, arms[0][0].Variant.Areas, arms[0][0].Variant.Sizes);
         outcomes = Array.ConvertAll(arms, own =>
         {
             Accuracy[] all = Array.ConvertAll(own, arm => new Accuracy(arm.Tally, groups));
@@ -81,7 +80,7 @@ internal sealed class StudyTable
     /// <summary>The first arm of the same variable and method, or else the first of the same variable.</summary>
     private static int Baseline(Arm[] arms, int k)
     {
-        bool IsAlike(Arm arm) => arm.Variable == arms[k].Variable && arm.Variant.Census[0].Target == arms[k].Variant.Census[0].Target;
+        bool IsAlike(Arm arm) => arm.Variable == arms[k].Variable && arm.Variant.Estimand == arms[k].Variant.Estimand;
         return Array.FindIndex(arms, arm => IsAlike(arm) && arm.Method == arms[k].Method) is int same && same < k
             ? same
             : Array.FindIndex(arms, IsAlike);
@@ -125,11 +124,15 @@ internal sealed class StudyTable
     private Summary OfClass(Outcome outcome, (string Name, int[] Areas) own)
     {
         (Accuracy accuracy, double[] weights) = (outcome.Accuracy, Array.ConvertAll(sizes, size => Math.Pow(size, given.Get(Priority))));
+
+        // An area outside the subpopulation has nothing to estimate.
+        bool isPartial = SurveyOption.OfTarget.Any(outcome.Arm.Variant.Given.Has);
+        int[] counted = [.. own.Areas.Where(area => !isPartial || !double.IsNaN(outcome.Arm.Tally.Truth[area]))];
         return Row(new(Keys(outcome.Arm)) { ["class"] = own.Name }, outcome, own.Areas, new() { ["areas"] = own.Areas.Length },
         [
             ("ab", accuracy.Of(Measure.AbsoluteBias, own.Areas)),
             ("aemse", accuracy.Of(Measure.Mse, own.Areas)),
-            ("weighted_mse", accuracy.WeightedMse(own.Areas, weights)),
+            ("weighted_mse", counted.Length > 0 ? accuracy.WeightedMse(counted, weights) : new(double.NaN, double.NaN)),
             .. OfSets.Select(set => (set.Name, own.Name == "all" ? accuracy.Of(set.Measure) : new(double.NaN, double.NaN))),
         ]);
     }

@@ -47,6 +47,13 @@ internal sealed class Variant
 
     public AreaList Areas => source.Areas;
 
+    /// <summary>The areas' numbers of units, inside a subpopulation or not.</summary>
+    public double[] Sizes => source.Frame.Sizes!;
+
+    /// <summary>What it estimates. Only variants that agree in this can be compared.</summary>
+    public (Target Target, string? Where, string? Denominator) Estimand =>
+        (Census[0].Target, Given.Get(SurveyOption.Where)?.Label, Given.Get(SurveyOption.Denominator)?.Label);
+
     public Arguments Given => run.Arguments;
 
     /// <summary>The number of its results: one for each variable and method.</summary>

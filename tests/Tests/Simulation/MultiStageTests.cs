@@ -14,7 +14,8 @@ public class MultiStageTests : CommandTests
         int[] districts = [1, 1, 1, 1, 1, 1, 2, 2, 2, 3, 1, 1, 1];
         int[] schools = [1, 1, 1, 2, 2, 3, 1, 1, 1, 1, 1, 1, 1];
         var plan = SamplingPlan.MultiStage(strata, [2, 2], [districts, schools], [2, 2]);
-        double[] chances = [.. new[] { 8, 8, 8, 12, 12, 12, 12, 12, 12, 18, 18, 18, 18 }.Select(share => share / 27.0)];
+        int[] shares = [8, 8, 8, 12, 12, 12, 12, 12, 12, 18, 18, 18, 18];
+        var chances = Array.ConvertAll(shares, share => share / 27.0);
         Near.Relative(chances, plan.InclusionProbabilities(), 1e-14);
 
         const int Runs = 20_000;
@@ -43,7 +44,7 @@ public class MultiStageTests : CommandTests
     }
 
     [Theory]
-    [InlineData("--cluster county,district --take 30,3,4", "cluster,cluster_2,cluster_3 --fpc fpc,fpc_2,fpc_3", "")]
+    [InlineData("--cluster district,type --take 200,2,3", "cluster,cluster_2,cluster_3 --fpc fpc,fpc_2,fpc_3", "")]
     [InlineData("--cluster county,district --take 30,3 --strata type", "cluster,cluster_2 --fpc fpc,fpc_2", "")]
     [InlineData("--cluster district --take 200", "cluster --fpc fpc", "--calibrate ~type+ell")]
     [InlineData("--cluster district --take 200,4", "cluster,cluster_2 --fpc fpc,fpc_2", "--calibrate ~type*ell --calibration raking")]
@@ -72,7 +73,9 @@ public class MultiStageTests : CommandTests
         {
             var own = schools.Where("county", county);
             var (districts, units) = (own.Texts("district").Distinct().Count(), own.Where("district", drawn.Texts("cluster_2")[row]).Rows);
-            Assert.Equal([57, districts, units.Length], new[] { "fpc", "fpc_2", "fpc_3" }.Select(name => drawn.Numbers(name)[row]));
+            Assert.Equal(57, drawn.Numbers("fpc")[row]);
+            Assert.Equal(districts, drawn.Numbers("fpc_2")[row]);
+            Assert.Equal(units.Length, drawn.Numbers("fpc_3")[row]);
             var weight = 57 / 9.0 * Math.Max(1, districts / 2.0) * Math.Max(1, units.Length / 3.0);
             Near.Relative(weight, drawn.Numbers("weight")[row], 1e-12);
         }

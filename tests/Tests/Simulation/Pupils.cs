@@ -21,7 +21,7 @@ internal static class Pupils
                 {
                     var (y, isLow) = (0.2 + ofDistrict + ofSchool + (2 * random.Normal()), random.Next(2) == 0);
                     double[] numbers = [isLow ? lowChance : 0.9, y, y + (isLow ? 0 : 6)];
-                    text.Append($"1,{district % 2},{district},{school},{(isLow ? "low" : "high")},");
+                    text.AppendJoin(',', 1, district % 2, district, school, isLow ? "low" : "high").Append(',');
                     text.AppendJoin(',', numbers.Select(Sheet.Text)).Append('\n');
                 }
             }
