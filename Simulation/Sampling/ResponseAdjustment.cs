@@ -74,6 +74,11 @@ internal sealed class ResponseAdjustment(DrawnSample sample, bool[] responds)
     private void ShareOutEmpty(int[][] groups)
     {
         int[] lost = [.. groups.Where(group => !group.Any(k => responds[k])).SelectMany(group => group)];
+        if (lost.Length == 0)
+        {
+            return;
+        }
+
         int[] left = [.. groups.SelectMany(group => group).Where(k => responds[k])];
         double held = left.Sum(k => weights[k]);
         double factor = held > 0 ? 1 + (lost.Sum(k => weights[k]) / held) : 1;

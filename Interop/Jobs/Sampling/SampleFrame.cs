@@ -37,8 +37,11 @@ internal sealed class SampleFrame
     public Selection.Field[] ClusterFields { get; }
 
     /// <summary>A column that a frame must have, by which its header can be told from a title.</summary>
-    public static string KeyColumn(Arguments given) =>
-        given.Get(X) ?? (given.Has(Take) ? given.Get(Cluster).Split(',')[0].Trim() : given.Get(Cluster)) ?? given.Get(SampleOption.Strata)?[0] ?? "";
+    public static string KeyColumn(Arguments given)
+    {
+        string? cluster = given.Has(Take) ? given.Get(Cluster).Split(',')[0].Trim() : given.Get(Cluster);
+        return given.Get(X) ?? cluster ?? given.Get(SampleOption.Strata)?[0] ?? "";
+    }
 
     public List<Scenario> Scenarios(bool asInFirstRelease = false)
     {
