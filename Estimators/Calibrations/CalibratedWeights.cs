@@ -174,9 +174,10 @@ internal sealed record CalibratedWeights(
     }
 
     /// <summary>dz, for a column of wz.</summary>
+    [System.Runtime.CompilerServices.MethodImpl(Simd.Hot)]
     private double[] BeforeCalibration(double[] weighted)
     {
-        (double[] values, double[] before, double[] after) = (new double[weighted.Length], Before, Weights);
+        (double[] values, double[] before, double[] after) = (GC.AllocateUninitializedArray<double>(weighted.Length), Before, Weights);
         for (int k = 0; k < values.Length; k++)
         {
             values[k] = after[k] == 0 ? 0 : weighted[k] * before[k] / after[k];

@@ -18,15 +18,19 @@ public sealed class CalibrationTerm
     /// <param name="categories">For each unit, the index of its column among those, or −1 for none.</param>
     /// <param name="values">Each unit's number. Without them it is 1.</param>
     public CalibrationTerm(IReadOnlyList<string> names, IReadOnlyList<int>? categories = null, IReadOnlyList<double>? values = null)
+        : this((categories?.ToArray(), values?.ToArray()), [.. names ?? throw new ArgumentNullException(nameof(names))])
     {
-        ArgumentNullException.ThrowIfNull(names);
-        Names = Guard.That<string[]>(categories is null ? names.Count == 1 : names.Count > 0, [.. names], "the columns'", nameof(names));
-        Categories = categories is null ? null : Guard.Copy(categories, categories.Count);
-        Values = values is null ? null : Guard.Copy(values, values.Count);
-        Guard.That(!Categories.AsSpan().ContainsAnyExceptInRange(-1, Names.Length - 1), categories, "columns or −1", nameof(categories));
-        if (Values is not null && Array.FindIndex(Values, value => !Guard.IsNumber(value)) is int unit and >= 0)
+    }
+
+    /// <summary>Takes the arrays as they are.</summary>
+    internal CalibrationTerm((int[]? Categories, double[]? Values) own, string[] names)
+    {
+        (Categories, Values) = own;
+        Names = Guard.That(Categories is null ? names.Length == 1 : names.Length > 0, names, "the columns'", nameof(names));
+        Guard.That(!Categories.AsSpan().ContainsAnyExceptInRange(-1, Names.Length - 1), Categories, "columns or −1", "categories");
+        if (!Guard.IsNumber(Spans.Dot(Values, Values)) && Array.FindIndex(Values!, value => !Guard.IsNumber(value)) is int unit and >= 0)
         {
-            throw new EstimationException(Problem.BadCovariate, $"A value of {Names[0]} {Guard.FaultOf(Values[unit])}.") { Unit = unit };
+            throw new EstimationException(Problem.BadCovariate, $"A value of {Names[0]} {Guard.FaultOf(Values![unit])}.") { Unit = unit };
         }
     }
 

@@ -3,7 +3,7 @@ namespace SaeFast.Estimators;
 /// <summary>Finds the λ at which the weights d·F(x′λ) meet the totals T, by Newton's method on the convex dual problem.</summary>
 internal sealed class CalibrationSearch
 {
-    private const int MostSteps = 200, MostHalvings = 80;
+    private const int MostSteps = 200, MostLinearSteps = 5, MostHalvings = 80;
 
     // A gap counts as closed below this share of its column's size. Totals that follow from others may be rounded.
     private const double Closed = 1e-11, Agreed = 1e-6;
@@ -20,9 +20,11 @@ internal sealed class CalibrationSearch
         (int n, int p, double sum) = (before.Length, totals.Length, Spans.Sum(before));
         (Weights, Lambda, Gaps) = ([.. before], new double[p], new double[p]);
         sizes = [.. totals.Select((total, j) => Math.Max(Math.Abs(total), Math.Sqrt(Math.Abs(crossProducts[j * (p + 1)] * sum))))];
-        (double[] u, double[] direction, double[] slopes, double[] step) = (new double[n], new double[n], new double[n], new double[p]);
+        bool isLinear = ratio == WeightRatio.Linear;
+        (double[] direction, double[] step) = (GC.AllocateUninitializedArray<double>(n), new double[p]);
+        (double[] u, double[] slopes) = isLinear ? ([], []) : (new double[n], new double[n]);
         double[] inverse = Inverse(crossProducts, p);
-        for (int steps = 0; steps < MostSteps; steps++)
+        for (int steps = 0; steps < (isLinear ? MostLinearSteps : MostSteps); steps++)
         {
             Spans.MultiplyAdd(columns.Totals(Weights), -1, totals, Gaps);
             if (Enumerable.Range(0, p).All(j => inverse[j * (p + 1)] == 0 || Math.Abs(Gaps[j]) <= Closed * sizes[j]))
@@ -32,15 +34,21 @@ internal sealed class CalibrationSearch
 
             // Farkas's lemma: no weights within the bounds reach λ′T.
             double margin = Closed * Spans.Dot(Array.ConvertAll(Lambda, Math.Abs), sizes);
-            IsImpossible = steps > 2 && ratio.Most(before, u) < Spans.Dot(Lambda, totals) - margin;
+            IsImpossible = steps > 2 && !isLinear && ratio.Most(before, u) < Spans.Dot(Lambda, totals) - margin;
             if (IsImpossible)
             {
                 return;
             }
 
-            bool keepsSlopes = steps == 0 || ratio == WeightRatio.Linear;
-            SmallMatrix.Multiply(keepsSlopes ? inverse : Inverse(columns.CrossProducts(slopes), p), Gaps, step);
+            SmallMatrix.Multiply(steps == 0 || isLinear ? inverse : Inverse(columns.CrossProducts(slopes), p), Gaps, step);
             columns.Combine(step, direction);
+            if (isLinear)
+            {
+                // The step is exact, and any further one only takes out its rounding.
+                Spans.Multiply(direction, before, direction);
+                Spans.MultiplyAdd(direction, 1, Weights, Weights);
+                continue;
+            }
 
             // Along the step the dual's slope starts at −step′gaps and rises. A step that takes it far past 0 is halved.
             (double t, double descent, double wanted) = (2, Spans.Dot(step, Gaps), Spans.Dot(step, totals));

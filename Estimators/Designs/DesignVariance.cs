@@ -18,26 +18,38 @@ internal static class DesignVariance
     public static double[] OfAreas(AreaSamples samples, double[] offsets)
     {
         (SurveyDesign design, Survey survey, DirectEstimates direct) = (samples.Design, samples.Survey, samples.Direct);
-        double[] variances = new double[offsets.Length];
-        foreach (Stage stage in design.Stages)
+        (double[] variances, OwnTerms? own) = (new double[offsets.Length], null);
+        design.Both(AddOwn, FindShared);
+        if (own is not null)
         {
-            AreaCells cells = stage == design.Stages[0] ? samples.Cells : new(survey, stage.Psus, direct.Values, samples.EqualWeight);
-            for (int i = 0; i < variances.Length; i++)
-            {
-                variances[i] += OfOwn(stage, cells[i], offsets[i]);
-            }
-        }
-
-        // A sum moves N̂ times as far as its mean.
-        SharedErrors? shared = survey.Shared?.Times(direct.WeightSums!);
-        if (shared is not null || design.Calibration is not null)
-        {
-            double[] own = samples.Terms(offsets);
-            shared = design.Calibration?.Residuals(survey.UnitAreas, variances.Length, own, shared) ?? shared!;
-            AddShared(design, survey.UnitAreas, own, shared, variances);
+            AddShared(design, own, variances);
         }
 
         return variances;
+
+        void AddOwn()
+        {
+            foreach (Stage stage in design.Stages)
+            {
+                AreaCells cells = stage == design.Stages[0] ? samples.Cells : new(survey, stage.Psus, direct.Values, samples.EqualWeight);
+                for (int i = 0; i < variances.Length; i++)
+                {
+                    variances[i] += OfOwn(stage, cells[i], offsets[i]);
+                }
+            }
+        }
+
+        void FindShared()
+        {
+            // A sum moves N̂ times as far as its mean.
+            SharedErrors? shared = survey.Shared?.Times(direct.WeightSums!);
+            if (shared is not null || design.Calibration is not null)
+            {
+                double[] terms = samples.Terms(offsets);
+                shared = design.Calibration?.Residuals(survey.UnitAreas, variances.Length, terms, shared) ?? shared!;
+                own = new(survey.UnitAreas, variances.Length, terms, shared);
+            }
+        }
     }
 
     /// <summary>The covariance matrix of some columns' totals. They hold the units' weighted values.</summary>
@@ -89,9 +101,10 @@ internal static class DesignVariance
         return Math.Max(0, variance + (total * ((stage.LoneSquares * total) - (2 * ofLone))));
     }
 
-    private static void AddShared(SurveyDesign design, int[] areas, double[] own, SharedErrors shared, double[] variances)
+    private static void AddShared(SurveyDesign design, OwnTerms own, double[] variances)
     {
-        SharedMoments moments = new(design, shared.Columns, design.Weights, new(areas, variances.Length, own, shared));
+        SharedErrors shared = own.Shared;
+        SharedMoments moments = new(design, shared.Columns, design.Weights, own);
         for (int i = 0; i < variances.Length; i++)
         {
             double whole = variances[i] + (2 * moments.Cross[i]) + SmallMatrix.Bilinear(shared.Of(i), moments.Covariance, shared.Of(i));

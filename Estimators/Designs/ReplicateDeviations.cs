@@ -9,6 +9,7 @@ internal struct ReplicateDeviations
     /// <summary>The number of replicates that gave the estimate.</summary>
     public int Used { get; private set; }
 
+    [System.Runtime.CompilerServices.MethodImpl(System.Runtime.CompilerServices.MethodImplOptions.AggressiveInlining)]
     public void Add(double deviation, double scale)
     {
         squares += scale * deviation * deviation;

@@ -28,21 +28,16 @@ internal sealed class SharedMoments
         (this.columns, this.weights, this.own) = (columns, weights, own);
         (Covariance, product) = (new double[columns.Width * columns.Width], new double[columns.Width * columns.Width]);
         (Cross, block) = (new double[own?.AreaCount ?? 0], new double[columns.Width * BlockGroups]);
-        foreach (Stage stage in design.Stages)
+        List<(double[] Covariance, double[] Cross)> ofUnits = [];
+        design.Both(
+            () => AddGroups(design.Stages),
+            () => ofUnits.AddRange(design.Stages.Where(stage => !stage.Psus.IsClustered).Select(OfUnits)));
+        foreach ((double[] covariance, double[] cross) in ofUnits)
         {
-            AddGroups(stage);
-            if (!stage.Psus.IsClustered)
-            {
-                AddUnits(stage);
-            }
-
-            if (stage.LoneSquares > 0)
-            {
-                CentreLonePsus(stage);
-            }
+            Spans.MultiplyAdd(covariance, 1, Covariance, Covariance);
+            Spans.MultiplyAdd(cross, 1, Cross, Cross);
         }
 
-        Flush();
         for (int j = 0; j < Covariance.Length; j += columns.Width + 1)
         {
             Covariance[j] = Math.Max(0, Covariance[j]);
@@ -53,15 +48,31 @@ internal sealed class SharedMoments
 
     public double[] Cross { get; }
 
-    /// <summary>Adds the strata, and the PSUs unless those are single units.</summary>
+    private void AddGroups(Stage[] stages)
+    {
+        // The factors of the stages' strata. A stratum that is a PSU of the stage above hands its own to that one.
+        double[][] factors = Array.ConvertAll(stages, stage => Array.ConvertAll(stage.Strata, own => -own.Factor * own.Centring));
+        foreach ((int s, Stage stage) in stages.Index())
+        {
+            AddGroups(stage, factors[s], stages.ElementAtOrDefault(s + 1)?.Psus, factors.ElementAtOrDefault(s + 1) ?? []);
+            if (stage.LoneSquares > 0)
+            {
+                CentreLonePsus(stage);
+            }
+        }
+
+        Flush();
+    }
+
+    /// <summary>Adds a stage's strata, and its PSUs unless those are single units.</summary>
     [MethodImpl(Simd.Hot)]
-    private void AddGroups(Stage stage)
+    private void AddGroups(Stage stage, double[] ofStrata, PsuIndex? below, double[] ofStrataBelow)
     {
         (PsuIndex psus, double[] ofPsu, double[] ofStratum) = (stage.Psus, new double[columns.Width], new double[columns.Width]);
-        for (int h = 0; h < stage.Strata.Length; h++)
+        for (int h = 0, next = 0; h < stage.Strata.Length; h++)
         {
             Stratum stratum = stage.Strata[h];
-            if (stratum.Factor == 0)
+            if (stratum.Factor == 0 || (!psus.IsClustered && ofStrata[h] == 0))
             {
                 continue;
             }
@@ -70,41 +81,56 @@ internal sealed class SharedMoments
             columns.AddRows(psus.IsClustered ? [] : psus.UnitsOfStratum(h), weights, ofStratum);
             for (int psu = stratum.FirstPsu; psus.IsClustered && psu < stratum.FirstPsu + stratum.PsuCount; psu++)
             {
+                double factor = stratum.Factor;
+                while (below is not null && below.FirstUnit[below.FirstPsu[next]] < psus.FirstUnit[psu])
+                {
+                    next++;
+                }
+
+                if (next < ofStrataBelow.Length && below!.UnitsOfStratum(next) == psus.UnitsOfPsu(psu))
+                {
+                    (factor, ofStrataBelow[next]) = (factor + ofStrataBelow[next], 0);
+                }
+
                 Array.Clear(ofPsu);
                 columns.AddRows(psus.UnitsOfPsu(psu), weights, ofPsu);
                 Spans.MultiplyAdd(ofPsu, 1, ofStratum, ofStratum);
-                Add(psus.UnitsOfPsu(psu), ofPsu, stratum.Factor);
+                Add(psus.UnitsOfPsu(psu), ofPsu, factor);
             }
 
-            Add(psus.UnitsOfStratum(h), ofStratum, -stratum.Factor * stratum.Centring);
+            if (ofStrata[h] != 0)
+            {
+                Add(psus.UnitsOfStratum(h), ofStratum, ofStrata[h]);
+            }
         }
     }
 
-    /// <summary>Adds PSUs that are single units, whose rows are mostly 0, column by column.</summary>
+    /// <summary>The part of PSUs that are single units, whose rows are mostly 0, column by column.</summary>
     [MethodImpl(Simd.Hot)]
-    private void AddUnits(Stage stage)
+    private (double[] Covariance, double[] Cross) OfUnits(Stage stage)
     {
-        double[] factors = new double[stage.Psus.Units.Length], terms = new double[factors.Length];
+        (double[] factors, double[] cross) = (new double[stage.Psus.Units.Length], new double[Cross.Length]);
         for (int h = 0; h < stage.Strata.Length; h++)
         {
+            double factor = stage.Strata[h].Factor;
             foreach (int unit in stage.Psus.UnitsOfStratum(h))
             {
-                factors[unit] = stage.Strata[h].Factor * (weights is null ? 1 : weights[unit]);
-            }
-        }
-
-        if (own is not null)
-        {
-            Spans.Multiply(factors, own.Values, terms);
-            double[] totals = columns.TotalsBy(own.Areas, own.AreaCount, terms);
-            for (int i = 0; i < Cross.Length; i++)
-            {
-                Cross[i] += Spans.Dot(own.Shared.Of(i), totals.AsSpan(i * columns.Width));
+                factors[unit] = factor;
             }
         }
 
         Spans.Multiply(weights ?? [], factors, factors);
-        Spans.MultiplyAdd(columns.CrossProducts(factors), 1, Covariance, Covariance);
+        if (own is not null)
+        {
+            double[] totals = columns.TotalsBy(own.Areas, own.AreaCount, factors, own.Values);
+            for (int i = 0; i < cross.Length; i++)
+            {
+                cross[i] = Spans.Dot(own.Shared.Of(i), totals.AsSpan(i * columns.Width));
+            }
+        }
+
+        Spans.Multiply(weights ?? [], factors, factors);
+        return (columns.CrossProducts(factors), cross);
     }
 
     /// <summary>With the centre cT, lone PSUs add ΣF(z − cT)² = ΣFz² − 2T·ΣFcz + T²ΣFc². The first part is in already.</summary>

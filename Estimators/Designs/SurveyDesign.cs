@@ -74,6 +74,9 @@ public sealed class SurveyDesign
     /// <summary>Whether a bootstrap gives all units of a PSU the same factor.</summary>
     internal bool ResamplesWholePsus => Stages.Length == 1 && Calibration is null;
 
+    /// <summary>The threads that its variances may use.</summary>
+    internal int Threads { get; set; } = 1;
+
     private double[]? ReplicateScales { get; init; }
 
     /// <summary>A design of any number of stages. Every list has one element for each unit.</summary>
@@ -174,9 +177,10 @@ public sealed class SurveyDesign
         SurveyDesign calibrated = (SurveyDesign)MemberwiseClone();
         (calibrated.Calibration, calibrated.Weights) = (fit, fit.Weights);
 
-        (double[] Weights, bool IsMet)[]? replicates = ReplicateWeights?.AsParallel().AsOrdered().Select(fit.OfReplicate).ToArray();
-        calibrated.ReplicateWeights = replicates?.Select(replicate => replicate.Weights).ToArray();
-        calibrated.findings = [.. findings, .. fit.Findings(replicates?.Count(replicate => !replicate.IsMet) ?? 0)];
+        (double[] Weights, bool IsMet)[] replicates = new (double[], bool)[ReplicateWeights?.Length ?? 0];
+        new Work(Threads).Run(replicates.Length, r => replicates[r] = fit.OfReplicate(ReplicateWeights![r]));
+        calibrated.ReplicateWeights = ReplicateWeights is null ? null : Array.ConvertAll(replicates, replicate => replicate.Weights);
+        calibrated.findings = [.. findings, .. fit.Findings(replicates.Count(replicate => !replicate.IsMet))];
         return calibrated;
     }
 
@@ -185,6 +189,10 @@ public sealed class SurveyDesign
 
     /// <summary>Signs that the design was not described as the user meant it, and what its calibration did.</summary>
     internal IEnumerable<Finding> Doubts() => findings;
+
+    /// <summary>Does two things that share nothing, side by side if the sample is large.</summary>
+    internal void Both(Action first, Action second) =>
+        new Work(UnitCount < 50_000 ? 1 : Threads).Run(2, part => (part == 0 ? first : second)());
 
     /// <summary>What a replicate's squared deviation is multiplied by.</summary>
     internal double ScaleOfReplicate(int replicate) => ReplicateScales?[replicate] ?? 1;

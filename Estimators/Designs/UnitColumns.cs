@@ -31,35 +31,34 @@ internal sealed record UnitColumns(int Width, Slot[] Slots)
         foreach ((int first, int[]? offsets, double[]? values) in Slots)
         {
             double sum = 0;
-            foreach (int unit in units)
+            foreach (int unit in offsets is null ? units : [])
             {
-                double term = (factors is null ? 1 : factors[unit]) * (values is null ? 1 : values[unit]);
-                if (offsets is null)
-                {
-                    sum += term;
-                }
-                else if (offsets[unit] >= 0)
-                {
-                    totals[first + offsets[unit]] += term;
-                }
+                sum += (factors is null ? 1 : factors[unit]) * (values is null ? 1 : values[unit]);
             }
 
             totals[first] += sum;
+            foreach (int unit in offsets is null ? [] : units)
+            {
+                if (offsets![unit] is int offset and >= 0)
+                {
+                    totals[first + offset] += (factors is null ? 1 : factors[unit]) * (values is null ? 1 : values[unit]);
+                }
+            }
         }
     }
 
     /// <summary>X′f: the columns' totals, with a factor on each unit.</summary>
     public double[] Totals(double[] factors) => TotalsBy(null, 1, factors);
 
-    /// <summary>Those totals for one group after another. A unit whose group is −1 is in none.</summary>
-    public double[] TotalsBy(int[]? groups, int groupCount, double[] factors)
+    /// <summary>Those totals for one group after another. A unit whose group is −1 is in none. It may have a second factor.</summary>
+    public double[] TotalsBy(int[]? groups, int groupCount, double[] factors, double[]? others = null)
     {
         double[] totals = new double[groupCount * Width];
-        foreach (Slot slot in Slots)
+        for (int start = 0; start < factors.Length; start += Block)
         {
-            for (int start = 0; start < factors.Length; start += Block)
+            foreach (Slot slot in Slots)
             {
-                AddProducts(new(0, groups, null), slot, start, factors, totals);
+                AddProducts(new(0, groups, others), slot, start, factors, totals);
             }
         }
 
@@ -129,6 +128,13 @@ internal sealed record UnitColumns(int Width, Slot[] Slots)
             return;
         }
 
+        // Units that stand together mostly share their area. Their sum is kept in a register.
+        if (a.Offsets is int[] groups && b.Offsets is null && groups[start] == groups[start + (count / 400)])
+        {
+            AddRuns(groups.AsSpan(start, count), f, x, y, corner);
+            return;
+        }
+
         ReadOnlySpan<int> rows = a.Offsets is null ? Zeros.AsSpan(0, count) : a.Offsets.AsSpan(start, count);
         ReadOnlySpan<int> columns = b.Offsets is null ? Zeros.AsSpan(0, count) : b.Offsets.AsSpan(start, count);
         for (int k = 0, width = Width; k < rows.Length; k++)
@@ -136,6 +142,25 @@ internal sealed record UnitColumns(int Width, Slot[] Slots)
             if ((rows[k] | columns[k]) >= 0)
             {
                 corner[(rows[k] * width) + columns[k]] += f[k] * x[k] * y[k];
+            }
+        }
+    }
+
+    [MethodImpl(Simd.Hot)]
+    private void AddRuns(
+        ReadOnlySpan<int> rows, ReadOnlySpan<double> f, ReadOnlySpan<double> x, ReadOnlySpan<double> y, Span<double> column)
+    {
+        for (int k = 0; k < rows.Length;)
+        {
+            (int row, double sum) = (rows[k], 0);
+            for (; k < rows.Length && rows[k] == row; k++)
+            {
+                sum += f[k] * x[k] * y[k];
+            }
+
+            if (row >= 0)
+            {
+                column[row * Width] += sum;
             }
         }
     }

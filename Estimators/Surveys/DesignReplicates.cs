@@ -216,6 +216,7 @@ internal sealed class DesignReplicates
         return new Replicate(means, weightSums, null);
     }
 
+    [System.Runtime.CompilerServices.MethodImpl(Simd.Hot)]
     private void Add(Deviations[] sums, double[] values, double[] estimates, int replicate)
     {
         (double[] fullDirect, double[] direct) = (full.Values, replicates[replicate].Direct);

@@ -9,7 +9,7 @@ namespace SaeFast.Files;
 /// </remarks>
 internal sealed class CsvBatches(TextFile file, CsvLayout layout, ColumnReader[] readers, int batchRows, Work work)
 {
-    private const int MostAhead = 32;
+    private const int MostAhead = 32, LeastColumnsToShare = 8;
 
     public IEnumerable<Column[]> Read()
     {
@@ -46,11 +46,8 @@ internal sealed class CsvBatches(TextFile file, CsvLayout layout, ColumnReader[]
 
     private bool Append(ColumnReader[] draft)
     {
-        for (int k = 0; k < readers.Length; k++)
-        {
-            readers[k].Append(draft[k]);
-        }
-
+        // Most of the time goes to the first touch of the columns' memory.
+        (readers.Length < LeastColumnsToShare ? work.Nested : work.Quiet).Run(readers.Length, k => readers[k].Append(draft[k]));
         return false;
     }
 

@@ -6,9 +6,10 @@ namespace SaeFast.Jobs;
 /// <summary>Gathers a column of text.</summary>
 internal sealed class TextColumnReader(TableSource source, int index, bool asTyped) : ColumnReader<int>(index)
 {
+    private const int RecentBits = 9, HashedLetters = 4;
+
     private readonly Levels levels = [];
-    private string lastText = "";
-    private int lastCode = TextColumn.Missing;
+    private readonly (string? Text, int Code)[] recent = new (string?, int)[1 << RecentBits];
     private (double Number, int Code) last = (double.NaN, TextColumn.Missing);
     private Dictionary<long, int>? codeOfNumber;
 
@@ -21,15 +22,22 @@ internal sealed class TextColumnReader(TableSource source, int index, bool asTyp
     [MethodImpl(Simd.Hot)]
     public override void Add(ReadOnlySpan<char> cell)
     {
-        // Files are often sorted by area or cluster, and then most cells repeat the one above.
-        if (!cell.SequenceEqual(lastText))
+        // Files are often sorted by area or cluster, and a factor has few levels. Most cells so repeat a recent one.
+        uint hash = 0;
+        foreach (char letter in cell.Length > HashedLetters ? cell[^HashedLetters..] : cell)
         {
-            bool missing = asTyped ? cell.IsEmpty : NumberText.IsMissing(cell) || cell.IsWhiteSpace();
-            lastCode = missing ? TextColumn.Missing : CodeOf(cell);
-            lastText = lastCode == TextColumn.Missing ? "" : levels[lastCode];
+            hash = (hash * 31) + letter;
         }
 
-        Store(lastCode);
+        ref (string? Text, int Code) known = ref recent[(hash * 0x9E3779B1) >> (32 - RecentBits)];
+        if (known.Text is null || !cell.SequenceEqual(known.Text))
+        {
+            bool missing = asTyped ? cell.IsEmpty : NumberText.IsMissing(cell) || cell.IsWhiteSpace();
+            known.Code = missing ? TextColumn.Missing : CodeOf(cell);
+            known.Text = missing ? "" : levels[known.Code];
+        }
+
+        Store(known.Code);
     }
 
     [MethodImpl(Simd.Hot)]

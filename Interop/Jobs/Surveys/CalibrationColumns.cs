@@ -68,7 +68,7 @@ internal sealed class CalibrationColumns
 
         try
         {
-            return new(Array.ConvertAll(columns, NameOf), categories, product);
+            return new((categories, product), Array.ConvertAll(columns, NameOf));
         }
         catch (EstimationException error) when (error.Unit is int unit)
         {

@@ -60,6 +60,7 @@ internal sealed class DesignColumns
         Arguments given = run.Arguments;
         CalibrationTerm[]? terms = calibration?.Terms(run.Warn);
         SurveyDesign design = AsDrawn(given.Has(SurveyOption.CalibratedOn) ? new(terms!) : null);
+        design.Threads = design.ResamplesWholePsus && !given.Has(SurveyOption.Calibrate) ? 1 : run.Work.Threads;
         if (given.Get(RescaleWeights))
         {
             design = design.RescaledTo(areas.RequireSizes($"{RescaleWeights}").Sum(), unitAreas);

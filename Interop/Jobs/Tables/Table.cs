@@ -35,7 +35,7 @@ internal sealed record NumberColumn(string Name, double[] Values) : Column(Name)
 
     public override bool IsMissing(int row) => double.IsNaN(Values[row]);
 
-    public override int FirstMissing() => Array.FindIndex(Values, double.IsNaN);
+    public override int FirstMissing() => double.IsNaN(Kernel.Spans.Sum(Values)) ? Array.FindIndex(Values, double.IsNaN) : -1;
 }
 
 /// <summary>Text, as each row's index into the distinct values, with <see cref="Missing"/> where it has none.</summary>
