@@ -41,16 +41,19 @@ internal static class EstimateComparison
     public static IEnumerable<Comparison> Calibration()
     {
         const string Plain = "the plain command", Tenth = "a tenth of the data";
-        var (plain, staged) = (Timing.OfCommand(Estimate(1)), Timing.OfCommand(Calibrated(1)));
-        var memory = Timing.MemoryOf(Calibrated(1));
+        var times = Timing.OfCommandsInTurn(Estimate(1), Calibrated(1), [.. Calibrated(1), "--calibration", "raking"]);
+        var (plain, staged, memory) = (times[0], times[1], Timing.MemoryOf(Calibrated(1)));
         yield return new("Two stages, calibrated on 50 totals", staged, Plain, plain);
         yield return new("Its memory", memory, Plain, Timing.MemoryOf(Estimate(1)), "MB");
-        yield return new("By raking", Timing.OfCommand([.. Calibrated(1), "--calibration", "raking"]), Plain, plain);
+        yield return new("By raking", times[2], Plain, plain);
         yield return new("Ten times the records and areas", Timing.OfCommand(Calibrated(10), 3), Tenth, staged);
         yield return new("Its memory", Timing.MemoryOf(Calibrated(10)), Tenth, memory, "MB");
-        var peer = Timing.OfPeer("survey", "calibration.R", Workloads.StagedSurvey(), Workloads.Totals());
-        yield return new("All 3,143 areas", staged, "R survey, the design and its calibration", peer[0]);
-        yield return new("The same", staged, "R survey, then one area's mean", peer[1]);
+
+        // On all the records R survey takes over five minutes.
+        var part = Timing.OfCommand(Calibrated(1, Workloads.StagedPart()));
+        var peer = Timing.OfPeer("survey", "calibration.R", Workloads.StagedPart(), Workloads.Totals());
+        yield return new("The first 40,000 records, all areas", part, "R survey, the design and its calibration", peer[0]);
+        yield return new("The same", part, "R survey, then one area's mean", peer[1]);
     }
 
     public static double Time(Estimator estimator, int count, EstimateOptions? options = null)
@@ -59,9 +62,9 @@ internal static class EstimateComparison
         return Timing.InProcess(() => estimator.Estimate(data(), options ?? NoErrors));
     }
 
-    private static string[] Calibrated(int scale) =>
+    private static string[] Calibrated(int scale, string? survey = null) =>
     [
-        .. Estimate(scale, Workloads.StagedSurvey(scale), "cluster,person"), "--fpc", "clusters,people",
+        .. Estimate(scale, survey ?? Workloads.StagedSurvey(scale), "cluster,person"), "--fpc", "clusters,people",
         "--calibrate", "~ group + x1 + x2 + x3 + x4", "--totals", Workloads.Totals(scale),
     ];
 

@@ -26,6 +26,20 @@ internal static class Timing
     /// <summary>A whole run of the published command, from start to exit.</summary>
     public static double OfCommand(string[] arguments, int runs = 7) => Median(Repeat(() => Saefast(arguments), runs));
 
+    /// <summary>Several commands in turn, again and again, so that a change in the machine's speed meets them all.</summary>
+    public static double[] OfCommandsInTurn(params string[][] commands)
+    {
+        var times = Array.ConvertAll(commands, _ => new List<double>());
+        for (var run = 0; run < 15 * commands.Length; run++)
+        {
+            var start = Stopwatch.GetTimestamp();
+            _ = Saefast(commands[run % commands.Length]);
+            times[run % commands.Length].Add(Stopwatch.GetElapsedTime(start).TotalSeconds);
+        }
+
+        return Array.ConvertAll(times, Median);
+    }
+
     /// <summary>Two runs side by side, which share nothing but the machine.</summary>
     public static double OfTwoCommands(string[] arguments, int runs) =>
         Median(Repeat(() => Parallel.Invoke(() => Saefast(arguments), () => Saefast(arguments)), runs));

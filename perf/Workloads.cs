@@ -44,6 +44,10 @@ internal static class Workloads
             return File.ReadLines(Survey(scale)).Skip(1).Select((row, k) => $"{row},{k},{5000 * scale},200,g{random.Next(46):D2}");
         });
 
+    /// <summary>Its first 40,000 records.</summary>
+    public static string StagedPart() =>
+        Cached(1, "staged-part.csv", File.ReadLines(StagedSurvey()).First(), () => File.ReadLines(StagedSurvey()).Skip(1).Take(40_000));
+
     /// <summary>The population's totals of the four covariates and of those groups, which with the intercept are 50.</summary>
     public static string Totals(int scale = 1) => Cached(scale, "totals.csv", "term,total", () =>
     {

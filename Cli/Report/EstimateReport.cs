@@ -27,7 +27,8 @@ internal static class EstimateReport
         Array.ForEach(variables, variable => Verdict(page, variable, variables.Length > 1));
         QualityRule rule = variables[0].Rule;
         page.Say($"An estimate can be published if its CV is at most {Html.Percent(rule.Caution)}, and with a caution up to "
-            + Html.Percent(rule.Suppress) + (rule.LeastSample > 0 ? $", given a sample of {rule.LeastSample} or more." : "."));
+            + Html.Percent(rule.Suppress) + (rule.LeastSample > 0 ? $", given a sample of {rule.LeastSample} or more." : ".")
+            + " A wide interval, few PSUs or a sign of bias lowers that.");
         if (result.Table.Columns.Any(column => column.Name == "change"))
         {
             page.Say("An area counts once for each of its periods. A map shows each area's last period.");
