@@ -36,7 +36,7 @@ public sealed class SampleSizeComposite : CompositeEstimator
     /// <summary>Without a survey every unit weighs ΣN/Σn.</summary>
     private static double[] EqualWeightSums(DirectEstimates direct, double[] sizes)
     {
-        double[] counts = direct.PsuCounts
+        double[] counts = direct.SampleSizes?.Select(n => (double)n).ToArray() ?? direct.EffectiveSizes
             ?? throw new EstimationException(Problem.NeedsSampleSizes, $"{Name} needs the areas' sample sizes.");
         double weight = sizes.Sum() / counts.Where((_, i) => !double.IsNaN(direct.Values[i])).Sum();
         return Array.ConvertAll(counts, n => n * weight);
