@@ -13,8 +13,8 @@ public class EstimateTests : CommandTests
         Assert.Equal(
             "county,variable,method,n,estimate,mse,rmse,cv,lower,upper,weight,note,quality,deff,n_effective",
             string.Join(',', table.Names));
-        Assert.Equal("Calaveras,score,direct,0,,,,,,,,no-sample,suppress", string.Join(',', table.Where("county", "Calaveras").Rows[0]));
-        Assert.Equal("Amador,score,direct,1,743,,,,,,1,one-psu,suppress", string.Join(',', table.Where("county", "Amador").Rows[0]));
+        Assert.Equal("Calaveras,score,direct,0,,,,,,,,no-sample,suppress,,", string.Join(',', table.Where("county", "Calaveras").Rows[0]));
+        Assert.Equal("Amador,score,direct,1,743,,,,,,1,one-psu,suppress,,", string.Join(',', table.Where("county", "Amador").Rows[0]));
         var fh = table.Where("method", "fh");
         Near.Relative([.. fh.Numbers("mse").Select(Math.Sqrt)], fh.Numbers("rmse"), 1e-15);
         Near.Relative([.. fh.Numbers("rmse").Zip(fh.Numbers("estimate"), (a, b) => a / b)], fh.Numbers("cv"), 1e-15);
