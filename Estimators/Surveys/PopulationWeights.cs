@@ -25,7 +25,7 @@ internal static class PopulationWeights
                 $"{purpose} needs weights that add up to the population, but these average 1 or less.");
         }
 
-        if (factor > Doubted && Math.Log(factor) > Chance * RelativeError(samples.Design, weights))
+        if (ClearlyMiss(samples.Design, weights, size, Doubted))
         {
             string message = Invariant($"needs weights that add up to the population's {size:G6} units, but they add up to {sum:G6}.");
             run.Warn(Problem.WeightsOffScale, factor < Refused
@@ -38,8 +38,7 @@ internal static class PopulationWeights
     public static bool Miss(SurveyDesign design, int[] areas, double size)
     {
         double[] weights = [.. areas.Zip(design.Weights!, (area, weight) => area < 0 ? 0 : weight)];
-        double gap = Math.Abs(Math.Log(Spans.Sum(weights) / size));
-        return gap > Math.Log(Doubted) && gap > Chance * RelativeError(design, weights);
+        return ClearlyMiss(design, weights, size, Doubted);
     }
 
     /// <summary>Says what a total makes of the units without an answer.</summary>
@@ -64,10 +63,10 @@ internal static class PopulationWeights
         }
 
         double[] weights = WeightsInside(data);
-        double sum = Spans.Sum(weights), gap = Math.Abs(Math.Log(sum / SizeOf(data, weights)));
-        return double.IsNaN(gap)
+        double size = SizeOf(data, weights);
+        return !(Spans.Sum(weights) / size >= 0)
             ? Spans.Sum(samples.Design.Weights) > 1.01 * samples.Design.UnitCount
-            : gap < Math.Log(Refused) || gap < Chance * RelativeError(samples.Design, weights);
+            : !ClearlyMiss(samples.Design, weights, size, Refused);
     }
 
     /// <summary>The survey with its blanks <see cref="Filled"/>, unless they lie outside the population.</summary>
@@ -115,10 +114,8 @@ internal static class PopulationWeights
             return true;
         }
 
-        double[] all = WeightsOf(survey, survey.AllAreas), answered = WeightsOf(survey, survey.UnitAreas);
-        bool Matches(double[] weights) => Math.Abs(Math.Log(Spans.Sum(weights) / Spans.Sum(data.Areas.Bases)))
-            <= Math.Max(Math.Log(Doubted), Chance * RelativeError(survey.Design, weights));
-        return Matches(all) || !Matches(answered);
+        bool Matches(int[] areas) => !ClearlyMiss(survey.Design, WeightsOf(survey, areas), Spans.Sum(data.Areas.Bases), Doubted);
+        return Matches(survey.AllAreas) || !Matches(survey.UnitAreas);
     }
 
     private static double[] WeightsInside(AreaData data) =>
@@ -133,8 +130,13 @@ internal static class PopulationWeights
             : [.. areas.Select((area, unit) => area < 0 || x?[unit] is double.NaN ? 0 : weights[unit] * (x?[unit] ?? 1))];
     }
 
-    private static double RelativeError(SurveyDesign design, double[] weights) =>
-        Math.Sqrt(DesignVariance.OfColumns(design, weights)[0]) / Spans.Sum(weights);
+    /// <summary>Whether the weights' sum is off a size by more than this factor, and by more than chance can explain.</summary>
+    private static bool ClearlyMiss(SurveyDesign design, double[] weights, double size, double factor)
+    {
+        double sum = Spans.Sum(weights);
+        double gap = Math.Abs(Math.Log(sum / size));
+        return gap > Math.Log(factor) && gap > Chance * Math.Sqrt(DesignVariance.OfColumns(design, weights)[0]) / sum;
+    }
 
     /// <summary>The size nearest to the weights' sum, from that of the sampled areas to that of all. NaN if none is known.</summary>
     private static double SizeOf(AreaData data, double[] weights)

@@ -16,6 +16,8 @@ internal sealed class SavedStudy(JobRun run, Arm[][] scenarios)
 
     private readonly Arm[] arms = [.. scenarios.SelectMany(own => own)];
 
+    private string Fingerprint => field ??= Hash();
+
     /// <summary>The parts that --merge names.</summary>
     public static Part[] Read(JobRun run) => [.. (run.Arguments.Get(SimulateOption.Merge) ?? []).Select(path =>
     {
@@ -28,7 +30,7 @@ internal sealed class SavedStudy(JobRun run, Arm[][] scenarios)
             selection.Source, Enumerable.Range(0, selection.RowCount).ToLookup(row => fields[0].Text[row], row => fields[1].Text[row]!));
     })];
 
-    public bool Owns(Part part) => part.Entries["study"].SequenceEqual([Fingerprint()]);
+    public bool Owns(Part part) => part.Entries["study"].SequenceEqual([Fingerprint]);
 
     public Table Write(List<(int First, int Last)> ranges)
     {
@@ -40,7 +42,7 @@ internal sealed class SavedStudy(JobRun run, Arm[][] scenarios)
 
         (string Entry, string Value)[] rows =
         [
-            ("format", Format), ("version", Job.Version), ("study", Fingerprint()),
+            ("format", Format), ("version", Job.Version), ("study", Fingerprint),
             .. ranges.Select(range => ("runs", Invariant($"{range.First}..{range.Last}"))),
             .. Convert.ToHexString(bytes.ToArray()).Chunk(CellLength).Select(chunk => ("sums", $"x{new string(chunk)}")),
         ];
@@ -50,11 +52,11 @@ internal sealed class SavedStudy(JobRun run, Arm[][] scenarios)
     /// <summary>Adds the parts to the arms' tallies, and returns their runs.</summary>
     public List<(int First, int Last)> Merge(Part[] parts)
     {
-        (string fingerprint, List<(int First, int Last)> ranges) = (Fingerprint(), []);
+        List<(int First, int Last)> ranges = [];
         foreach ((TableSource source, ILookup<string?, string> part) in parts)
         {
             string? fault = !part["format"].SequenceEqual([Format]) ? "is not a part of a study, or is from a later SaeFast"
-                : !part["study"].SequenceEqual([fingerprint]) ? "is from another study. Give the population, options and seed that made it"
+                : !part["study"].SequenceEqual([Fingerprint]) ? "is from another study. Give the population, options and seed that made it"
                 : null;
             _ = fault is null ? fault : throw new InputException($"{source.Name} {fault}.");
             if (part["version"].FirstOrDefault() is string version && version != Job.Version)
@@ -105,7 +107,7 @@ internal sealed class SavedStudy(JobRun run, Arm[][] scenarios)
     /// FNV-1a over the options that decide the results, the population and the designs. Paths do not count, and numbers count in single
     /// precision, so that machines agree.
     /// </summary>
-    private string Fingerprint()
+    private string Hash()
     {
         ulong hash = 0xCBF29CE484222325;
         void Add(IEnumerable<int> values) => hash = values.Aggregate(hash, (sum, value) => (sum ^ (uint)value) * 0x100000001B3);

@@ -31,18 +31,19 @@ internal sealed class SimulateJob()
 
         Arm[][] arms = ArmsOf(scenarios, variants);
         SavedStudy.Part[] parts = SavedStudy.Read(run);
-        if (parts is [SavedStudy.Part part, ..] && !new SavedStudy(run, arms).Owns(part))
+        SavedStudy saved = new(run, arms);
+        if (parts is [SavedStudy.Part part, ..] && !saved.Owns(part))
         {
             Arm[][] first = ArmsOf(frame.Scenarios(asInFirstRelease: true), Array.ConvertAll(variants, own => own.AsInFirstRelease()));
-            if (new SavedStudy(run, first).Owns(part))
+            SavedStudy earlier = new(run, first);
+            if (earlier.Owns(part))
             {
                 run.Warn($"{part.Source.Name} rests on true values or sample sizes that have been corrected since SaeFast 1.0. "
                     + "It is shown with those of that version, and further runs cannot be added to it.");
-                arms = first;
+                (arms, saved) = (first, earlier);
             }
         }
 
-        SavedStudy saved = new(run, arms);
         List<(int First, int Last)> ranges = given.Has(Merge) ? saved.Merge(parts) : [given.Get(Runs)];
         for (int k = 0; k < arms.Length && !given.Has(Merge); k++)
         {

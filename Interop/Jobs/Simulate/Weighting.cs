@@ -71,15 +71,7 @@ internal sealed class Weighting
 
     private void AddTotals(CalibrationTerm term, int unitCount)
     {
-        double[] sums = new double[term.Names.Length];
-        for (int unit = 0; unit < unitCount; unit++)
-        {
-            if ((term.Categories?[unit] ?? 0) is int column and >= 0)
-            {
-                sums[column] += term.Values?[unit] ?? 1;
-            }
-        }
-
+        double[] sums = new UnitColumns(term.Names.Length, [new(0, term.Categories, term.Values)]).Totals(Covariates.Ones(unitCount));
         foreach ((string name, double sum) in term.Names.Zip(sums))
         {
             totals[name] = sum;
