@@ -3,6 +3,19 @@ namespace SaeFast.Jobs;
 /// <summary>Numbers for a report to draw.</summary>
 internal abstract record Figure;
 
+/// <summary>A further table of a run, with what it says in words. A report and a workbook show it.</summary>
+/// <param name="Title">A short name, which also serves a sheet.</param>
+/// <param name="Table">The table.</param>
+/// <param name="Text">Its conclusion.</param>
+internal sealed record TableFigure(string Title, Table Table, string Text) : Figure
+{
+    /// <summary>Whether it was asked for outright, so that the command prints it too.</summary>
+    public bool IsPrinted { get; init; }
+
+    /// <summary>For a comparison of methods: the one to publish for each variable, and whether the data tell it from the rest.</summary>
+    public (string Variable, string Method, bool IsClear)[] Picks { get; init; } = [];
+}
+
 /// <summary>One variable by every method. Arrays go by area, and are on the scale of the results.</summary>
 /// <param name="Variable">Its name.</param>
 /// <param name="Areas">The areas' names.</param>

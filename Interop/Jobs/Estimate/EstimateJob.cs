@@ -40,6 +40,7 @@ internal sealed class EstimateJob() : Job("estimate", "Estimate every area, samp
         summary["units"] = input.UnitCount;
         summary["areas"] = input.List.Count;
         summary["results"] = results.ConvertAll(result => result.Summarise(input.List));
+        MethodComparison.Add(run, input.Prepare(), methods, summary);
         return EstimateTable.Of(given, [new(null, input.List, results), .. aggregates]);
     }
 

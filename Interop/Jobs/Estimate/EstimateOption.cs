@@ -150,5 +150,6 @@ internal static class EstimateOption
     [
         Survey, Areas, Population, Area, SpaceTimeOption.Period, Formula, Method, Target, Size, .. OfSurvey, .. OfDirectEstimates,
         .. OfMethods, Mse, Replicates, Level, Aggregate, .. AreaModelOption.OfBenchmark, .. PovertyOption.All, .. CheckOption.All,
+        .. MethodComparison.Options,
     ];
 }
