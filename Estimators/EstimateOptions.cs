@@ -44,6 +44,19 @@ public sealed record EstimateOptions
     /// <summary>What the estimates are moved to add up to. Null, the default, leaves them as they are.</summary>
     public Benchmark? Benchmark { get; init; }
 
+    /// <summary>The levels above the areas that are estimated from the same fit, as <see cref="AreaEstimates.Groups"/>.</summary>
+    public IReadOnlyList<AreaGroups> Groups
+    {
+        get;
+        init => field = Guard.That(value?.All(level => level is not null) == true, value, "a list of levels") is [_, ..] ? [.. value!] : [];
+    } = [];
+
+    /// <summary>Whether the results have <see cref="AreaEstimates.Ranks"/>.</summary>
+    public bool RanksAreas { get; init; }
+
+    /// <summary>The value, on the results' scale, for <see cref="AreaEstimates.Exceedances"/>. Null, the default, gives none.</summary>
+    public double? Threshold { get; init => field = Guard.That(Guard.IsNumber(value ?? 0), value, "a number"); }
+
     /// <summary>The seed of all random draws.</summary>
     public long Seed { get; init; } = 1;
 

@@ -58,6 +58,47 @@ internal sealed class Estimation
     /// </summary>
     public (int[] Earlier, double[] Mse)? Changes { get; set; }
 
+    /// <summary>Whether its model holds the correlation between the sampling errors of an area's periods.</summary>
+    public bool CountsOverlap { get; set; }
+
+    /// <summary>Whether groups or ranks are wanted, so that <see cref="Covariance"/> is worth its cost.</summary>
+    public bool NeedsCovariance => MseMethod != MseMethod.None && (Options.RanksAreas || Options.Groups.Count > 0);
+
+    /// <summary>How the areas' errors are correlated, if the estimator knows that. Else <see cref="Posterior"/> tells.</summary>
+    public ErrorCovariance? Covariance { get; set; }
+
+    /// <summary>The model of the true values that goes with the estimator.</summary>
+    public PosteriorSource? Posterior { get; set; }
+
+    /// <summary>The true values' medians, where the intervals are a posterior's own quantiles.</summary>
+    public double[]? Medians { get; set; }
+
+    /// <summary>The estimator, if it gives a group of areas the same kind of estimate from all the group's sampled units.</summary>
+    public Estimator? OfUnits { get; set; }
+
+    /// <summary>
+    /// For each of <see cref="EstimateOptions.Groups"/>, the estimator's own results, where a group's value is no mean of its areas'.
+    /// </summary>
+    public GroupEstimates[]? OfGroups { get; set; }
+
+    /// <summary>The people in each area, if the estimator has counted them for an indicator that is weighted by household sizes.</summary>
+    public double[]? People { get; set; }
+
+    /// <summary>Those degrees of freedom, unless the intervals are Wilson's normal ones of unclustered shares.</summary>
+    public double[]? StudentFreedom =>
+        Data is { Direct.AreProportions: true, Samples.Design.Psus.IsClustered: false } ? null : DegreesOfFreedom;
+
+    /// <summary>Whether the results are totals or counts, which a group adds up as they are.</summary>
+    public bool GivesTotals => Data.Target == Target.Total || Data.Direct.AreCounts;
+
+    /// <summary>Whether the estimates are means that still have to be multiplied by the areas' sizes.</summary>
+    public bool ScalesToTotals => Data is { Target: Target.Total, Samples: not null } && !AreTotals;
+
+    /// <summary>The least and the most that a mean can be.</summary>
+    public (double Least, double Most) Range => (
+        AreProportions ? 0 : Indicator?.Least ?? double.NegativeInfinity,
+        AreProportions && !AreTotals ? 1 : double.PositiveInfinity);
+
     public RiskCurve? RiskCurve { get; set; }
 
     /// <summary>Whether each estimate rests on its area's own sample, and its error on the design.</summary>
@@ -79,6 +120,11 @@ internal sealed class Estimation
 
     /// <summary>The design replicates, drawn when first needed.</summary>
     public DesignReplicates Replicates => replicates ??= Data.Replicates(Options, Work.Stage(0, 0.2));
+
+    /// <summary>What each area's mean weighs in that of several: its size, or its people for an indicator of household sizes.</summary>
+    public double[] Shares(string purpose) => Data.Samples?.Survey.Source?.Set is { HouseholdSizes: not null } set
+        ? People ?? Data.Areas.GivenPeople ?? set.People(Data.Areas.RequireBases(purpose))
+        : Data.Areas.RequireBases(purpose);
 
     public void Warn(Problem problem, string message) => Findings.Add(new Finding(problem, message));
 
@@ -111,7 +157,7 @@ internal sealed class Estimation
         List<int> flagged = [];
         for (int i = 0; i < Notes.Length; i++)
         {
-            if (test(i))
+            if (Data.Areas.IsPublished(i) && test(i))
             {
                 Notes[i] |= note;
                 flagged.Add(i);

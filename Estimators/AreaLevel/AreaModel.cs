@@ -19,19 +19,27 @@ internal abstract class AreaModel : FittedModel
         Start.Smoother.Describe(run);
 
         // The intervals need no resampling, so a study that leaves that out still has them.
-        if (run.Options.Mse != MseMethod.None && Posterior(run, transform) is AreaPosterior posterior)
+        run.Posterior = new(() => Posterior(run, transform), scale);
+        if (run.Options.Mse != MseMethod.None && !(scale.IsLinear && HasNormalIntervals(run)))
         {
             double[] centres = new double[Count];
             Predict(centres);
-            run.Intervals = scale.Undo(run, posterior.About(centres, run.Options.Level));
+            _ = run.Posterior.WriteIntervals(run, centres);
         }
 
         ModelErrors.Write(run, whole);
+        run.Covariance = run.NeedsCovariance && !FixedOnly ? Covariance(scale.IsLinear ? run.Mse : null) : null;
     }
 
     /// <summary>Writes the coefficients, the parameters, the areas' weights and the warnings.</summary>
     protected abstract void Describe(Estimation run);
 
-    /// <summary>What the intervals come from. It may be null without a transform, and they are then normal ones.</summary>
-    protected abstract AreaPosterior? Posterior(Estimation run, Transform transform);
+    /// <summary>Whether, without a transform, its intervals follow from its MSE and not from the posterior.</summary>
+    protected abstract bool HasNormalIntervals(Estimation run);
+
+    protected abstract AreaPosterior Posterior(Estimation run, Transform transform);
+
+    /// <summary>That of the best predictors' errors, with the parameters known but for β.</summary>
+    /// <param name="mse">Their MSEs, if those are on the model's scale. What they add to an independent area's error is its own.</param>
+    protected abstract ErrorCovariance Covariance(double[]? mse);
 }

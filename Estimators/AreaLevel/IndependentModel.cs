@@ -131,16 +131,18 @@ internal sealed class IndependentModel : SingleModel
         }
     }
 
-    protected override AreaPosterior? Posterior(Estimation run, Transform transform)
-    {
-        if (transform != Transform.None)
-        {
-            return run.Data.PosteriorOf(Start, transform);
-        }
+    /// <summary>Where A is known to a tenth and no area is known to be small, the normal interval is the posterior's.</summary>
+    protected override bool HasNormalIntervals(Estimation run) =>
+        !FixedOnly && !run.Data.KnowsSizes && Variance * Variance * Spans.Dot(search.Weights, search.Weights) > 200;
 
-        // Where A is known to a tenth and no area is known to be small, the normal interval is the posterior's.
-        bool isSettled = !FixedOnly && !run.Data.KnowsSizes && Variance * Variance * Spans.Dot(search.Weights, search.Weights) > 200;
-        return isSettled ? null : run.Data.Posterior;
+    protected override AreaPosterior Posterior(Estimation run, Transform transform) =>
+        transform == Transform.None ? run.Data.Posterior : run.Data.PosteriorOf(Start, transform);
+
+    protected override ErrorCovariance Covariance(double[]? mse)
+    {
+        WeightedRegression regression = search.Regression;
+        ErrorCovariance known = CoefficientCovariance.OfIndependentEffects(regression.Basis, regression.Inverse, Start.Smoothed, Variance);
+        return mse is null ? known : known.WidenedTo(mse);
     }
 
     /// <summary>R²: the share of the variance of the true values, among the sampled areas, that the covariates explain.</summary>

@@ -55,7 +55,7 @@ internal sealed class ChainSet
         (Histograms[] bins, double chance) = (Array.ConvertAll(runners, runner => runner.Bins), (1 + run.Options.Level) / 2);
         double[] Ends(double level) => [.. Enumerable.Range(0, areas)
             .Select(i => model.Likelihoods[outcome].ValueAt(i, Histograms.Quantile(bins, (outcome * areas) + i, level)))];
-        run.Intervals = (Ends(1 - chance), Ends(chance));
+        (run.Intervals, run.Medians) = ((Ends(1 - chance), Ends(chance)), Ends(0.5));
         for (int i = 0; i < areas; i++)
         {
             (run.Estimates[i], run.Mse[i]) = (marginals[(outcome * areas) + i].Mean, marginals[(outcome * areas) + i].Variance);

@@ -24,7 +24,7 @@ public enum Link
 public sealed class HierarchicalBayes : Estimator
 {
     private readonly Lock gate = new();
-    private (EstimateOptions Options, ChainSet Chains)? joint;
+    private ((long Seed, bool KeepsDraws) Key, ChainSet Chains)? joint;
 
     /// <summary>The link. It does not apply to counts.</summary>
     public Link Link { get; init => field = Guard.Defined(value); }
@@ -131,7 +131,7 @@ public sealed class HierarchicalBayes : Estimator
             // The identity link's default prior is wide beside the data's spread, so it needs no caution.
             LatentModel latent = new(model, Structure ?? new(), run);
             bool isCautious = GivenPrior is null && run.Data.Samples is not null && !latent.IsNormal;
-            new LatentPosterior(latent, isCautious, run.Work).Write(run, KeepDraws);
+            new LatentPosterior(latent, isCautious, run.Work).Write(run, KeepDraws || run.NeedsCovariance);
         }
         else if (model.Likelihoods[0].Form == LikelihoodForm.Identity && !AlwaysSamples)
         {
@@ -143,10 +143,18 @@ public sealed class HierarchicalBayes : Estimator
         }
 
         bool hasDefaultPriors = !IsLatent && Prior == VariancePrior.UniformStandardDeviation && CoefficientPriors.Count == 0;
-        if (run.Data is { Samples: not null, Areas.Sizes: not null } && hasDefaultPriors && Scale is Transform scale
+        run.Posterior = Scale is Transform scale ? PosteriorSource.Of(run, scale) : PosteriorSource.None;
+        if (run.Data is { Samples: not null, Areas.Sizes: not null } && hasDefaultPriors && Scale is not null
             && !AlwaysSamples && run.MseMethod != MseMethod.None)
         {
-            run.Intervals = IntervalsOfFiniteAreas(run, scale);
+            // These intervals allow for the areas' sizes.
+            _ = run.Posterior.WriteIntervals(run, Scale == Transform.None ? run.Estimates : null);
+        }
+
+        if (run is { NeedsCovariance: true, Covariance: null })
+        {
+            run.Covariance = DrawnCovariance.OfPosterior(run.Draws!.AreaValues);
+            run.Draws = KeepDraws ? run.Draws : null;
         }
 
         if (model.HasInfiniteVariance)
@@ -167,31 +175,20 @@ public sealed class HierarchicalBayes : Estimator
         return new AreaEstimates(run);
     }
 
-    /// <summary>Those of <see cref="AreaPosterior"/>, which allow for the areas' sizes.</summary>
-    private static (double[] Lower, double[] Upper) IntervalsOfFiniteAreas(Estimation run, Transform scale)
-    {
-        if (scale == Transform.None)
-        {
-            return run.Data.Posterior.About(run.Estimates, run.Options.Level);
-        }
-
-        AreaPosterior posterior = run.Data.PosteriorOf(ModelScale.Fit(new(run.Data, run.Options, run.Work.Quiet), scale));
-        return new ModelScale(scale, run.AreProportions).Undo(run, posterior.About(posterior.Means, run.Options.Level));
-    }
-
     /// <summary>A joint model's outcomes share one run.</summary>
     private ChainSet Chains(BayesModel model, Estimation run)
     {
+        bool keepsDraws = KeepDraws || run.NeedsCovariance;
         if (Outcomes.Count < 2)
         {
-            return new ChainSet(model, run.Options.Seed, KeepDraws, run.Work);
+            return new ChainSet(model, run.Options.Seed, keepsDraws, run.Work);
         }
 
         lock (gate)
         {
-            joint = joint?.Options.Seed == run.Options.Seed
+            joint = joint is not null && joint.Value.Key == (run.Options.Seed, keepsDraws)
                 ? joint
-                : (run.Options, new ChainSet(model, run.Options.Seed, KeepDraws, run.Work));
+                : ((run.Options.Seed, keepsDraws), new ChainSet(model, run.Options.Seed, keepsDraws, run.Work));
             return joint.Value.Chains;
         }
     }

@@ -95,6 +95,7 @@ internal sealed class NormalPosterior
         values.Means.CopyTo(run.Estimates, 0);
         values.Variances.CopyTo(run.Mse, 0);
         run.Intervals = Intervals(run, means, inverses);
+        run.Covariance = run.NeedsCovariance ? Covariance().WidenedTo(run.Mse) : null;
         Describe(run, coefficients);
         Draw(run, keepsDraws);
     }
@@ -114,6 +115,14 @@ internal sealed class NormalPosterior
             upper[i] = mixture.Quantile(chance, run.Estimates[i] + (z * scale), scale);
         });
         return (lower, upper);
+    }
+
+    /// <summary>The posterior covariance given the likeliest A.</summary>
+    private ErrorCovariance Covariance()
+    {
+        double variance = Math.Exp(nodes[Array.IndexOf(weights, weights.Max())]);
+        _ = regression.Fit(variances, y, variance);
+        return CoefficientCovariance.OfIndependentEffects(model.Basis, regression.Covariance(), variances, variance);
     }
 
     private double LogDensity(double t)

@@ -55,7 +55,10 @@ public abstract class CompositeEstimator : Estimator
         if (run.MseMethod != MseMethod.None)
         {
             CompositeMse.Compute(run, scale, composition, Bias);
-            run.Intervals = Bias == SquaredBias.Model ? scale.Intervals(run) : null;
+
+            // The intervals are those of the Fay-Herriot model's posterior. On a scale they are its own, widened to hold the estimates.
+            run.Posterior = PosteriorSource.Of(run, Transform);
+            _ = Bias == SquaredBias.Model ? run.Posterior.WriteIntervals(run, Transform == Transform.None ? run.Estimates : null) : null;
         }
 
         return new AreaEstimates(run);

@@ -7,12 +7,10 @@ namespace SaeFast.Estimators;
 /// </remarks>
 internal sealed class CompositeScale
 {
-    private readonly Transform transform;
     private readonly QuasiRegression? regression;
 
     public CompositeScale(Estimation run, Transform transform)
     {
-        this.transform = transform;
         if (transform == Transform.None)
         {
             Fit = run.Data.Synthetic;
@@ -57,17 +55,5 @@ internal sealed class CompositeScale
             : Coefficient.Of(regression.Regression.Basis, regression.Beta, regression.Regression.Inverse, covariates);
         regression?.Describe(run);
         Fit.Smoother.Describe(run);
-    }
-
-    /// <summary>Those of the Fay-Herriot model's posterior. On a scale they are its own, widened to hold the estimates.</summary>
-    public (double[] Lower, double[] Upper) Intervals(Estimation run)
-    {
-        if (regression is null)
-        {
-            return run.Data.Posterior.About(run.Estimates, run.Options.Level);
-        }
-
-        AreaPosterior posterior = run.Data.PosteriorOf(ModelScale.Fit(new(run.Data, run.Options, run.Work.Quiet), transform), transform);
-        return new ModelScale(transform, run.AreProportions).Undo(run, posterior.About(posterior.Means, run.Options.Level));
     }
 }

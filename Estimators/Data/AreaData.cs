@@ -17,6 +17,10 @@ public sealed class AreaData
     private readonly Lazy<SyntheticFit> synthetic;
     private readonly Lazy<AreaPosterior> posterior;
     private readonly Lock gate = new();
+    private Dictionary<AreaGroups, AreaData> grouped = [];
+
+    // The areas and the survey before a subpopulation's sizes were settled.
+    private (Areas Areas, Survey Survey)? given;
     private (EstimateOptions Options, DesignReplicates Replicates)? drawn;
     private ((InformationCriterion, Transform) Key, AreaData Data)? selected;
 
@@ -26,9 +30,7 @@ public sealed class AreaData
     /// <param name="smoothing">How the direct variances are smoothed for area-level estimators.</param>
     /// <param name="target">Whether results are means or totals.</param>
     public AreaData(Areas areas, Survey survey, Smoothing smoothing = Smoothing.Pooled, Target target = Target.Mean)
-        : this(Subpopulation.Resolve(areas, survey, target), smoothing, target)
-    {
-    }
+        : this(Subpopulation.Resolve(areas, survey, target), smoothing, target) => given = (areas, survey);
 
     /// <summary>Data from direct estimates that were made elsewhere.</summary>
     /// <param name="areas">The areas.</param>
@@ -135,7 +137,18 @@ public sealed class AreaData
     /// <summary>The same data with other area covariates.</summary>
     internal AreaData With(Covariates covariates) => Samples is null
         ? new(Areas.With(covariates), Direct, Smoothing, Target) { Name = Name }
-        : new(Areas.With(covariates), Samples, Smoothing, Target) { Name = Name, Units = Units };
+        : new(Areas.With(covariates), Samples, Smoothing, Target) { Name = Name, Units = Units, given = given, grouped = grouped };
+
+    /// <summary>The survey's data with some groups for its areas.</summary>
+    internal AreaData Grouped(AreaGroups groups)
+    {
+        lock (grouped)
+        {
+            (Areas areas, Survey survey) = given!.Value;
+            return grouped[groups] = grouped.GetValueOrDefault(groups)
+                ?? new(groups.AsAreas(areas), survey.Grouped(groups, areas), Smoothing.None, Target) { Name = Name };
+        }
+    }
 
     /// <summary>The number of an area's units with an answer, also where they are too few for the target. NaN if unknown.</summary>
     internal double SampleSizeOf(int area) =>
@@ -143,7 +156,7 @@ public sealed class AreaData
 
     /// <summary>Covariate means explain an unknown share of the units' own variance, which is taken to be half.</summary>
     internal AreaPosterior PosteriorOf(SyntheticFit fit, Transform transform = Transform.None, EffectModelOf? effects = null) =>
-        AreaPosterior.Of(this, fit, Areas.Covariates.Names is [Covariates.Intercept] ? 1 : 0.5, transform, effects);
+        AreaPosterior.Of(this, Samples, fit, Areas.Covariates.Names is [Covariates.Intercept] ? 1 : 0.5, transform, effects);
 
     internal AreaSamples RequireSamples(string purpose) =>
         Samples ?? throw new EstimationException(Problem.NeedsSurvey, $"{purpose} needs the sampled units, not only direct estimates.");

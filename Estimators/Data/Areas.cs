@@ -41,6 +41,21 @@ public sealed class Areas
         init => GivenBases = value is null ? null : Checked(Guard.Copy(value, Count), Problem.BadSubpopulationSize);
     }
 
+    /// <summary>
+    /// For indicators that are weighted by household sizes: the people in each area, by whom areas weigh in groups and benchmarks.
+    /// Without them they are estimated from the areas' sizes and the sampled households.
+    /// </summary>
+    public IReadOnlyList<double>? People
+    {
+        get => GivenPeople?.AsReadOnly();
+        init => GivenPeople = value is null ? null : Checked(Guard.Copy(value, Count), Problem.BadSize);
+    }
+
+    /// <summary>Whether each area only serves the fit. Such an area gets no estimate, and is in no group, benchmark or ranking.</summary>
+    public IReadOnlyList<bool>? FitOnly { get; init => field = value is null ? null : Guard.Copy(value, Count); }
+
+    internal double[]? GivenPeople { get; private init; }
+
     internal Covariates Covariates { get; private set; }
 
     /// <summary>The number of units that each area's estimate is of.</summary>
@@ -55,6 +70,8 @@ public sealed class Areas
 
     /// <summary>What a user should know of the sizes.</summary>
     internal Finding[] Findings { get; private set; } = [];
+
+    internal bool IsPublished(int area) => FitOnly?[area] != true;
 
     internal Areas With(Covariates covariates)
     {

@@ -45,7 +45,7 @@ public sealed class DirectEstimates
     {
         double[] values = [.. counts];
         RequireCounts(values);
-        return new(values, values);
+        return new(values, values) { AreCounts = true };
     }
 
     /// <summary>Proportions H with their effective sample sizes e, and so with the variances H(1 − H)/e.</summary>
@@ -99,6 +99,8 @@ public sealed class DirectEstimates
     internal double[]? EffectiveSizes { get; private init; }
 
     internal bool AreProportions { get; }
+
+    internal bool AreCounts { get; private init; }
 
     internal int SampledCount { get; }
 

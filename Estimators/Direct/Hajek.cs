@@ -3,7 +3,7 @@ namespace SaeFast.Estimators;
 /// <summary>The direct estimate: Hájek's weighted mean Σwy/Σw of the area's units, or the estimate that was given.</summary>
 public sealed class Hajek : Estimator
 {
-    private protected override AreaEstimates Compute(Estimation run)
+    internal static AreaEstimates Of(Estimation run)
     {
         DirectEstimates direct = run.Data.Direct;
         bool fromSurvey = run.Data.Samples is not null;
@@ -34,6 +34,18 @@ public sealed class Hajek : Estimator
             run.Data.Samples?.Given?.WarnOfEmptiedAreas(run);
         }
 
+        (run.Covariance, run.OfUnits) = (CovarianceOf(run), new Hajek());
         return DesignErrors.Finish(run, run.Data.Samples);
     }
+
+    private protected override AreaEstimates Compute(Estimation run) => Of(run);
+
+    private static SamplingCovariance CovarianceOf(Estimation run) => run.Data.Samples switch
+    {
+        null => new TableCovariance(run.Data.Direct.Variances, run.Panel),
+        AreaSamples samples when samples.Given is not null || run.MseMethod == MseMethod.Bootstrap =>
+            new ReplicateCovariance(run.Replicates, samples),
+        AreaSamples samples =>
+            new DesignCovariance(samples, new double[run.Mse.Length], Array.ConvertAll(samples.Direct.WeightSums!, sum => 1 / sum)),
+    };
 }

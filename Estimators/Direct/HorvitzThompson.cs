@@ -34,6 +34,8 @@ public sealed class HorvitzThompson : Estimator
             run.Mse[i] = (variances?[i] ?? double.NaN) / (divisor * divisor);
         }
 
+        double[] factors = [.. run.Estimates.Select((_, i) => 1 / (sizes?[i] ?? 1))];
+        (run.Covariance, run.OfUnits) = (new DesignCovariance(data.Samples!, data.Direct.Values, factors), this);
         return DesignErrors.Finish(run);
     }
 }

@@ -19,8 +19,17 @@ internal sealed class AreaPosterior
 
     private readonly IEffectModel model;
     private readonly double tilt;
+    private readonly Lazy<ErrorCovariance> covariance;
+    private readonly Func<Panel, AreaPosterior> link;
+    private readonly Dictionary<Panel, AreaPosterior> linked = [];
 
-    private AreaPosterior(SyntheticFit fit, double[] floors, Transform transform, EffectModelOf? effects)
+    /// <param name="fit">The data.</param>
+    /// <param name="floors">B/N.</param>
+    /// <param name="transform">The model's scale.</param>
+    /// <param name="effects">The model, if the areas' effects are not independent.</param>
+    /// <param name="source">The survey that the data are from, and what the means leave out of the true values.</param>
+    private AreaPosterior(
+        SyntheticFit fit, double[] floors, Transform transform, EffectModelOf? effects, (AreaSamples? Samples, double[]? Offsets) source)
     {
         int areas = floors.Length;
         (Means, Variances) = (new double[areas], new double[areas]);
@@ -42,33 +51,54 @@ internal sealed class AreaPosterior
         double largest = Math.Sqrt((squares / spare) + (scale * scale * fit.SampledCount));
         (double[] nodes, double[] shares) = Rule(scale, Math.Asinh(largest * (2 + (20.0 / spare)) / scale));
         Mix(nodes, shares);
+        double[] ofEffects = new double[areas];
         for (int i = 0; i < areas; i++)
         {
             // The area's own part, of variance B/N, takes its share of what is left of the datum.
             double own = floors[i] / noise[i];
             Means[i] += fit.Values[i] + (own * (y[i] - Means[i]));
+            ofEffects[i] = (1 - own) * (1 - own) * Variances[i];
             Variances[i] = (1 - own) * (((1 - own) * Variances[i]) + floors[i]);
         }
+
+        Spans.MultiplyAdd(source.Offsets ?? [], 1, Means, Means);
+        covariance = new(() =>
+        {
+            _ = model.LogLikelihood(Spans.Dot(nodes, shares));
+            ErrorCovariance atMean = model.Covariance();
+            return atMean.WidenedTo(Variances, atMean.FactorsFor(ofEffects));
+        });
+        link = panel =>
+        {
+            (SyntheticFit wider, EffectModelOf overPeriods) = PeriodRegressions.Linked(fit, panel, source.Samples);
+            return new(wider, floors, transform, overPeriods, source);
+        };
     }
 
     public double[] Means { get; }
 
     public double[] Variances { get; }
 
+    /// <summary>The true values' covariance. The effects have the correlations that go with the posterior mean of A.</summary>
+    public ErrorCovariance Covariance => covariance.Value;
+
     /// <summary>With ten areas to spare, log N is a further covariate, since small areas often differ from large ones.</summary>
     /// <param name="data">The areas' sizes and samples.</param>
+    /// <param name="samples">The survey whose direct estimates are the data, if there is one.</param>
     /// <param name="fit">The direct estimates and their variances, on the model's scale.</param>
     /// <param name="share">B, as a share of a unit's variance.</param>
     /// <param name="transform">The model's scale.</param>
     /// <param name="effects">The model, if the areas' effects are not independent.</param>
+    /// <param name="offsets">What the data leave out of each true value, if they are residuals.</param>
     public static AreaPosterior Of(
-        AreaData data, SyntheticFit fit, double share, Transform transform = Transform.None, EffectModelOf? effects = null)
+        AreaData data, AreaSamples? samples, SyntheticFit fit, double share, Transform transform, EffectModelOf? effects,
+        double[]? offsets = null)
     {
         (double[] floors, OrthogonalBasis basis) = (Floors(data, fit, share), fit.Regression.Basis);
         SyntheticFit? wider = floors[0] > 0 && fit.SampledCount >= basis.ColumnCount + 10
             ? fit.On([.. basis.Columns, .. Array.ConvertAll(data.Areas.Sizes!, size => Math.Log(Math.Max(1, size)))])
             : null;
-        return new(wider ?? fit, floors, transform, effects);
+        return new(wider ?? fit, floors, transform, effects, (samples, offsets));
     }
 
     /// <summary>B/N in each area. It is 0 if the sizes or the sample sizes are not known.</summary>
@@ -96,12 +126,24 @@ internal sealed class AreaPosterior
         return floors;
     }
 
+    /// <summary>The posterior under effects that link each area's periods, which is this one if it has such.</summary>
+    public AreaPosterior Linking(Panel panel)
+    {
+        lock (linked)
+        {
+            return model.LinksPeriods ? this : linked[panel] = linked.GetValueOrDefault(panel) ?? link(panel);
+        }
+    }
+
     /// <summary>The intervals that are centred on these estimates and hold the true values with this chance.</summary>
-    public (double[] Lower, double[] Upper) About(double[] estimates, double level)
+    public (double[] Lower, double[] Upper) About(double[] estimates, double level) => About(estimates, Means, Variances, level);
+
+    /// <summary>The same for any normal values.</summary>
+    public static (double[] Lower, double[] Upper) About(double[] estimates, double[] means, double[] variances, double level)
     {
         (double[] lower, double[] upper) = (new double[estimates.Length], new double[estimates.Length]);
         CentredIntervals.HalfWidths(
-            estimates, Means, Variances, (level, Normal.InvCDF(0, 1, level), Normal.InvCDF(0, 1, (1 + level) / 2)), upper);
+            estimates, means, variances, (level, Normal.InvCDF(0, 1, level), Normal.InvCDF(0, 1, (1 + level) / 2)), upper);
         Spans.MultiplyAdd(upper, -1, estimates, lower);
         Spans.MultiplyAdd(upper, 1, estimates, upper);
         return (lower, upper);

@@ -8,6 +8,12 @@ internal interface IEffectModel
 
     /// <summary>Writes the posterior mean and variance of each area's x′β + u at that A.</summary>
     void Moments(double[] means, double[] variances);
+
+    /// <summary>Whether its effects link the periods of an area.</summary>
+    bool LinksPeriods { get; }
+
+    /// <summary>The posterior covariance of those at that A.</summary>
+    ErrorCovariance Covariance();
 }
 
 /// <summary>Makes one from a regression's columns, the data, and the data's variances about x′β + u.</summary>
@@ -19,6 +25,10 @@ internal sealed class IndependentEffects(OrthogonalBasis basis, double[] y, doub
     private readonly WeightedRegression regression = new(basis);
     private readonly double[] weights = new double[y.Length], residuals = new double[y.Length];
     private double effects;
+
+    public bool LinksPeriods => false;
+
+    public ErrorCovariance Covariance() => CoefficientCovariance.OfIndependentEffects(basis, regression.Inverse, noise, effects);
 
     public double LogLikelihood(double variance)
     {

@@ -54,11 +54,8 @@ internal static class ResidualPosterior
             return null;
         }
 
-        EffectModelOf? effects = links is null
-            ? null
-            : new SpaceTimeModel(links.Lattice, links.Free, fit, VarianceFit.Reml, null, new Work(1)).Effects();
-        AreaPosterior posterior = AreaPosterior.Of(data, fit, 1, Transform.None, effects);
-        Spans.MultiplyAdd(predictions, 1, posterior.Means, posterior.Means);
-        return posterior;
+        Lattice? lattice = links?.Lattice.WithCorrelationsOf(residuals);
+        EffectModelOf? effects = lattice is null ? null : new SpaceTimeModel(lattice, links!.Free, fit, VarianceFit.Reml, null, new Work(1)).Effects();
+        return AreaPosterior.Of(data, residuals, fit, 1, Transform.None, effects, predictions);
     }
 }

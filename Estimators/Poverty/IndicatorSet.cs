@@ -11,6 +11,7 @@ internal sealed class IndicatorSet(Survey incomes, Indicator[] indicators, doubl
 
     private readonly Lock gate = new();
     private readonly double[]?[] biases = new double[indicators.Length][];
+    private readonly Dictionary<AreaGroups, IndicatorSet> grouped = [];
     private (object Key, object Value)? kept;
 
     public Survey Incomes => incomes;
@@ -31,6 +32,31 @@ internal sealed class IndicatorSet(Survey incomes, Indicator[] indicators, doubl
     /// <summary>The indicators of an area, with the lines of its period.</summary>
     public Indicator[] In(int area) =>
         Line is null ? indicators : Array.ConvertAll(indicators, indicator => indicator.At(Line.MedianOf(PeriodOf(area))));
+
+    /// <summary>The set with some groups for its areas. A unit with no area stays out if it would move a line.</summary>
+    public IndicatorSet Grouped(AreaGroups groups, Areas areas)
+    {
+        lock (grouped)
+        {
+            return grouped[groups] = grouped.GetValueOrDefault(groups)
+                ?? new(incomes.Grouped(groups, areas, mayTakeAll: Line is null), indicators, householdSizes, groups.Panel);
+        }
+    }
+
+    /// <summary>
+    /// The people in so many households of each area. An area's mean household size is drawn towards that of all, which counts as ten
+    /// sampled households.
+    /// </summary>
+    public double[] People(double[] households)
+    {
+        const double Prior = 10;
+        double Weight(SortedIncomes own) => own.Units.Sum(unit => incomes.Design.Weights?[unit] ?? 1);
+        double overall = Areas.Sum(own => own.W.Sum()) / Areas.Sum(Weight);
+        double MeanSize(SortedIncomes? own) => own is { Units.Length: > 0 and int n }
+            ? ((n * own.W.Sum() / Weight(own)) + (Prior * overall)) / (n + Prior)
+            : overall;
+        return [.. households.Select((count, area) => count * MeanSize(Areas.ElementAtOrDefault(area)))];
+    }
 
     /// <summary>The set as version 1.0 made it: with one line for all periods, and no unit shared between fifths.</summary>
     public IndicatorSet AsInFirstRelease() => new(

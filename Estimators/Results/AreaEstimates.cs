@@ -9,50 +9,27 @@ namespace SaeFast.Estimators;
 public class AreaEstimates
 {
     internal AreaEstimates(Estimation run)
+        : this(run, Finish(run))
     {
-        (double[] estimates, double[] mse) = (run.Estimates, run.Mse);
-        (double[] lower, double[] upper) = run.Intervals ?? Intervals(run);
-        if (!run.AreDesignBased)
-        {
-            ZeroErrors.Replace(run, lower, upper);
-        }
-
-        NoteSamplesWithoutEstimate(run);
-        if (run.Data.Samples?.Survey.Source is var (set, index))
-        {
-            set.Describe(run, index);
-        }
-
-        double[] unmoved = run.Changes is null ? [] : [.. estimates];
-        run.Options.Benchmark?.Apply(run, lower, upper);
-        if (!run.AreDesignBased && run.Options.Benchmark is null && run.Indicator?.IsLinear != false)
-        {
-            AddingUp.Check(run);
-        }
-
-        KeepInRange(run, lower, upper);
-        if (run.Data is { Target: Target.Total, Samples: not null } && !run.AreTotals)
-        {
-            double[] sizes = run.Data.Areas.Bases!;
-            foreach (double[] values in (double[][])[estimates, lower, upper, mse, mse, unmoved, .. run.Draws?.AreaValues ?? []])
-            {
-                Spans.Multiply(values, sizes, values);
-            }
-        }
-
-        (int[] earlier, double[] changeMse) = run.Changes ?? ([], []);
-        double Change(double[] values, int i) => earlier[i] < 0 ? double.NaN : values[i] - values[earlier[i]];
-        Changes = [.. earlier.Select((_, i) => Change(estimates, i))];
-        ChangeMse = [.. changeMse.Select((own, i) => own + Math.Pow(Change(estimates, i) - Change(unmoved, i), 2))];
-
-        (Estimates, Mse, Lower, Upper) =
-            (AsImmutableArray(estimates), AsImmutableArray(mse), AsImmutableArray(lower), AsImmutableArray(upper));
-        (Weights, Notes, Draws) = (AsImmutableArray(run.Weights), AsImmutableArray(run.Notes), run.Draws);
-        (MseMethod, Parameters, Coefficients, Convergence) =
-            (run.MseMethod, run.Parameters.AsReadOnly(), run.Coefficients, run.Convergence);
-        (RiskCurve, AreDesignBased) = (run.RiskCurve, run.AreDesignBased);
-        (NormalQuantile, DegreesOfFreedom) = (Normal.InvCDF(0, 1, (1 + run.Options.Level) / 2), run.DegreesOfFreedom);
+        (Draws, Parameters, Coefficients, Convergence) = (run.Draws, run.Parameters.AsReadOnly(), run.Coefficients, run.Convergence);
+        RiskCurve = run.RiskCurve;
         Findings = [.. run.Data.Samples?.Design.Doubts() ?? [], .. run.Data.Areas.Findings, .. run.Findings];
+    }
+
+    /// <summary>One level of a run, without the account of its fit.</summary>
+    internal AreaEstimates(Estimation run, PublishedLevel level)
+    {
+        static ImmutableArray<double> Frozen(double[]? values) => AsImmutableArray(values ?? []);
+        (Figures values, Figures? changes) = (level.Values, level.Changes);
+        (Estimates, Mse, Lower, Upper) = (Frozen(values.Estimates), Frozen(values.Mse), Frozen(values.Lower), Frozen(values.Upper));
+        (Changes, ChangeMse) = (Frozen(changes?.Estimates), Frozen(changes?.Mse));
+        (ChangeLower, ChangeUpper) = (Frozen(changes?.Lower), Frozen(changes?.Upper));
+        (Ranks, RankLower, RankUpper) = (Frozen(level.Ranks?.Means), Frozen(level.Ranks?.Lower), Frozen(level.Ranks?.Upper));
+        (Exceedances, Groups) = (Frozen(level.Exceedances), level.Groups);
+        (Weights, Notes, DegreesOfFreedom) = (Frozen(level.Weights), AsImmutableArray(level.Notes), level.DegreesOfFreedom);
+        (MseMethod, AreDesignBased) = (run.MseMethod, run.AreDesignBased);
+        NormalQuantile = Normal.InvCDF(0, 1, (1 + run.Options.Level) / 2);
+        (Parameters, Coefficients, Findings) = (ImmutableDictionary<string, double>.Empty, [], []);
     }
 
     /// <summary>The estimates.</summary>
@@ -67,11 +44,32 @@ public class AreaEstimates
     /// <summary>The intervals' upper ends.</summary>
     public ImmutableArray<double> Upper { get; }
 
-    /// <summary>Under a model with periods, each estimate less that of its area's period before. Else it is empty.</summary>
+    /// <summary>With periods, each estimate less that of its area's period before. Else it is empty.</summary>
     public ImmutableArray<double> Changes { get; }
 
     /// <summary>Those changes' estimated mean squared errors.</summary>
     public ImmutableArray<double> ChangeMse { get; }
+
+    /// <summary>The lower ends of those changes' intervals.</summary>
+    public ImmutableArray<double> ChangeLower { get; }
+
+    /// <summary>The upper ends of those changes' intervals.</summary>
+    public ImmutableArray<double> ChangeUpper { get; }
+
+    /// <summary>With <see cref="EstimateOptions.RanksAreas"/>, each true value's expected rank in its period. The least has 1.</summary>
+    public ImmutableArray<double> Ranks { get; }
+
+    /// <summary>The lower ends of those ranks' intervals.</summary>
+    public ImmutableArray<double> RankLower { get; }
+
+    /// <summary>The upper ends of those ranks' intervals.</summary>
+    public ImmutableArray<double> RankUpper { get; }
+
+    /// <summary>With <see cref="EstimateOptions.Threshold"/>, the chance that each true value is above it.</summary>
+    public ImmutableArray<double> Exceedances { get; }
+
+    /// <summary>The results of each of <see cref="EstimateOptions.Groups"/>, with one element for each group.</summary>
+    public ImmutableArray<AreaEstimates> Groups { get; }
 
     /// <summary>The share given to each area's own data, where the estimator has one.</summary>
     public ImmutableArray<double> Weights { get; }
@@ -109,6 +107,38 @@ public class AreaEstimates
     /// <summary>Those of a design-based variance. Null for any other.</summary>
     internal double[]? DegreesOfFreedom { get; }
 
+    private static PublishedLevel Finish(Estimation run)
+    {
+        (double[] lower, double[] upper) = run.Intervals ?? Intervals(run);
+        if (!run.AreDesignBased)
+        {
+            ZeroErrors.Replace(run, lower, upper);
+        }
+
+        NoteSamplesWithoutEstimate(run);
+        if (run.Data.Samples?.Survey.Source is var (set, index))
+        {
+            set.Describe(run, index);
+        }
+
+        for (int i = 0; run.Data.Areas.FitOnly is not null && i < lower.Length; i++)
+        {
+            if (!run.Data.Areas.IsPublished(i))
+            {
+                run.Estimates[i] = run.Mse[i] = run.Weights[i] = lower[i] = upper[i] = double.NaN;
+                run.Notes[i] = AreaNotes.None;
+            }
+        }
+
+        Publication publication = new(run, new(run.Estimates, run.Mse, lower, upper));
+        if (!run.AreDesignBased && run.Options.Benchmark is null && run.Indicator?.IsLinear != false)
+        {
+            AddingUp.Check(run);
+        }
+
+        return publication.Finish();
+    }
+
     /// <summary>An area can have a sample, and yet no quintile ratio or no denominator.</summary>
     private static void NoteSamplesWithoutEstimate(Estimation run)
     {
@@ -126,27 +156,6 @@ public class AreaEstimates
         run.Flag(i => IsTooSmall(i) && !run.ModelsIncomes, AreaNotes.NotEstimable, Problem.NoEstimate, survey.Denominators is null
             ? "the sample has too few units, or too few positive incomes, for a direct estimate of this indicator."
             : "the denominator adds up to 0 in the sample, so there is no direct estimate of the ratio.");
-    }
-
-    /// <summary>Cuts the intervals at the ends of the target's range, and flags the estimates that lie beyond.</summary>
-    private static void KeepInRange(Estimation run, double[] lower, double[] upper)
-    {
-        double least = run.AreProportions ? 0 : run.Indicator?.Least ?? double.NegativeInfinity;
-        double most = run.AreProportions && !run.AreTotals ? 1 : double.PositiveInfinity;
-        if (double.IsInfinity(least))
-        {
-            return;
-        }
-
-        for (int i = 0; i < lower.Length; i++)
-        {
-            (lower[i], upper[i]) = (Math.Clamp(lower[i], least, most), Math.Clamp(upper[i], least, most));
-        }
-
-        bool IsOutside(int i) => run.Estimates[i] < least - 1e-12 || run.Estimates[i] > most + 1e-12;
-        run.Flag(IsOutside, AreaNotes.OutOfRange, Problem.OutsideUnitInterval, run.AreProportions
-            ? "the estimated proportion is outside [0, 1]. It is not clipped."
-            : Invariant($"the estimate is below {least}, which this indicator cannot be. It is not clipped."));
     }
 
     private static (double[] Lower, double[] Upper) Intervals(Estimation run)

@@ -48,4 +48,15 @@ public enum AreaNotes
 
     /// <summary>The estimate rests on normal residuals, and the sample's are far from that.</summary>
     NotNormal = 8192,
+
+    /// <summary>Some of the group's areas have no estimate, so it has the mean of the others, or no total.</summary>
+    Incomplete = 16384,
+}
+
+/// <summary>Kinds of notes.</summary>
+internal static class AreaNote
+{
+    /// <summary>Signs of bias, or of an error that is too small.</summary>
+    public const AreaNotes Doubts = AreaNotes.WeightsMatter | AreaNotes.ClustersMatter | AreaNotes.DoesNotAddUp | AreaNotes.MissedTrend
+        | AreaNotes.SmallSampleBias | AreaNotes.NotNormal | AreaNotes.Incomplete;
 }

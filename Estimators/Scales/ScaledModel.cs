@@ -33,7 +33,7 @@ internal sealed class ScaledModel(AreaModel sample, FittedModel inner, ModelScal
             truth[i] = scale.Undo(truth[i]);
         }
 
-        if (sample is SingleModel { Start.Sample: { IsOfCounts: true } counts })
+        if (sample is SingleModel { HasIndependentData: true, Start.Sample: { IsOfCounts: true } counts })
         {
             drawn = counts.Draw(truth, new RandomStream(seed, StreamPurpose.ModelDraws, replicate));
         }

@@ -44,6 +44,32 @@ internal sealed class Lattice
     /// <summary>Whether each period has a coefficient.</summary>
     public bool HasPeriodMeans => Periods > 1 && structure.PeriodEffects != PeriodEffects.Autoregressive;
 
+    /// <summary>For one area after another, the correlation matrix of its periods' sampling errors. Null if they are independent.</summary>
+    public double[]? SamplingCorrelations { get; private set; }
+
+    /// <summary>The same cells, with the correlations that the panel gives or that a survey shows.</summary>
+    public Lattice WithCorrelationsOf(AreaSamples? samples)
+    {
+        if (structure.Panel is null || PeriodCorrelations.Of(samples, Panel) is not double[] rows)
+        {
+            return this;
+        }
+
+        (Lattice other, int t) = ((Lattice)MemberwiseClone(), Periods);
+        other.SamplingCorrelations = new double[CellCount * t];
+        for (int i = 0; i < Cells.Length; i++)
+        {
+            rows.AsSpan(i * t, t).CopyTo(other.SamplingCorrelations.AsSpan(Cells[i] * t));
+        }
+
+        for (int cell = 0; cell < CellCount; cell++)
+        {
+            other.SamplingCorrelations[(cell * t) + (cell % t)] = 1;
+        }
+
+        return other;
+    }
+
     /// <summary>The data's values in their cells.</summary>
     public double[] Spread(ReadOnlySpan<double> values, double elsewhere = 0)
     {

@@ -22,6 +22,20 @@ public sealed class Panel
         }
     }
 
+    /// <summary>
+    /// The correlation of each one's sampling error with that of its area's period before, as in a rotating panel. It is not read in
+    /// a first period. Null, the default, takes those of a survey's PSUs, and none for a table.
+    /// </summary>
+    public IReadOnlyList<double>? SamplingCorrelations
+    {
+        get => GivenCorrelations?.AsReadOnly();
+        init => GivenCorrelations = value is null ? null : [.. Guard.Copy(value, Areas.Length).Select((r, i) => Earlier[i] < 0 ? 0
+            : Math.Abs(r) <= 1 ? r
+            : throw new EstimationException(Problem.BadCovariance, "A correlation must be between -1 and 1.") { Area = i })];
+    }
+
+    internal double[]? GivenCorrelations { get; private init; }
+
     internal int[] Areas { get; }
 
     /// <summary>The index of each one's period among <see cref="Times"/>.</summary>

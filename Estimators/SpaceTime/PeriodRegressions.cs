@@ -19,6 +19,22 @@ internal static class PeriodRegressions
         return all.Subset([.. Enumerable.Range(0, all.Names.Length).Except(spanned)]);
     }
 
+    /// <summary>The same data with a coefficient for each period, and the fitted model of AR(1) effects within the areas.</summary>
+    /// <param name="fit">The data.</param>
+    /// <param name="panel">Their periods.</param>
+    /// <param name="samples">Their survey, if there is one.</param>
+    public static (SyntheticFit Fit, EffectModelOf Effects) Linked(SyntheticFit fit, Panel panel, AreaSamples? samples)
+    {
+        int count = fit.Precisions.Length;
+        Lattice lattice = new Lattice(new() { Panel = panel, PeriodEffects = PeriodEffects.Both }, count).WithCorrelationsOf(samples);
+        double[][] columns = [.. fit.Regression.Basis.Columns.ToArray().Chunk(count)];
+        SyntheticFit wider = fit.On(new Covariates([.. columns.Select((_, j) => Invariant($"x{j}"))], columns).WithPeriods(panel, fit.Precisions));
+        int[] free = lattice.Free(wider.IsSampled, []);
+        return wider.SampledCount > wider.Regression.Basis.ColumnCount + free.Length
+            ? (wider, new SpaceTimeModel(lattice, free, wider, VarianceFit.Reml, null, new Work(1)).Effects())
+            : throw new EstimationException(Problem.TooFewAreas, "The model has more parameters than there are direct estimates.");
+    }
+
     /// <summary>The periods in the order in which they get coefficients. The first comes last, since an intercept stands for it.</summary>
     public static int[] CoefficientOrder(this Panel panel, double[] weights)
     {

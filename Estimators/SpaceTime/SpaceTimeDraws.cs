@@ -15,6 +15,7 @@ internal sealed class SpaceTimeDraws
 
     private readonly Lattice lattice;
     private readonly double[] variances, parameters, serialRoot;
+    private readonly double[]? samplingRoots;
     private readonly SparseMatrix prior;
     private readonly int nodes, cells, sources;
 
@@ -31,6 +32,11 @@ internal sealed class SpaceTimeDraws
         serialRoot = new double[t * t];
         lattice.Serial(parameters, serialRoot);
         _ = TinyMatrix.Factor(serialRoot, [.. Enumerable.Range(0, t).Select(k => 1e-12 * serialRoot[k * (t + 1)])]);
+        samplingRoots = lattice.SamplingCorrelations?.ToArray();
+        for (int area = 0; samplingRoots is not null && area < lattice.Areas; area++)
+        {
+            _ = TinyMatrix.Factor(samplingRoots.AsSpan(area * t * t, t * t), new double[t]);
+        }
     }
 
     /// <summary>One replicate's effects and data, in every cell.</summary>
@@ -100,7 +106,14 @@ internal sealed class SpaceTimeDraws
                 Blocks.Combine(serialRoot.AsSpan(period * t, period + 1), values.AsSpan((nodes + cells + (area * t)) * width), 1, 1, own);
             }
 
-            if (double.IsFinite(variances[cell]))
+            if (double.IsFinite(variances[cell]) && samplingRoots is not null)
+            {
+                Span<double> datum = y.AsSpan(cell * width, width);
+                own.CopyTo(datum);
+                Blocks.Combine(
+                    samplingRoots.AsSpan(cell * t, period + 1), values.AsSpan((nodes + (area * t)) * width), Math.Sqrt(variances[cell]), 1, datum);
+            }
+            else if (double.IsFinite(variances[cell]))
             {
                 Spans.MultiplyAdd(Source(nodes + cell), Math.Sqrt(variances[cell]), own, y.AsSpan(cell * width));
             }

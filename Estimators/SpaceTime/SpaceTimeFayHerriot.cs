@@ -54,7 +54,7 @@ public sealed class SpaceTimeFayHerriot : Estimator
 
     private protected override AreaEstimates Compute(Estimation run)
     {
-        run.Panel = Panel;
+        (run.Panel, run.CountsOverlap) = (Panel, true);
         SpaceTimeModel model = Fit(run).Model;
         if (run.MseMethod == MseMethod.Jackknife && model.PartCount < 3)
         {
@@ -91,6 +91,10 @@ public sealed class SpaceTimeFayHerriot : Estimator
         Estimation wider = new(lattice.HasPeriodMeans ? run.Data.With(covariates) : run.Data, run.Options, run.Work);
         SyntheticFit data = ModelScale.Fit(wider, Transform, VarianceFit, FitTo);
         run.Adopt(wider);
+
+        // The working data stand for each period's own likelihood, so the samples' overlap enters after they are settled.
+        Lattice overlapping = lattice.WithCorrelationsOf(run.Data.Samples);
+        (model, lattice) = (overlapping == lattice ? model : null, overlapping);
         model ??= FitTo(data);
         return (lattice, free!, model);
     }

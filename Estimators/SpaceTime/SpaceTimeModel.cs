@@ -50,6 +50,8 @@ internal sealed class SpaceTimeModel : SingleModel
 
     public override bool HasConverged => fit.Convergence.Converged;
 
+    public override bool HasIndependentData => lattice.SamplingCorrelations is null;
+
     /// <summary>−2 times the log-likelihood: the restricted one, unless the fit is by maximum likelihood.</summary>
     public double Deviance
     {
@@ -124,6 +126,14 @@ internal sealed class SpaceTimeModel : SingleModel
         }
 
         run.Parameters[FayHerriotFit.LogLikelihoodName] = -Deviance / 2;
+        if (lattice.SamplingCorrelations is double[] correlations)
+        {
+            run.Parameters["sampling_correlation"] = lattice.Earlier!.Index()
+                .Where(own => own.Item >= 0 && Start.IsSampled(own.Index) && Start.IsSampled(own.Item))
+                .Select(own => correlations[(lattice.Cells[own.Index] * lattice.Periods) + lattice.Panel.Periods[own.Item]])
+                .DefaultIfEmpty().Average();
+        }
+
         run.Convergence = fit.Convergence;
         run.Findings.AddRange(SpaceTimeParameters.Doubts(search.Free, fit.Parameters));
         if (!fit.Convergence.Converged)
@@ -133,8 +143,11 @@ internal sealed class SpaceTimeModel : SingleModel
     }
 
     /// <summary>A table of linear estimates has normal intervals, unless it tells how small its areas are.</summary>
-    protected override AreaPosterior? Posterior(Estimation run, Transform transform) =>
-        transform == Transform.None && !run.Data.KnowsSizes ? null : run.Data.PosteriorOf(Start, transform, Effects());
+    protected override bool HasNormalIntervals(Estimation run) => !run.Data.KnowsSizes;
+
+    protected override AreaPosterior Posterior(Estimation run, Transform transform) => run.Data.PosteriorOf(Start, transform, Effects());
+
+    protected override ErrorCovariance Covariance(double[]? mse) => new LinkedCovariance(search.Design, fit.Parameters);
 
     private int WholeOf(int area) => lattice.Graph.GroupCount > 0 ? lattice.Graph.Groups[area] : area;
 

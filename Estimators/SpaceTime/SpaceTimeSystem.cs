@@ -18,7 +18,7 @@ internal sealed class SpaceTimeSystem(Lattice lattice, double[] variances)
     private readonly double[] inverses = new double[lattice.CellCount * lattice.Periods];
     private readonly double[] rowSums = new double[lattice.CellCount];
     private readonly double[] serial = new double[lattice.Periods * lattice.Periods];
-    private readonly double[] scratch = new double[lattice.Periods];
+    private readonly double[] scratch = new double[lattice.Periods], image = new double[lattice.Periods];
     private (double Rho, double Value) ofPrior;
     private double[] room = [];
 
@@ -78,21 +78,39 @@ internal sealed class SpaceTimeSystem(Lattice lattice, double[] variances)
     public double[] Variances(Contrast[] contrasts)
     {
         double[] ofLevels = LevelVariances();
-        (double[] c, double[] image, double[] solved) = (new double[t], new double[t], new double[t]);
+        double[] c = new double[t];
         return Array.ConvertAll(contrasts, contrast =>
         {
             int area = contrast.Cell / t;
             Array.Clear(c);
             c[contrast.Cell % t] = contrast.Weight;
             c[contrast.Earlier % t] -= contrast.EarlierWeight;
-
-            // Given the level the variance is c′(G − GR⁻¹G)c, and the level counts with c′(1 − GR⁻¹1).
-            SmallMatrix.Multiply(serial, c, image);
-            SmallMatrix.Multiply(inverses.AsSpan(area * t * t, t * t), image, solved);
-            double given = Spans.Dot(c, image) - Spans.Dot(image, solved);
-            double load = Spans.Sum(c) - Spans.Sum(solved);
+            (double given, double load) = Within(area, c);
             return given + (load * load * ofLevels[area]);
         });
+    }
+
+    /// <summary>The same for any weighted sum of the cells, by one solve.</summary>
+    public double VarianceOf(double[] weights)
+    {
+        (double[] loads, double[] nodes, double variance) = (new double[lattice.Areas], new double[graph.Pattern.Size], 0);
+        for (int area = 0; area < loads.Length; area++)
+        {
+            ReadOnlySpan<double> c = weights.AsSpan(area * t, t);
+            (double given, loads[area]) = c.ContainsAnyExcept(0) ? Within(area, c) : default;
+            variance += given;
+        }
+
+        loads.CopyTo(nodes, 0);
+        return variance + Spans.Dot(loads, TimesLevelCovariance(nodes, 1));
+    }
+
+    /// <summary>Given the area's level, a sum of its periods has the variance c′(G − GR⁻¹G)c. The level counts with c′(1 − GR⁻¹1).</summary>
+    private (double Given, double Load) Within(int area, ReadOnlySpan<double> c)
+    {
+        SmallMatrix.Multiply(serial, c, image);
+        SmallMatrix.Multiply(inverses.AsSpan(area * t * t, t * t), image, scratch);
+        return (Spans.Dot(c, image) - Spans.Dot(image, scratch), Spans.Sum(c) - Spans.Sum(scratch));
     }
 
     /// <summary>Finds each R⁻¹ and its row sums where there is one period, and returns Σ log |R|.</summary>
@@ -107,7 +125,7 @@ internal sealed class SpaceTimeSystem(Lattice lattice, double[] variances)
     [MethodImpl(Simd.Hot)]
     private double InvertPeriods()
     {
-        double sum = 0;
+        (double sum, double[]? correlations) = (0, lattice.SamplingCorrelations);
         for (int area = 0; area < lattice.Areas; area++)
         {
             // A period with no sample stands apart with a variance of 1, and is then struck out.
@@ -117,7 +135,8 @@ internal sealed class SpaceTimeSystem(Lattice lattice, double[] variances)
             {
                 for (int j = 0; j < t; j++)
                 {
-                    block[(i * t) + j] = double.IsFinite(psi[i] + psi[j]) ? serial[(i * t) + j] : 0;
+                    double sampling = correlations is null || i == j ? 0 : correlations[(((area * t) + i) * t) + j] * Math.Sqrt(psi[i] * psi[j]);
+                    block[(i * t) + j] = double.IsFinite(psi[i] + psi[j]) ? serial[(i * t) + j] + sampling : 0;
                 }
 
                 block[(i * t) + i] += double.IsFinite(psi[i]) ? psi[i] : 1;
@@ -158,13 +177,20 @@ internal sealed class SpaceTimeSystem(Lattice lattice, double[] variances)
         int length = graph.Pattern.Size * width;
         room = room.Length < length ? new double[length] : room;
         Span<double> nodes = room.AsSpan(0, length);
-        Span<double> ofAreas = nodes[..(lattice.Areas * width)];
-        Span<double> ofGroups = nodes[ofAreas.Length..];
         for (int area = 0; area < lattice.Areas; area++)
         {
             Blocks.Combine(rowSums.AsSpan(area * t, t), y.AsSpan(area * t * width), 1, 0, nodes.Slice(area * width, width));
         }
 
+        return TimesLevelCovariance(nodes, width);
+    }
+
+    /// <summary>Multiplies the areas' values by the posterior covariance of w, in place. The groups' nodes follow, as room.</summary>
+    [MethodImpl(Simd.Hot)]
+    private Span<double> TimesLevelCovariance(Span<double> nodes, int width)
+    {
+        Span<double> ofAreas = nodes[..(lattice.Areas * width)];
+        Span<double> ofGroups = nodes[ofAreas.Length..];
         ofGroups.Clear();
         for (int area = 0; area < graph.Groups.Length; area++)
         {

@@ -84,13 +84,21 @@ public sealed class Survey
     /// <summary>The incomes and the indicator that the answers stand for, if they do.</summary>
     internal (IndicatorSet Set, int Index)? Source { get; init; }
 
+    /// <summary>Whether each unit is in the subpopulation, with an area or without.</summary>
+    private bool[]? Inside { get; init; }
+
     /// <summary>The survey of a subpopulation. The other units stay in the design, and count in no area.</summary>
     /// <param name="inside">Whether each unit belongs to it.</param>
     public Survey Within(IReadOnlyList<bool> inside)
     {
         Guard.That(Source is null && Denominators is null, inside, "chosen before indicators and denominators", nameof(inside));
         int[] areas = [.. AllAreas.Zip(Guard.Copy(inside, Design.UnitCount), (area, isInside) => isInside ? area : NoArea)];
-        return new(Design, areas, Answers) { Name = Name, Whole = Whole ?? this };
+        return new(Design, areas, Answers)
+        {
+            Name = Name,
+            Whole = Whole ?? this,
+            Inside = [.. inside.Select((isInside, unit) => isInside && Inside?[unit] != false)],
+        };
     }
 
     /// <summary>The survey of the ratio of the answers' total to that of some denominators.</summary>
@@ -123,6 +131,33 @@ public sealed class Survey
             BlankCount = BlankCount,
             Numerators = this,
         };
+    }
+
+    /// <summary>The same target with some groups for its areas.</summary>
+    /// <param name="groups">The groups.</param>
+    /// <param name="areas">The areas.</param>
+    /// <param name="mayTakeAll">Whether a group of everything may hold the units that have no area.</param>
+    internal Survey Grouped(AreaGroups groups, Areas areas, bool mayTakeAll = true)
+    {
+        if (Source is var (set, index))
+        {
+            return set.Grouped(groups, areas).SurveyOf(index, Name);
+        }
+
+        if (Whole is not null)
+        {
+            return Numerators?.Grouped(groups, areas, mayTakeAll).Over(Denominators!) ?? Whole.Grouped(groups, areas, mayTakeAll).Within(Inside!);
+        }
+
+        int outside = groups.IsWhole && mayTakeAll && areas.FitOnly is null ? 0 : NoArea;
+        int[] ofAreas = [outside, .. groups.OfAreas.Select((group, area) => areas.IsPublished(area) ? group : NoArea)];
+        int[] ofUnits = GC.AllocateUninitializedArray<int>(AllAreas.Length);
+        for (int unit = 0; unit < ofUnits.Length; unit++)
+        {
+            ofUnits[unit] = ofAreas[AllAreas[unit] - NoArea];
+        }
+
+        return new(Design, ofUnits, Answers) { Name = Name };
     }
 
     /// <summary>The same units with other values, such as residuals, which are not copied.</summary>

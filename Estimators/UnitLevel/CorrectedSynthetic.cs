@@ -70,10 +70,11 @@ public sealed class Greg : CorrectedSynthetic
         {
             AreaSamples residuals = fit.Sample.Outcomes[outcome].With(fit.Residuals(outcome), run.Data.Areas);
             Survey filled = PopulationWeights.WithBlanksFilled(run.Data, residuals);
+            (AreaSamples whole, double[] sizes) = (filled == residuals.Survey ? residuals : new(filled, run.Data.Areas), run.Data.Areas.Sizes!);
             double[] variances = run.MseMethod == MseMethod.Bootstrap
                 ? resample().Variances
-                : [.. (filled == residuals.Survey ? residuals : new(filled, run.Data.Areas)).TotalVariances()
-                    .Zip(run.Data.Areas.Sizes!, (variance, size) => variance / (size * size))];
+                : [.. whole.TotalVariances().Zip(sizes, (variance, size) => variance / (size * size))];
+            run.Covariance = new DesignCovariance(whole, whole.Direct.Values, Array.ConvertAll(sizes, size => 1 / size));
             SetDesignVariances(run, area => variances[area], residuals);
         }
     }

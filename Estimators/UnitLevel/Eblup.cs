@@ -49,7 +49,7 @@ public sealed class Eblup : ModelEstimator
         }
 
         bool IsKnown(int i) => !FixedOnly && IsCensus(counts[i], sizes?[i]);
-        (int[]? earlier, double[]? moments) = (fit.Sample.Links?.Lattice.Earlier, Errors(run, fit, outcome));
+        (int[]? earlier, double[]? moments) = (fit.Sample.Links?.Lattice.Earlier, Errors(run, fit, outcome, out double[]?[]? kept));
         for (int i = 0; moments is not null && i < earlier?.Length; i++)
         {
             // An area that is sampled in full has no error in its changes either.
@@ -58,7 +58,7 @@ public sealed class Eblup : ModelEstimator
         }
 
         ModelErrors.Write(run, earlier, moments);
-        AllowForDesign(run, fit, outcome);
+        AllowForDesign(run, fit, outcome, kept);
         if (run.MseMethod != MseMethod.None && fit.Sample is { IsLinear: false, Clusters: not null })
         {
             AllowForSkewness(run, fit.CommonPart(run.Work.Quiet).Means[outcome]);
@@ -118,8 +118,13 @@ public sealed class Eblup : ModelEstimator
     }
 
     /// <summary>The moments of one outcome's errors. Null if none is wanted.</summary>
-    private double[]? Errors(Estimation run, UnitFit fit, int outcome)
+    /// <param name="run">The run.</param>
+    /// <param name="fit">The fit.</param>
+    /// <param name="outcome">The outcome's index.</param>
+    /// <param name="kept">The replicates' errors, if there are any and the run needs them.</param>
+    private double[]? Errors(Estimation run, UnitFit fit, int outcome, out double[]?[]? kept)
     {
+        kept = null;
         (double[]? sizes, bool isNested) = (run.Data.Areas.Sizes, fit.Solver.Nested is not null);
         if (isNested && run.MseMethod == MseMethod.Analytic)
         {
@@ -138,11 +143,12 @@ public sealed class Eblup : ModelEstimator
 
         if (isNested && !FixedOnly)
         {
-            return ModelBootstrap.Of(run, new NestedErrorEblup(fit, sizes, FixedOnly));
+            return ModelBootstrap.Of(run, new NestedErrorEblup(fit, sizes, FixedOnly), kept = ModelBootstrap.RoomForErrors(run));
         }
 
-        (double[] mse, int failed) = fit.Shared(FixedOnly ? "fixed part" : "model", run.Options, () =>
-            ModelBootstrap.Of(new MixedEblup(fit, sizes, FixedOnly, run.Options, run.Work), run.Options, run.Work.Quiet));
+        double[]?[]? room = ModelBootstrap.RoomForErrors(run);
+        ((double[] mse, int failed), kept) = fit.Shared($"model {FixedOnly} {room is null}", run.Options, () =>
+            (ModelBootstrap.Of(new MixedEblup(fit, sizes, FixedOnly, run.Options, run.Work), run.Options, run.Work.Quiet, room), room));
         run.WarnOfFailedReplicates(failed, run.Options.Replicates);
         return ModelErrors.Part(mse, outcome, fit.Sample.Outcomes.Length, run.Mse.Length);
     }

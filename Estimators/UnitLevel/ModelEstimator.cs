@@ -38,7 +38,11 @@ public abstract class ModelEstimator : UnitEstimator
     /// bias the model's variances, the MSE comes from the design too.
     /// </summary>
     /// <remarks>Where only the model knows of clusters, the design cannot allow for them, and the intervals follow from the MSE.</remarks>
-    private protected static void AllowForDesign(Estimation run, UnitFit fit, int outcome)
+    /// <param name="run">The run, with its MSE.</param>
+    /// <param name="fit">The fit.</param>
+    /// <param name="outcome">The outcome's index.</param>
+    /// <param name="kept">A bootstrap's errors, which give the covariance where the intervals follow from the MSE.</param>
+    private protected static void AllowForDesign(Estimation run, UnitFit fit, int outcome, double[]?[]? kept)
     {
         if (run.MseMethod == MseMethod.None)
         {
@@ -50,7 +54,9 @@ public abstract class ModelEstimator : UnitEstimator
         bool areBiased = IgnoredDesign.Of(fit).BiasesVariances;
         bool serves = areBiased || (isDescribed && fit.Sample.Model.RandomEffects is [UnitModel.Intercept]);
         AreaPosterior? posterior = serves ? ResidualPosterior.Of(run, fit, outcome) : null;
-        run.Intervals = isDescribed ? posterior?.About(run.Estimates, run.Options.Level) : null;
+        run.Posterior = new(() => ResidualPosterior.Of(run, fit, outcome));
+        _ = serves && isDescribed ? run.Posterior.WriteIntervals(run, run.Estimates) : null;
+        run.Covariance = run.Posterior.GivesIntervals ? null : ModelBootstrap.CovarianceOf(run, kept, outcome);
         if (!areBiased)
         {
             return;

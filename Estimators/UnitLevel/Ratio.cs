@@ -29,6 +29,7 @@ public sealed class Ratio : UnitEstimator
         double[] variances = resamples
             ? Resample(run, units, weights => new([.. Ratios(weights).Zip(means, (ratio, mean) => ratio * mean)], ratios)).Variances
             : residuals.TotalVariances();
+        run.Covariance = new DesignCovariance(residuals, residuals.Direct.Values, [.. means.Zip(totals, (mean, total) => mean / total)]);
         SetDesignVariances(run, i => variances[i] * (resamples ? 1 : Math.Pow(means[i] / totals[i], 2)), residuals);
         return new AreaEstimates(run);
     }

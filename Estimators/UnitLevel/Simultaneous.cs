@@ -62,8 +62,9 @@ public sealed class Simultaneous : ModelEstimator
         model.Predict(run.Estimates);
         if (Resamples(run))
         {
-            ModelBootstrap.Of(run, model).CopyTo(run.Mse, 0);
-            AllowForDesign(run, fit, outcome);
+            double[]?[]? kept = ModelBootstrap.RoomForErrors(run);
+            ModelBootstrap.Of(run, model, kept).CopyTo(run.Mse, 0);
+            AllowForDesign(run, fit, outcome, kept);
         }
     }
 

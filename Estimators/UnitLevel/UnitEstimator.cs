@@ -26,7 +26,9 @@ public abstract class UnitEstimator : Estimator
     private protected void SetErrors(
         Estimation run, Func<AreaPosterior?> model, Func<ResampledMse> resample, Func<int, double>? ofUnsampled = null)
     {
-        if (run.MseMethod != MseMethod.None && Bias == SquaredBias.Model && model() is AreaPosterior posterior)
+        run.Posterior = new(model);
+        if (run.MseMethod != MseMethod.None && Bias == SquaredBias.Model
+            && run.Posterior.WriteIntervals(run, run.Estimates) is AreaPosterior posterior)
         {
             double[]? variances = run.MseMethod == MseMethod.Bootstrap ? resample().Variances : null;
             for (int i = 0; i < run.Mse.Length; i++)
@@ -34,8 +36,6 @@ public abstract class UnitEstimator : Estimator
                 double expected = posterior.SquaredError(i, run.Estimates[i]);
                 run.Mse[i] = variances?[i] > expected ? variances[i] : expected;
             }
-
-            run.Intervals = posterior.About(run.Estimates, run.Options.Level);
         }
         else if (Resamples(run))
         {

@@ -31,11 +31,23 @@ internal sealed record VariableFigure(
     public required QualityRule Rule { get; init; }
 
     public AreaMap? Map { get; init; }
+
+    /// <summary>The areas' periods, if they have any.</summary>
+    public Panel? Panel { get; init; }
+
+    /// <summary>The levels of --aggregate.</summary>
+    public LevelFigure[] Levels { get; init; } = [];
 }
+
+/// <summary>One level of --aggregate: its name, its groups' names, their sampled units, and their periods.</summary>
+internal sealed record LevelFigure(string Name, string[] Groups, double[] SampleSizes, Panel? Panel);
 
 /// <summary>One method's results, with its findings and their remedies.</summary>
 internal sealed record MethodFigure(string Name, AreaEstimates Results, double[] Cvs, Quality?[] Qualities, Diagnostics? Diagnostics)
 {
+    /// <summary>Its results at each of the variable's levels.</summary>
+    public MethodFigure[] Groups { get; init; } = [];
+
     public string[] Findings => [.. Diagnostics?.Findings.Select(finding => Remedies.Explain(finding.Problem, finding.Message)) ?? []];
 
     /// <summary>An adaptive method's risk against its constant, and the constant that it chose.</summary>

@@ -107,8 +107,30 @@ internal sealed class JointModel(JointLikelihood fit, int outcome, string[] name
     }
 
     /// <summary>The outcome's own posterior holds whatever the correlations are, which rare outcomes hardly determine.</summary>
-    protected override AreaPosterior? Posterior(Estimation run, Transform transform) =>
-        transform == Transform.None ? null : run.Data.PosteriorOf(Start, transform);
+    protected override AreaPosterior Posterior(Estimation run, Transform transform) => run.Data.PosteriorOf(Start, transform);
+
+    protected override bool HasNormalIntervals(Estimation run) => true;
+
+    /// <summary>The estimate takes of each outcome's regression what it does not take of that one's residual.</summary>
+    protected override ErrorCovariance Covariance(double[]? mse)
+    {
+        (OrthogonalBasis basis, double[] gamma, double[] known) = (fit.Data.Basis, new double[r], new double[Count]);
+        double[][] columns = Array.ConvertAll(fit.Beta, _ => new double[Count]);
+        for (int i = 0; i < Count; i++)
+        {
+            Shares(i, gamma);
+            for (int at = 0; at < columns.Length; at++)
+            {
+                (int k, int j) = Math.DivRem(at, basis.ColumnCount);
+                columns[at][i] = scale * ((k == outcome ? 1 : 0) - gamma[k]) * basis.Column(j)[i];
+            }
+        }
+
+        CoefficientCovariance ofBeta = new(columns, fit.Inverse);
+        Predict(new double[Count], known);
+        Spans.MultiplyAdd(ofBeta.Variances, 1, known, known);
+        return ofBeta.WidenedTo(mse ?? known);
+    }
 
     /// <summary>Writes the outcome's row of GW: what it takes of each of the area's residuals.</summary>
     private void Shares(int area, double[] gamma) => Product(fit.Weights[area], FixedOnly ? new double[r] : Own, r, gamma);

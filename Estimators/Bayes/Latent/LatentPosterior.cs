@@ -46,10 +46,12 @@ internal sealed class LatentPosterior
 
         double tail = (1 - run.Options.Level) / 2;
         (double[] lower, double[] upper) = (new double[model.Rows], new double[model.Rows]);
+        double[] medians = run.Medians = new double[model.Rows];
         run.Work.Quiet.Run(model.Rows, row =>
         {
             double[] quantiles = rows.Quantiles(row, tail, 0.5, 1 - tail);
             (lower[row], upper[row]) = finite?.Interval(row, quantiles, tail) ?? (quantiles[0], quantiles[2]);
+            medians[row] = finite?.Interval(row, [quantiles[1], quantiles[1], quantiles[1]], 0.5).Lower ?? quantiles[1];
         });
         run.Intervals = (lower, upper);
 

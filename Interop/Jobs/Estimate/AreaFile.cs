@@ -6,10 +6,13 @@ namespace SaeFast.Jobs;
 internal sealed class AreaFile
 {
     private readonly Arguments given;
-    private readonly Selection.Field? size, subpopulationSize, sampleSize, exposure, groups, targets, reference;
+    private readonly Selection.Field? size, subpopulationSize, sampleSize, exposure, targets, reference, correlation;
     private readonly UnusedColumns? unused;
     private readonly Selection.Field[] estimates = [], errors = [], covariances = [];
     private readonly Selection.Field[] parents;
+
+    // The levels of --benchmark-by. The whole has no column.
+    private readonly Selection.Field?[] benchmarkLevels;
     private readonly Dictionary<string, Selection.Field> aggregates = [];
     private int latest;
 
@@ -18,14 +21,19 @@ internal sealed class AreaFile
         (given, Table) = (run.Arguments, new AreaTable(source, SpaceTimeOption.Keys(run.Arguments)));
         Selection selection = Table.Selection;
         (size, exposure) = (selection.Numbers(given, Size), selection.Numbers(given, AreaModelOption.Exposure));
-        (groups, targets) = (selection.Text(given, AreaModelOption.BenchmarkBy), selection.Numbers(given, AreaModelOption.BenchmarkTo));
+        targets = selection.Numbers(given, AreaModelOption.BenchmarkTo);
+        benchmarkLevels = given.Get(AreaModelOption.BenchmarkBy) is not string by ? [null] : [.. (source.Has(by) ? [by] : by.Split(','))
+            .Select(name => name.Trim() == AggregateLevel.Whole && !source.Has(name.Trim())
+                ? null
+                : selection.Add(source.Find(name.Trim(), AreaModelOption.BenchmarkBy), asText: true))];
+        correlation = SpaceTimeOption.CorrelationOf(given) is null ? selection.Numbers(given, SpaceTimeOption.PeriodCorrelation) : null;
         (reference, unused) = (selection.Numbers(given, CheckOption.Reference), CheckOption.AreWanted(run) ? new(selection, given) : null);
         subpopulationSize = selection.Numbers(given, SurveyOption.SubpopulationSize);
         parents = Array.ConvertAll(
             SubAreas.GroupOf(given) ?? [], name => selection.Add(source.Find(name, EstimateOption.Formula), asText: true));
-        foreach (string name in (given.Get(Aggregate) ?? []).Except([AggregateLevel.Whole]))
+        foreach (string name in (given.Get(PublishingOption.Aggregate) ?? []).Except([AggregateLevel.Whole]))
         {
-            aggregates[name] = selection.Add(source.Find(name, Aggregate), asText: true);
+            aggregates[name] = selection.Add(source.Find(name, PublishingOption.Aggregate), asText: true);
         }
 
         if (!given.Has(EstimateOption.Survey))
@@ -54,6 +62,8 @@ internal sealed class AreaFile
 
     public double[]? Targets(AreaList areas) => targets is null ? null : ByArea(targets, areas);
 
+    public double[]? PeriodCorrelations(AreaList areas) => correlation is null ? null : ByArea(correlation, areas);
+
     /// <summary>What the file offers to check the estimates of so many variables against.</summary>
     public DiagnosticOptions Checks(AreaList areas, int variables) => new()
     {
@@ -63,8 +73,12 @@ internal sealed class AreaFile
         Candidates = unused?.Candidates(areas) ?? [],
     };
 
-    /// <summary>Each area's group for --benchmark-by.</summary>
-    public string[]? Groups(AreaList areas, Action<string> warn) => groups is null ? null : GroupsIn(groups, areas, warn);
+    /// <summary>Each area's group at each level of --benchmark-by, from that with the most groups up. The whole has no names.</summary>
+    public string[]?[] BenchmarkLevels(AreaList areas, Action<string> warn) => [.. benchmarkLevels
+        .Select(level => level is null ? null : GroupsIn(level, areas, warn))
+        .OrderByDescending(groups => groups?.Distinct().Count() ?? 0)];
+
+    public string[]? Groups(AreaList areas, Action<string> warn) => BenchmarkLevels(areas, warn)[0];
 
     /// <summary>Each area's group in a column of --aggregate.</summary>
     public string[] Groups(string column, AreaList areas, Action<string> warn) => GroupsIn(aggregates[column], areas, warn);
@@ -122,7 +136,7 @@ internal sealed class AreaFile
             Problem.BadDirectEstimate or Problem.BadCount => estimates.ElementAtOrDefault(latest),
             Problem.BadVariance => errors.ElementAtOrDefault(latest) ?? sampleSize,
             Problem.UnusableVariance => errors.ElementAtOrDefault(k),
-            Problem.BadCovariance => covariances is [Selection.Field only] ? only : null,
+            Problem.BadCovariance => correlation ?? (covariances is [Selection.Field only] ? only : null),
             Problem.BadSampleSize => sampleSize,
             Problem.BadGroup => parents.FirstOrDefault(),
             Problem.BadExposure => exposure,

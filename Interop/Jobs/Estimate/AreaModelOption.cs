@@ -49,10 +49,11 @@ internal static class AreaModelOption
         "benchmark", "Move the estimates so that they add up.", ("ratio", BenchmarkRule.Ratio), ("difference", BenchmarkRule.Difference));
 
     public static readonly Option<string> BenchmarkBy =
-        Option.Column("benchmark-by", "The area file's groups, in each of which they add up.");
+        Option.Text("benchmark-by", "COL[,COL]", "The area file's groups, in each of which they add up. Several levels must be nested, "
+            + "and all stands for the whole.");
 
     public static readonly Option<string> BenchmarkTo = Option.Column(
-        "benchmark-to", "The area file's target for the area's group. Without it, the survey's own or that of the direct estimates.");
+        "benchmark-to", "The area file's target for the area's highest group. Without it, that of the survey or the direct estimates.");
 
     public static readonly Option[] OfMethods = [Transform, FixedOnly, Select, Link, Exposure, Prior, CoefficientPriors, DrawsFile];
 

@@ -107,8 +107,12 @@ internal static class ChosenMethods
 
     private static void CheckIndicators(Arguments given, Method[] methods)
     {
+        if (!PovertyOption.AreLinear(given))
+        {
+            given.Forbid("makes the areas add up to a group's value, which their quantiles, gini or qsr do not.", AreaModelOption.Benchmark);
+        }
+
         string? clash = PovertyOption.AreMeans(given) ? null
-            : given.Has(AreaModelOption.Benchmark) ? "--benchmark"
             : given.Get(EstimateOption.Target) == Estimators.Target.Total ? "--target total"
             : methods.FirstOrDefault(method => method.AddsUnits(given))?.Name;
         if (clash is not null)

@@ -22,9 +22,10 @@ internal sealed class EstimateInput : IDisposable
         areaFile = run.Open(EstimateOption.Areas, area[0]) is TableSource rows ? new AreaFile(rows, run) : null;
         register = run.Open(Population, area[0]) is TableSource all ? new AreaTable(all, area) : null;
         survey = sample is null ? null : new SurveyTable(sample, register, run);
-        if (areaFile is null && given.Get(Aggregate)?.Any(name => name != AggregateLevel.Whole) == true)
+        if (areaFile is null && given.Get(PublishingOption.Aggregate)?.Any(name => name != AggregateLevel.Whole) == true)
         {
-            throw new InputException($"{Aggregate} takes its groups from the area file, so without --areas it can only be all.");
+            throw new InputException(
+                $"{PublishingOption.Aggregate} takes its groups from the area file, so without --areas it can only be all.");
         }
     }
 
@@ -68,9 +69,9 @@ internal sealed class EstimateInput : IDisposable
     public MethodInput Prepare() => prepared ??= Join();
 
     /// <summary>The levels of --aggregate, in its order.</summary>
-    public IEnumerable<AggregateLevel> Aggregates() => (given.Get(Aggregate) ?? []).Select(name => new AggregateLevel(
-        name, name == AggregateLevel.Whole ? [.. Enumerable.Repeat(name, List.Count)] : areaFile!.Groups(name, List, run.Warn), Prepare(),
-        survey));
+    public AggregateLevel[] Aggregates() => [.. (given.Get(PublishingOption.Aggregate) ?? []).Select(name => new AggregateLevel(
+        name, name == AggregateLevel.Whole ? [.. Enumerable.Repeat(name, List.Count)] : areaFile!.Groups(name, List, run.Warn), List,
+        Prepare().Frame.Panel))];
 
     /// <summary>The survey as it was typed, with its final weights.</summary>
     public Table WithWeights() => survey!.WithWeights();
@@ -104,12 +105,15 @@ internal sealed class EstimateInput : IDisposable
 
     private MethodInput Join()
     {
-        Geography geography = new(run, List);
+        Geography geography = new(run, List, SpaceTimeOption.CorrelationOf(given) is double correlation
+            ? [.. Enumerable.Repeat(correlation, List.Count)]
+            : areaFile?.PeriodCorrelations(List));
         double[]? sizes = areaFile?.Sizes(List) ?? register?.Counts(List);
         Areas areas = new(model?.Build() ?? Covariates.InterceptOnly(List.Count), sizes, List.Names)
         {
             Panel = geography.Panel,
             SubpopulationSizes = areaFile?.SubpopulationSizes(List) ?? survey?.SubpopulationSizes(List),
+            People = survey?.People(List),
         };
         Smoothing smoothing = given.Find(Smooth) ?? (survey is null ? Smoothing.None : Smoothing.Pooled);
         Target target = given.Get(EstimateOption.Target);
@@ -124,7 +128,7 @@ internal sealed class EstimateInput : IDisposable
         }
 
         int[] unitAreas = survey.Join(List, areas);
-        List<(string Name, Func<Survey> Survey)> variables = survey.Variables(unitAreas, areas.Panel);
+        List<(string Name, Func<Survey> Survey)> variables = survey.Variables(areas.Panel);
         UnitCovariates? covariates = units?.Join(List, areas, unitAreas, variables);
         AreaData Made(Survey answers) => new(areas, answers, smoothing, target) { Units = covariates, Name = answers.Name };
         return new(run, units, areaFile, List, geography)

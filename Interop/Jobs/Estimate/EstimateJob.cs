@@ -11,7 +11,7 @@ internal sealed class EstimateJob() : Job("estimate", "Estimate every area, samp
         Replicates = run.Arguments.Get(Replicates),
         Bootstrap = run.Arguments.Get(Bootstrap),
         Level = run.Arguments.Get(Level),
-        Benchmark = source?.Benchmark(),
+        Benchmark = source is null ? null : BenchmarkOf(source),
         Seed = run.Arguments.Get(Seed),
         Threads = run.Work.Threads,
     };
@@ -22,10 +22,10 @@ internal sealed class EstimateJob() : Job("estimate", "Estimate every area, samp
         Method[] methods = ChosenMethods.Of(given);
         using EstimateInput input = new(run);
         input.Read(methods);
-        List<MethodResult> results = Estimate(run, input, methods);
+        (List<MethodResult> results, AggregateLevel[] levels) = Estimate(run, input, methods);
         IgnoredOptions.Warn(run, results.Select(result => (Method.Find(result.Method), (MseMethod?)result.Estimates.MseMethod)));
         Warn(run, results);
-        ResultBlock[] aggregates = [.. input.Aggregates().Select(level => Estimate(run, level, methods))];
+        ResultBlock[] aggregates = [.. levels.Select((level, k) => new ResultBlock(level.Name, level.List, results.ConvertAll(own => own.Groups[k])))];
         Array.ForEach(aggregates, block => Warn(run, block.Results));
         if (given.Has(SurveyOption.WeightsOut))
         {
@@ -44,31 +44,26 @@ internal sealed class EstimateJob() : Job("estimate", "Estimate every area, samp
         return EstimateTable.Of(given, [new(null, input.List, results), .. aggregates]);
     }
 
-    /// <summary>The groups' direct estimates, and those of ht if it was chosen.</summary>
-    private static ResultBlock Estimate(JobRun run, AggregateLevel level, Method[] methods)
+    private static Benchmark? BenchmarkOf(MethodInput source)
     {
-        Method[] chosen = methods.Where(method => method.GivesGroups).ToArray() is [_, ..] some ? some : [Method.Find("direct")];
-        (List<MethodResult> results, EstimateOptions options, string context) = ([], OptionsOf(run), "");
-        try
+        if (source.Given.Find(AreaModelOption.Benchmark) is not BenchmarkRule rule)
         {
-            foreach ((string variable, Func<AreaData> make) in level.Variables())
-            {
-                context = $"{variable} by {level.Name}: ";
-                AreaData data = make();
-                results.AddRange(chosen.Select(method => new MethodResult(
-                    variable, method.Name, new(data), method.Create(level.Input).Estimate(data, options, null, run.Work.Cancellation),
-                    QualityRule.Of(run.Arguments))));
-            }
+            return null;
+        }
 
-            return new(level.Name, level.Groups, results);
-        }
-        catch (EstimationException error)
+        if (source.Variables.Count > 1 && source.Given.Has(AreaModelOption.BenchmarkTo))
         {
-            throw new InputException(context + Remedies.Explain(error.Problem, error.Message));
+            throw new InputException($"{AreaModelOption.BenchmarkTo} holds one variable's targets, but the response has several categories.");
         }
+
+        string[]?[] levels = Array.ConvertAll(source.AreaFile?.BenchmarkLevels(source.Areas, source.Run.Warn) ?? [null], source.Geography.WithinPeriods);
+        return new(rule, levels[0], source.AreaFile?.Targets(source.Areas))
+        {
+            HigherLevels = [.. levels.Skip(1).Select(level => level ?? [.. Enumerable.Repeat(AggregateLevel.Whole, source.Areas.Count)])],
+        };
     }
 
-    private static List<MethodResult> Estimate(JobRun run, EstimateInput input, Method[] methods)
+    private static (List<MethodResult> Results, AggregateLevel[] Levels) Estimate(JobRun run, EstimateInput input, Method[] methods)
     {
         List<MethodResult> results = [];
         (string context, AreaData? data) = ("", null);
@@ -78,7 +73,13 @@ internal sealed class EstimateJob() : Job("estimate", "Estimate every area, samp
             List<(string Name, Func<AreaData> Data)> variables = source.Variables;
             Limits.Require((double)input.List.Count * variables.Count * methods.Length, Limits.ResultRows, "The result would have", "rows",
                 "Check --area, or estimate fewer variables in one run.");
-            EstimateOptions options = OptionsOf(run, source);
+            AggregateLevel[] levels = input.Aggregates();
+            EstimateOptions options = OptionsOf(run, source) with
+            {
+                Groups = Array.ConvertAll(levels, level => level.Groups),
+                RanksAreas = run.Arguments.Get(PublishingOption.RanksOfAreas),
+                Threshold = run.Arguments.Find(PublishingOption.Exceeds),
+            };
             Estimator[] estimators = Array.ConvertAll(methods, method => method.Create(source));
             (QualityRule rule, AreaMap? map) = (QualityRule.Of(run.Arguments), source.Geography.Map);
             DiagnosticOptions? checks = CheckOption.AreWanted(run)
@@ -88,7 +89,7 @@ internal sealed class EstimateJob() : Job("estimate", "Estimate every area, samp
             {
                 context = $"{variable}: ";
                 data = make();
-                AreaFacts facts = new(data);
+                AreaFacts facts = AreaFacts.Of(data, options.Groups);
                 foreach ((Method method, Estimator estimator) in methods.Zip(estimators))
                 {
                     context = $"{method.Name} of {variable}: ";
@@ -104,11 +105,16 @@ internal sealed class EstimateJob() : Job("estimate", "Estimate every area, samp
 
                 if (run.Detail == Detail.Report)
                 {
-                    run.Figures.Add(Draw(data, results[^methods.Length..], options, input.List) with { Map = map });
+                    run.Figures.Add(Draw(data, results[^methods.Length..], options, input.List) with
+                    {
+                        Map = map,
+                        Panel = data.Areas.Panel,
+                        Levels = [.. levels.Zip(facts.Groups, (own, its) => new LevelFigure(own.Name, own.List.Names, its.SampleSizes, own.Groups.Panel))],
+                    });
                 }
             }
 
-            return results;
+            return (results, levels);
         }
         catch (EstimationException error)
         {
@@ -122,8 +128,9 @@ internal sealed class EstimateJob() : Job("estimate", "Estimate every area, samp
         Estimator estimator = data is { Target: Estimators.Target.Total, Samples: not null, Areas.Sizes: null }
             ? new HorvitzThompson()
             : new Hajek();
-        MethodResult direct = results.Find(result => result.Method == "direct") ?? new(
-            results[0].Variable, "direct", results[0].Facts, estimator.Estimate(data, new() { Level = options.Level }), results[0].Rule);
+        EstimateOptions plain = new() { Level = options.Level, Groups = options.Groups };
+        MethodResult direct = results.Find(result => result.Method == "direct")
+            ?? new(results[0].Variable, "direct", results[0].Facts, estimator.Estimate(data, plain), results[0].Rule);
         (VarianceSmoother smoother, double[] smoothed) =
             (VarianceSmoother.Fit(data.Smoothing, data.Direct, data.Areas.Sizes), new double[areas.Count]);
         bool isSmoothed = smoother is { IsFitted: true, Rule: not Smoothing.None };

@@ -126,9 +126,6 @@ internal static class EstimateOption
     public static readonly Option<double> Level = Option.Number(
         "level", "The intervals' level.", "a number between 0 and 1, such as 0.9", value => value is > 0 and < 1).Or("0.95");
 
-    public static readonly Option<string[]> Aggregate = Option.Names(
-        "aggregate", "COL[,COL]", "Add the direct estimates of the groups in these columns of the area file, and with all of the whole.");
-
     /// <summary>Those that describe a survey's design.</summary>
     public static readonly Option[] OfSurvey =
     [
@@ -149,7 +146,7 @@ internal static class EstimateOption
     public static readonly Option[] All =
     [
         Survey, Areas, Population, Area, SpaceTimeOption.Period, Formula, Method, Target, Size, .. OfSurvey, .. OfDirectEstimates,
-        .. OfMethods, Mse, Replicates, Level, Aggregate, .. AreaModelOption.OfBenchmark, .. PovertyOption.All, .. CheckOption.All,
-        .. MethodComparison.Options,
+        .. OfMethods, Mse, Replicates, Level, .. PublishingOption.All, SpaceTimeOption.PeriodCorrelation, .. AreaModelOption.OfBenchmark,
+        .. PovertyOption.All, .. CheckOption.All, .. MethodComparison.Options,
     ];
 }

@@ -20,8 +20,19 @@ internal static class EstimateTable
 
     private static readonly (string Name, Func<MethodResult, int, double> Value)[] Changes =
     [
-        ("change", (result, area) => result.Estimates.Changes.IsEmpty ? double.NaN : result.Estimates.Changes[area]),
-        ("change_rmse", (result, area) => result.Estimates.Changes.IsEmpty ? double.NaN : Math.Sqrt(result.Estimates.ChangeMse[area])),
+        ("change", (result, area) => result.Estimates.Changes[area]),
+        ("change_rmse", (result, area) => Math.Sqrt(result.Estimates.ChangeMse[area])),
+    ];
+
+    /// <summary>Those that only an option adds.</summary>
+    private static readonly (Option Option, string Name, Func<MethodResult, int, double> Value)[] Further =
+    [
+        (SpaceTimeOption.Period, "change_lower", (result, area) => result.Estimates.ChangeLower[area]),
+        (SpaceTimeOption.Period, "change_upper", (result, area) => result.Estimates.ChangeUpper[area]),
+        (PublishingOption.RanksOfAreas, "rank", (result, area) => result.Estimates.Ranks[area]),
+        (PublishingOption.RanksOfAreas, "rank_lower", (result, area) => result.Estimates.RankLower[area]),
+        (PublishingOption.RanksOfAreas, "rank_upper", (result, area) => result.Estimates.RankUpper[area]),
+        (PublishingOption.Exceeds, "exceeds", (result, area) => result.Estimates.Exceedances[area]),
     ];
 
     private static readonly (string Name, Func<MethodResult, int, double> Value)[] OfDesign =
@@ -46,13 +57,15 @@ internal static class EstimateTable
         (AreaNotes.MissedTrend, "missed-trend"),
         (AreaNotes.SmallSampleBias, "small-sample-bias"),
         (AreaNotes.NotNormal, "not-normal"),
+        (AreaNotes.Incomplete, "incomplete"),
     ];
 
     public static string[] Qualities { get; } = ["publish", "caution", "suppress"];
 
     /// <summary>Whether an area column cannot have this name. One that has the name of a column of the design takes its place.</summary>
     public static bool HasColumn(string name, Arguments given) => name is "variable" or "method" or "note" or "quality"
-        || Numbers.Concat(Changes).Any(column => column.Name == name) || (name == "aggregate" && given.Has(EstimateOption.Aggregate));
+        || Numbers.Concat(Changes).Any(column => column.Name == name) || (name == "aggregate" && given.Has(PublishingOption.Aggregate))
+        || Further.Any(column => column.Name == name && column.Option != SpaceTimeOption.Period && IsOn(column.Option, given));
 
     public static Table Of(Arguments given, ResultBlock[] blocks)
     {
@@ -92,9 +105,12 @@ internal static class EstimateTable
             TextColumn.Of("quality", Cells((_, result, area) => result.Qualities[area] is Quality own ? Qualities[(int)own] : null)),
             .. hasPeriods ? Changes.Select(Of) : [],
             .. OfDesign.Where(column => !keys.Contains(column.Name)).Select(Of),
-            .. given.Has(EstimateOption.Aggregate) ? [TextColumn.Of("aggregate", Cells((block, _, _) => block.Aggregate))] : (Column[])[],
+            .. given.Has(PublishingOption.Aggregate) ? [TextColumn.Of("aggregate", Cells((block, _, _) => block.Aggregate))] : (Column[])[],
+            .. Further.Where(own => IsOn(own.Option, given) && !keys.Contains(own.Name)).Select(own => Of((own.Name, own.Value))),
         ]);
     }
+
+    private static bool IsOn(Option option, Arguments given) => option is Option<bool> flag ? given.Get(flag) : given.Has(option);
 
     private static string? Note(AreaEstimates estimates, int area)
     {

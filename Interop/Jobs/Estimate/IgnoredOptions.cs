@@ -29,7 +29,7 @@ internal static class IgnoredOptions
         [
             .. OfMethods.Where(option => !method.Takes(option, given)),
             .. method.Ignores(given),
-            .. method.GivesGroups ? [] : (Option[])[Aggregate],
+            .. method.Name is "direct" or "ht" && OptionRules.HasSurvey(given) ? [SpaceTimeOption.PeriodCorrelation] : (Option[])[],
             .. hasNoErrors ? [Bias, Level] : (Option[])[],
             .. drawsNothing ? [Bootstrap, Replicates] : (Option[])[],
         ];

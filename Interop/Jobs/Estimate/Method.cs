@@ -44,12 +44,10 @@ internal sealed record Method(string Name, string Description, string Data, Opti
     [
         new("direct", "The weighted mean of the area's own sample", Either, [Bootstrap], _ => new Hajek())
         {
-            GivesGroups = true,
             NeedsOf = _ => Needs.Nothing,
         },
         new("ht", "The Horvitz-Thompson estimate", "A survey; sizes for a mean", [Bootstrap], _ => new HorvitzThompson())
         {
-            GivesGroups = true,
             AddsUnits = _ => true,
             NeedsOf = _ => Needs.Nothing,
         },
@@ -72,9 +70,6 @@ internal sealed record Method(string Name, string Description, string Data, Opti
         get => field ?? (given => NeedsOf(given).HasFlag(Needs.Units));
         init;
     }
-
-    /// <summary>Whether it gives the groups of --aggregate estimates of their own.</summary>
-    public bool GivesGroups { get; init; }
 
     /// <summary>The options that it takes or that describe the data, but that do not move its result in this run.</summary>
     public Func<Arguments, Option[]> Ignores { get; init; } = _ => [];

@@ -1,15 +1,25 @@
 namespace SaeFast.Jobs;
 
 /// <summary>What a result keeps of its data, which are too large to keep.</summary>
-internal sealed class AreaFacts(AreaData data)
+internal sealed record AreaFacts(double[] SampleSizes, IReadOnlyList<double> DesignEffects, IReadOnlyList<double> EffectiveSizes, int SampledCount)
 {
-    public double[] SampleSizes { get; } = [.. Enumerable.Range(0, data.Areas.Count).Select(data.SampleSizeOf)];
+    /// <summary>Those of each level of --aggregate.</summary>
+    public AreaFacts[] Groups { get; private init; } = [];
 
-    public IReadOnlyList<double> DesignEffects { get; } = data.DesignEffects;
+    public static AreaFacts Of(AreaData data, IEnumerable<AreaGroups> levels)
+    {
+        double[] sizes = [.. Enumerable.Range(0, data.Areas.Count).Select(data.SampleSizeOf)];
+        AreaFacts OfTable(AreaGroups groups)
+        {
+            double[] none = [.. Enumerable.Repeat(double.NaN, groups.Count)];
+            return new(groups.Totals(sizes, data.Areas)!, none, none, groups.Count);
+        }
 
-    public IReadOnlyList<double> EffectiveSizes { get; } = data.EffectiveSampleSizes;
-
-    public int SampledCount { get; } = data.Direct.SampledCount;
+        return new(sizes, data.DesignEffects, data.EffectiveSampleSizes, data.Direct.SampledCount)
+        {
+            Groups = [.. levels.Select(groups => data.Samples is null ? OfTable(groups) : Of(data.Grouped(groups), []))],
+        };
+    }
 }
 
 /// <summary>One variable's estimates by one method.</summary>
@@ -19,8 +29,14 @@ internal sealed record MethodResult(string Variable, string Method, AreaFacts Fa
 
     public Quality?[] Qualities => field ??= [.. Facts.SampleSizes.Select((n, area) => Rule.Judge(Estimates, n, area))];
 
+    /// <summary>The same variable and method at each level of --aggregate.</summary>
+    public MethodResult[] Groups => field ??= [.. Estimates.Groups.Select((own, k) => new MethodResult(Variable, Method, Facts.Groups[k], own, Rule))];
+
     public MethodFigure Draw() =>
-        new(Method, Estimates, [.. Estimates.Mse.Select((_, area) => QualityRule.Cv(Estimates, area))], Qualities, Diagnostics);
+        new(Method, Estimates, [.. Estimates.Mse.Select((_, area) => QualityRule.Cv(Estimates, area))], Qualities, Diagnostics)
+        {
+            Groups = Array.ConvertAll(Groups, level => level.Draw()),
+        };
 
     public Summary Summarise(AreaList areas) => new()
     {

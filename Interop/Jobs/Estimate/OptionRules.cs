@@ -16,6 +16,9 @@ internal static class OptionRules
         new([Size, Exposure, BenchmarkBy, BenchmarkTo, SubpopulationSize, CheckOption.Reference],
             "names a column of the area file, so it needs --areas.", given => !given.Has(EstimateOption.Areas)),
 
+        new([SpaceTimeOption.PeriodCorrelation], "is a number, or else a column of the area file, which needs --areas.",
+            given => SpaceTimeOption.CorrelationOf(given) is null && !given.Has(EstimateOption.Areas)),
+
         new([RescaleWeights], "needs --weight or --fpc.", given => !given.Has(Weight) && !given.Has(Fpc)),
         OptionRule.Needs(Calibrate, Totals, Distance, Bounds),
         OptionRule.Needs(Weight, CalibratedOn),
@@ -35,7 +38,9 @@ internal static class OptionRules
         new([BenchmarkTo], "holds one variable's targets, so it cannot serve cbind().", IsJoint),
         new([Covariance], "needs several responses in cbind().", given => !IsJoint(given)),
 
-        OptionRule.Needs(SpaceTimeOption.Period, SpaceTimeOption.PeriodEffects),
+        OptionRule.Needs(SpaceTimeOption.Period, SpaceTimeOption.PeriodEffects, SpaceTimeOption.PeriodCorrelation),
+        new([PublishingOption.RanksOfAreas, PublishingOption.Exceeds], "needs the estimates' errors, so it does not go with --mse none.",
+            given => given.Find(Mse) == MseMethod.None),
         new([SpaceTimeOption.Period], "is one of the area columns too. Take it out of --area.",
             given => given.Get(Area).Contains(given.Get(SpaceTimeOption.Period))),
         new([CheckOption.MapKey], "needs --map.", given => !given.Has(CheckOption.Map) && !given.Has(SpaceTimeOption.Neighbours)),

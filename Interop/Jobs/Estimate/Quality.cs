@@ -11,10 +11,6 @@ internal enum Quality
 /// <summary>The largest CVs with which an estimate is published, without and with a caution, and the least sample.</summary>
 internal sealed record QualityRule(double Caution, double Suppress, int LeastSample)
 {
-    /// <summary>Signs of bias, or of an error that is too small. They lower the quality by one step.</summary>
-    private const AreaNotes Doubts = AreaNotes.WeightsMatter | AreaNotes.ClustersMatter | AreaNotes.DoesNotAddUp | AreaNotes.MissedTrend
-        | AreaNotes.SmallSampleBias | AreaNotes.NotNormal;
-
     private const int LeastFreedom = 8, LeastFreedomForCaution = 2;
 
     public static QualityRule Of(Arguments given) =>
@@ -24,7 +20,7 @@ internal sealed record QualityRule(double Caution, double Suppress, int LeastSam
         Math.Sqrt(estimates.Mse[area]) / Math.Abs(estimates.Estimates[area]) is double cv && double.IsFinite(cv)
             && (estimates.Notes[area] & AreaNotes.ZeroVariance) == 0 ? cv : double.NaN;
 
-    /// <summary>Null if no errors were computed.</summary>
+    /// <summary>A sign of bias lowers it by one step. Null if no errors were computed.</summary>
     public Quality? Judge(AreaEstimates estimates, double sampleSize, int area)
     {
         AreaNotes notes = estimates.Notes[area];
@@ -46,7 +42,7 @@ internal sealed record QualityRule(double Caution, double Suppress, int LeastSam
             : freedom < LeastFreedom && quality == Quality.Publish ? Quality.Caution
             : quality;
         return sampleSize < LeastSample || (notes & AreaNotes.OutOfRange) != 0 ? Quality.Suppress
-            : (notes & Doubts) != 0 && quality != Quality.Suppress ? quality + 1
+            : (notes & AreaNote.Doubts) != 0 && quality != Quality.Suppress ? quality + 1
             : quality;
     }
 }

@@ -10,7 +10,10 @@ internal sealed class Geography
     private readonly Lazy<AreaMap?> map;
     private readonly Lazy<Neighbours?> neighbours;
 
-    public Geography(JobRun run, AreaList areas)
+    /// <param name="run">The run.</param>
+    /// <param name="areas">Its areas.</param>
+    /// <param name="correlations">Each one's correlation with its period before, if that is given.</param>
+    public Geography(JobRun run, AreaList areas, double[]? correlations)
     {
         (this.run, places) = (run, areas);
         if (run.Arguments.Has(Period))
@@ -23,7 +26,7 @@ internal sealed class Geography
             int[] times = PeriodTimes.Of(when.Levels, (level, problem) => areas.Origin.Fault(
                 areas.RowOf(when.Levels.FirstRowOf(level)), areas.Origin.Find(run.Arguments.Get(Period), Period), problem));
             string[] names = [.. when.Levels.Zip(times).OrderBy(period => period.Second).Select(period => period.First)];
-            Panel = new(where.Recode(where.Levels.Ranks()), when.Recode(times)) { Names = names };
+            Panel = new(where.Recode(where.Levels.Ranks()), when.Recode(times)) { Names = names, SamplingCorrelations = correlations };
         }
 
         if (run.Arguments.Get(SpaceTimeOption.PeriodEffects) == Estimators.PeriodEffects.Fixed)

@@ -1,3 +1,4 @@
+using System.Globalization;
 using static SaeFast.Jobs.EstimateOption;
 
 namespace SaeFast.Jobs;
@@ -20,7 +21,19 @@ internal static class SpaceTimeOption
         ("both", Estimators.PeriodEffects.Both),
         ("walk", Estimators.PeriodEffects.RandomWalk)).Or("ar1");
 
+    public static readonly Option<string> PeriodCorrelation = Option.Text(
+        "period-correlation", "X|COL",
+        "The correlation of a direct estimate's error with that of the period before: a number, or the area file's column. "
+        + "Default: that of the survey's returning clusters, or else 0.");
+
     public static readonly Option[] OfModels = [Neighbours, PeriodEffects];
+
+    /// <summary>The number that --period-correlation gives. Null if it names a column, or is not given.</summary>
+    public static double? CorrelationOf(Arguments given) =>
+        given.Get(PeriodCorrelation) is not string text || !double.TryParse(text, NumberStyles.Float, CultureInfo.InvariantCulture, out double r)
+            ? null
+            : Math.Abs(r) <= 1 ? r
+            : throw Option.Refusal(PeriodCorrelation.Name, "a number from -1 to 1, or a column of the area file", text);
 
     /// <summary>The columns that name a row of the result.</summary>
     public static string[] Keys(Arguments given) => given.Has(Period) ? [.. given.Get(Area), given.Get(Period)] : given.Get(Area);

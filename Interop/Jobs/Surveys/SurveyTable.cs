@@ -12,7 +12,7 @@ internal sealed class SurveyTable
     private readonly Selection.Field[] copies;
     private readonly BoundVariable[] responses;
     private readonly BoundVariable? condition, denominator;
-    private readonly Term? subpopulation;
+    private readonly Term? subpopulation, people;
     private readonly List<(string Name, Func<double[]> Values, Selection.Field Field)> answers = [];
     private SurveyDesign design = null!;
     private bool[]? inside;
@@ -42,6 +42,14 @@ internal sealed class SurveyTable
         if (target.Variables.Count > 0 && !given.Has(SurveyOption.SubpopulationSize) && register?.HasColumnsOf(target) == true)
         {
             register.Supply(subpopulation = target);
+        }
+
+        Term? members = given.Get(PovertyOption.HouseholdSize) is string size
+            ? new([.. target.Variables, new(size, new Expression.Reference(size), false)])
+            : null;
+        if (members is not null && register?.HasColumnsOf(members) == true)
+        {
+            register.Supply(people = members);
         }
     }
 
@@ -73,6 +81,9 @@ internal sealed class SurveyTable
     /// <summary>Those that the register gives.</summary>
     public double[]? SubpopulationSizes(AreaList list) => subpopulation is null ? null : register!.Sums(subpopulation, list);
 
+    /// <summary>The people in each area's households, if the register gives their sizes.</summary>
+    public double[]? People(AreaList list) => people is null ? null : register!.Sums(people, list);
+
     /// <summary>Makes the design and the answers, and returns each unit's area.</summary>
     public int[] Join(AreaList list, Areas areas)
     {
@@ -99,13 +110,12 @@ internal sealed class SurveyTable
     }
 
     /// <summary>Each variable's name and survey. A response of categories gives one variable for each.</summary>
-    /// <param name="unitAreas">Each unit's area, or its group of areas.</param>
-    /// <param name="panel">Their periods.</param>
-    public List<(string Name, Func<Survey> Survey)> Variables(int[] unitAreas, Panel? panel)
+    /// <param name="panel">The areas' periods.</param>
+    public List<(string Name, Func<Survey> Survey)> Variables(Panel? panel)
     {
         List<(string, Func<Survey>)> variables = answers.ConvertAll(own => (own.Name, (Func<Survey>)(() =>
         {
-            Survey survey = Located(() => new(design, unitAreas, own.Values()) { Name = own.Name }, own.Field);
+            Survey survey = Located(() => new(design, UnitAreas, own.Values()) { Name = own.Name }, own.Field);
             Survey within = inside is null ? survey : survey.Within(inside);
             return denominators is null ? within : Located(() => within.Over(denominators), denominator!.Field);
         })));

@@ -35,7 +35,10 @@ internal static class PovertyOption
     public static bool NeedsLine(Arguments given) => Chosen(given).Any(indicator => indicator.Kind == Indicator.Form.Poverty);
 
     /// <summary>Whether every target is a mean of the units' own values.</summary>
-    public static bool AreMeans(Arguments given) => !given.Has(HouseholdSize) && Chosen(given).All(indicator => indicator.IsLinear);
+    public static bool AreMeans(Arguments given) => !given.Has(HouseholdSize) && AreLinear(given);
+
+    /// <summary>Whether every target is a mean over the units, or over their people.</summary>
+    public static bool AreLinear(Arguments given) => Chosen(given).All(indicator => indicator.IsLinear);
 
     /// <summary>Each indicator's variable. Their incomes are read once.</summary>
     public static IEnumerable<(string Name, Func<Survey> Survey)> Variables(
