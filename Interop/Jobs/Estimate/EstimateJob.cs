@@ -81,7 +81,7 @@ internal sealed class EstimateJob() : Job("estimate", "Estimate every area, samp
                 Threshold = run.Arguments.Find(PublishingOption.Exceeds),
             };
             Estimator[] estimators = Array.ConvertAll(methods, method => method.Create(source));
-            (QualityRule rule, AreaMap? map) = (QualityRule.Of(run.Arguments), source.Geography.Map);
+            QualityRule rule = QualityRule.Of(run.Arguments);
             DiagnosticOptions? checks = CheckOption.AreWanted(run)
                 ? (source.AreaFile?.Checks(input.List, variables.Count) ?? new()) with { Neighbours = source.Geography.Checked }
                 : null;
@@ -103,15 +103,7 @@ internal sealed class EstimateJob() : Job("estimate", "Estimate every area, samp
                     });
                 }
 
-                if (run.Detail == Detail.Report)
-                {
-                    run.Figures.Add(Draw(data, results[^methods.Length..], options, input.List) with
-                    {
-                        Map = map,
-                        Panel = data.Areas.Panel,
-                        Levels = [.. levels.Zip(facts.Groups, (own, its) => new LevelFigure(own.Name, own.List.Names, its.SampleSizes, own.Groups.Panel))],
-                    });
-                }
+                EstimateFigures.Add(source, data, results[^methods.Length..], options, levels);
             }
 
             return (results, levels);
@@ -120,28 +112,6 @@ internal sealed class EstimateJob() : Job("estimate", "Estimate every area, samp
         {
             throw input.Explain(error, context, data);
         }
-    }
-
-    /// <summary>A report sets every method beside the direct estimates, whether or not those were asked for.</summary>
-    private static VariableFigure Draw(AreaData data, List<MethodResult> results, EstimateOptions options, AreaList areas)
-    {
-        Estimator estimator = data is { Target: Estimators.Target.Total, Samples: not null, Areas.Sizes: null }
-            ? new HorvitzThompson()
-            : new Hajek();
-        EstimateOptions plain = new() { Level = options.Level, Groups = options.Groups };
-        MethodResult direct = results.Find(result => result.Method == "direct")
-            ?? new(results[0].Variable, "direct", results[0].Facts, estimator.Estimate(data, plain), results[0].Rule);
-        (VarianceSmoother smoother, double[] smoothed) =
-            (VarianceSmoother.Fit(data.Smoothing, data.Direct, data.Areas.Sizes), new double[areas.Count]);
-        bool isSmoothed = smoother is { IsFitted: true, Rule: not Smoothing.None };
-        (isSmoothed ? smoother : new(Smoothing.None, 1, 0)).Apply(data.Direct, data.Areas.Sizes, smoothed);
-        return new(direct.Variable, areas.Names, direct.Draw(), [.. results.Select(result => result.Draw())], isSmoothed
-            ? (data.Direct.Variances, smoothed)
-            : null)
-        {
-            SampleSizes = direct.Facts.SampleSizes,
-            Rule = direct.Rule,
-        };
     }
 
     /// <summary>Gives each warning once, after the methods that it concerns.</summary>
