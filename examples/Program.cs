@@ -9,6 +9,8 @@ Dictionary<string, Action<Runner>> studies = new()
     ["coverage"] = Coverage.Run,
     ["hard"] = HardCoverage.Run,
     ["models"] = ModelCoverage.Run,
+    ["levels"] = PublishingCoverage.Levels,
+    ["changes"] = PublishingCoverage.Changes,
     ["quality"] = QualityFlags.Run,
 };
 if (args is not ([_] or [_, "--runs", _]) || !studies.Keys.Append("all").Contains(args[0]))

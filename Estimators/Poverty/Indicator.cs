@@ -37,6 +37,9 @@ public sealed class Indicator
     /// <summary>Whether the line is a share of the survey's median.</summary>
     internal bool IsRelative { get; private init; }
 
+    /// <summary>Each area's line, if they have their own.</summary>
+    internal double[]? AreaLines { get; private init; }
+
     /// <summary>The least value that it can have.</summary>
     internal double Least => Kind == Form.QuintileShare ? 1 : Kind is Form.Poverty or Form.Gini ? 0 : double.NegativeInfinity;
 
@@ -88,6 +91,22 @@ public sealed class Indicator
     /// </summary>
     public Indicator RelativeToMedian() => Kind == Form.Poverty ? new(Kind, Value, Power) { IsRelative = true } : this;
 
+    /// <summary>
+    /// This poverty measure with a line of its own in each area, such as a region's or a year's. A group of areas measures each unit by
+    /// the line of its area. Any other indicator stays as it is.
+    /// </summary>
+    /// <param name="lines">The areas' lines, as incomes. They take the place of its one line.</param>
+    public Indicator WithLines(IReadOnlyList<double> lines)
+    {
+        ArgumentNullException.ThrowIfNull(lines);
+        Guard.That(lines.All(line => line is > 0 and <= Guard.Largest), lines, "positive", nameof(lines));
+        return Kind == Form.Poverty ? new(Kind, 1, Power) { AreaLines = [.. lines] } : this;
+    }
+
+    /// <summary>The indicator with an area's own line.</summary>
+    internal Indicator In(int area) => AreaLines is null ? this
+        : new(Kind, AreaLines[Guard.That(area < AreaLines.Length, area, "one that has a line", nameof(area))], Power);
+
     /// <summary>The indicator with a relative line turned into an income.</summary>
     internal Indicator At(double median) => IsRelative ? new(Kind, Value * median, Power) : this;
 
@@ -115,7 +134,7 @@ public sealed class Indicator
         };
     }
 
-    /// <summary>Each unit's influence on the indicator, up to a constant, in the same order.</summary>
+    /// <summary>Each unit's influence on an indicator that is not linear, up to a constant, in the same order.</summary>
     internal double[] Influences(double[] y, double[] w, double value)
     {
         (double total, double mean, double below, double above) = (w.Sum(), Spans.Dot(y, w) / w.Sum(), 0, Spans.Dot(y, w));
@@ -131,12 +150,10 @@ public sealed class Indicator
                 (double from, double to) = (Math.Max(0, Value - reach), Math.Min(1, Value + reach));
                 double sparsity = (QuantileOf(y, w, to) - QuantileOf(y, w, from)) / (to - from);
                 return Array.ConvertAll(y, own => own <= value ? -sparsity : 0);
-            case Form.QuintileShare:
+            default:
                 (double low, double high, double bottom) =
                     (QuantileOf(y, w, 0.2), QuantileOf(y, w, 0.8), Fifths(y, w).Bottom);
                 return Array.ConvertAll(y, own => (Math.Max(0, own - high) - (value * Math.Min(0, own - low))) * total / bottom);
-            default:
-                return Array.ConvertAll(y, OfUnit);
         }
     }
 

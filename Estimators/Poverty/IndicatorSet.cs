@@ -25,21 +25,27 @@ internal sealed class IndicatorSet(Survey incomes, Indicator[] indicators, doubl
     public SortedIncomes[] Areas => field ??= Sorted(incomes, area => area, incomes.LargestArea + 1);
 
     /// <summary>The median is that of all units, also for a subpopulation.</summary>
-    public RelativeLine? Line => field ??= Array.Exists(indicators, indicator => indicator.IsRelative)
+    public RelativeLine? Line => field ??= Origin is not null ? Origin.Line
+        : Array.Exists(indicators, indicator => indicator.IsRelative)
         ? new(Sorted(incomes.Whole ?? incomes, PeriodOf, panel?.Times.Length ?? 1), incomes.Design, panel)
         : null;
 
-    /// <summary>The indicators of an area, with the lines of its period.</summary>
-    public Indicator[] In(int area) =>
-        Line is null ? indicators : Array.ConvertAll(indicators, indicator => indicator.At(Line.MedianOf(PeriodOf(area))));
+    /// <summary>For a set of groups, that of their areas, whose lines the units keep.</summary>
+    private IndicatorSet? Origin { get; init; }
 
-    /// <summary>The set with some groups for its areas. A unit with no area stays out if it would move a line.</summary>
+    private bool HasOwnLines => Array.Exists(indicators, indicator => indicator.IsRelative || indicator.AreaLines is not null);
+
+    /// <summary>The indicators of an area, with its own lines or those of its period.</summary>
+    public Indicator[] In(int area) => !HasOwnLines ? indicators
+        : Array.ConvertAll(indicators, indicator => indicator.IsRelative ? indicator.At(Line!.MedianOf(PeriodOf(area))) : indicator.In(area));
+
+    /// <summary>The set with some groups for its areas. A unit with no area stays out unless all have one line.</summary>
     public IndicatorSet Grouped(AreaGroups groups, Areas areas)
     {
         lock (grouped)
         {
             return grouped[groups] = grouped.GetValueOrDefault(groups)
-                ?? new(incomes.Grouped(groups, areas, mayTakeAll: Line is null), indicators, householdSizes, groups.Panel);
+                ?? new(incomes.Grouped(groups, areas, mayTakeAll: !HasOwnLines), indicators, householdSizes, groups.Panel) { Origin = this };
         }
     }
 
@@ -70,15 +76,21 @@ internal sealed class IndicatorSet(Survey incomes, Indicator[] indicators, doubl
     public Survey SurveyOf(int index, string? name)
     {
         Indicator indicator = indicators[index];
+        double[] ofUnits = indicator.IsLinear ? (Origin ?? this).OfUnits(index) : [];
         (double Value, double[] Influences) Measure(int area, SortedIncomes own)
         {
-            Indicator local = In(area)[index];
-            bool exists = local != Indicator.QuintileShareRatio || own.Y.Length > TooFewForFifths;
-            double value = exists ? local.Of(own.Y, own.W) : double.NaN;
-            return (value, local.Influences(own.Y, own.W, value));
+            if (indicator.IsLinear)
+            {
+                double[] values = Array.ConvertAll(own.Units, unit => ofUnits[unit]);
+                return (Spans.Dot(values, own.W) / Spans.Sum(own.W), values);
+            }
+
+            bool exists = indicator != Indicator.QuintileShareRatio || own.Y.Length > TooFewForFifths;
+            double value = exists ? indicator.Of(own.Y, own.W) : double.NaN;
+            return (value, indicator.Influences(own.Y, own.W, value));
         }
 
-        (double[] answers, double[]? means) = indicator.IsLinear && householdSizes is null ? (OfUnits(index), null) : Linearise(Measure);
+        (double[] answers, double[]? means) = indicator.IsLinear && householdSizes is null ? (ofUnits, null) : Linearise(Measure);
         return new(incomes.Design, incomes.AllAreas, answers)
         {
             Name = name,
@@ -86,7 +98,7 @@ internal sealed class IndicatorSet(Survey incomes, Indicator[] indicators, doubl
             Means = means,
             Whole = incomes.Whole,
             Counts = indicator.IsLinear ? null : Array.ConvertAll(Areas, area => area.Y.Length),
-            Shared = indicator.IsRelative ? Line!.ErrorsOf(indicator, Areas) : null,
+            Shared = indicator.IsRelative ? Line!.ErrorsOf(indicator, Areas, PeriodOf) : null,
             IsBinary = indicator is { Kind: Indicator.Form.Poverty, Power: 0 } || (indicator == Indicator.Mean && incomes.IsBinary),
         };
     }
@@ -106,7 +118,7 @@ internal sealed class IndicatorSet(Survey incomes, Indicator[] indicators, doubl
     public void Describe(Estimation run, int index)
     {
         Indicator indicator = indicators[index];
-        if (indicator.Kind == Indicator.Form.Poverty)
+        if (indicator is { Kind: Indicator.Form.Poverty, AreaLines: null })
         {
             DescribeLines(run, indicator);
         }

@@ -50,12 +50,12 @@ internal sealed class RelativeLine
     }
 
     /// <summary>How an indicator moves with each period's d, in these areas.</summary>
-    public SharedErrors ErrorsOf(Indicator indicator, SortedIncomes[] areas)
+    public SharedErrors ErrorsOf(Indicator indicator, SortedIncomes[] areas, Func<int, int> periodOf)
     {
         double[] loadings = new double[areas.Length * medians.Length];
         foreach ((int area, (_, double[] y, double[] w)) in areas.Index().Where(area => area.Item.Y.Length > 0))
         {
-            int period = panel?.Periods[area] ?? 0;
+            int period = periodOf(area);
             (double below, double above, double width) = windows[period];
             double rise = indicator.At(above).Of(y, w) - (below > 0 ? indicator.At(below).Of(y, w) : 0);
             loadings[(area * medians.Length) + period] = -rise / width;

@@ -21,6 +21,8 @@ internal sealed class AggregateLevel
             members[group] = area;
         }
 
+        HashSet<int> published = [.. areas.ResultOrder.Select(area => ofAreas[area])];
+        List.FitOnly = published.Count < List.Count ? [.. members.Select((_, group) => !published.Contains(group))] : null;
         int[] places = TextColumn.Of(name, members.Select(area => labels[area])).Codes;
         Groups = new(ofAreas, List.Names)
         {

@@ -31,7 +31,14 @@ internal sealed class AreaList
     public int Count => codes.Length;
 
     /// <summary>The areas in the order in which results list them.</summary>
-    public int[] ResultOrder { get; }
+    public int[] ResultOrder { get; private set; }
+
+    /// <summary>Whether each area serves only the fit, and so is not among the results. Null if none does.</summary>
+    public bool[]? FitOnly
+    {
+        get;
+        set => (field, ResultOrder) = (value, Array.FindAll(ResultOrder, area => value?[area] != true));
+    }
 
     /// <summary>The areas as messages and figures call them.</summary>
     public string[] Names => field ??= [.. Enumerable.Range(0, Count).Select(area => CodeOf(area).Replace($"{Crossing.Separator}", " / "))];

@@ -45,8 +45,8 @@ internal sealed class AreaTable
     public void Supply(Term term) => Totals.TryAdd(term, new TermTotals([.. term.Variables.Select(Bind)]));
 
     /// <summary>The area mean of a supplied term, over the rows in which its factors have these levels.</summary>
-    public double[] Means(Term term, Func<Variable, string> level, AreaList areas) =>
-        Means(Totals[term].Of(Totals[term].Factors.Select(factor => level(factor.Variable))), areas);
+    public double[] Means(Term term, Func<Variable, string> level, AreaList areas, bool mayLack = false) =>
+        Means(Totals[term].Of(Totals[term].Factors.Select(factor => level(factor.Variable))), areas, mayLack);
 
     /// <summary>A supplied term's total over the whole table, in the rows in which its factors have these levels.</summary>
     public double Total(Term term, Func<Variable, string> level) =>
@@ -67,13 +67,21 @@ internal sealed class AreaTable
         Array.ConvertAll(areas.CodesIn(Codes), code => code == TextColumn.Missing ? 0.0 : rowCounts[code]);
 
     /// <summary>Each area's mean, given the totals by this table's codes.</summary>
-    public double[] Means(Func<int, double> total, AreaList areas)
+    /// <param name="total">The totals.</param>
+    /// <param name="areas">The areas.</param>
+    /// <param name="mayLack">Whether an area that serves only a fit to its units may have the mean of all the others.</param>
+    public double[] Means(Func<int, double> total, AreaList areas, bool mayLack = false)
     {
         int[] codes = areas.CodesIn(Codes);
-        return Array.IndexOf(codes, TextColumn.Missing) is int area and >= 0
-            ? throw new InputException($"{Source.Name} has no unit in area {Phrases.Quote(areas.CodeOf(area))}, "
-                + "and so no covariates. Add units, or drop the area.")
-            : Array.ConvertAll(codes, code => total(code) / rowCounts[code]);
+        bool IsLacking(int area) => codes[area] == TextColumn.Missing && !(mayLack && areas.FitOnly?[area] == true);
+        if (Enumerable.Range(0, codes.Length).FirstOrDefault(IsLacking, -1) is int area and >= 0)
+        {
+            throw new InputException($"{Source.Name} has no unit in area {Phrases.Quote(areas.CodeOf(area))}, and so no covariates. "
+                + "Add units, or drop the area." + (areas.FitOnly?[area] == true ? " A unit-level model can use it for its fit alone." : ""));
+        }
+
+        double overall = areas.FitOnly is null ? 0 : Enumerable.Range(0, Codes.Count).Sum(total) / RowCount;
+        return Array.ConvertAll(codes, code => code == TextColumn.Missing ? overall : total(code) / rowCounts[code]);
     }
 
     private void Read(int batchRows, Action<TextColumn> check, JobRun run)

@@ -11,7 +11,7 @@ internal static class DrawTable
         T[] Cells<T>(Func<MethodResult, PosteriorDraws, int, int, T> cell) => [.. drawn.SelectMany(result =>
         {
             PosteriorDraws draws = result.Estimates.Draws!;
-            int width = draws.ParameterNames.Length + areas.Count;
+            int width = draws.ParameterNames.Length + areas.ResultOrder.Length;
             return Enumerable.Range(0, checked(draws.Count * width))
                 .Select(row => cell(result, draws, row / width, (row % width) - draws.ParameterNames.Length));
         })];

@@ -12,6 +12,8 @@ internal sealed class EstimateInput : IDisposable
     private readonly SurveyTable? survey;
     private ModelColumns? model;
     private UnitInput? units;
+    private PartialRegister? partial;
+    private Dictionary<string, LineColumn> lines = [];
     private MethodInput? prepared;
 
     public EstimateInput(JobRun run)
@@ -51,18 +53,24 @@ internal sealed class EstimateInput : IDisposable
             units = new UnitInput(run, needs, survey!, areaFile?.Table, register);
         }
 
+        lines = given.Get(PovertyOption.Line).Columns.ToDictionary(name => name, name => new LineColumn(name, areaFile?.Table, register, survey!));
         survey?.Read();
         units?.AfterSurvey();
         areaFile?.Table.ReadAsAreaFile(run);
         register?.ReadAsRegister(run);
+        bool mayLack = needs.HasFlag(Needs.UnitMeans) && register is not null && (areaFile is null || register.Totals.Count > 0 || needs.HasFlag(Needs.Register));
         List = tables is [.., AreaTable listing]
-            ? new AreaList(listing.Codes, listing.Source, keepsOrder: areaFile is not null, run.Warn)
+            ? new AreaList(
+                mayLack && areaFile is null ? PartialRegister.Codes(register!, survey!) : listing.Codes, listing.Source,
+                keepsOrder: areaFile is not null, run.Warn)
             : new AreaList(survey!.AreaCodes.Levels, survey.Source, keepsOrder: false, run.Warn);
         if (register is not null)
         {
             _ = List.Join(register.Codes, register.Source);
         }
 
+        partial = mayLack ? PartialRegister.Of(run, List, register!, survey!) : null;
+        List.FitOnly = partial?.Lacks;
         model = needs.HasFlag(Needs.AreaCovariates) ? new ModelColumns(formula, List, tables) : null;
     }
 
@@ -109,9 +117,11 @@ internal sealed class EstimateInput : IDisposable
             ? [.. Enumerable.Repeat(correlation, List.Count)]
             : areaFile?.PeriodCorrelations(List));
         double[]? sizes = areaFile?.Sizes(List) ?? register?.Counts(List);
+        sizes = partial?.WithSizes(sizes!) ?? sizes;
         Areas areas = new(model?.Build() ?? Covariates.InterceptOnly(List.Count), sizes, List.Names)
         {
             Panel = geography.Panel,
+            FitOnly = List.FitOnly,
             SubpopulationSizes = areaFile?.SubpopulationSizes(List) ?? survey?.SubpopulationSizes(List),
             People = survey?.People(List),
         };
@@ -128,8 +138,10 @@ internal sealed class EstimateInput : IDisposable
         }
 
         int[] unitAreas = survey.Join(List, areas);
-        List<(string Name, Func<Survey> Survey)> variables = survey.Variables(areas.Panel);
+        List<(string Name, Func<Survey> Survey)> variables = 
+            survey.Variables(areas.Panel, lines.ToDictionary(own => own.Key, own => own.Value.ByArea(List, areas.Panel)));
         UnitCovariates? covariates = units?.Join(List, areas, unitAreas, variables);
+        covariates = partial?.WithUnits(covariates!, unitAreas) ?? covariates;
         AreaData Made(Survey answers) => new(areas, answers, smoothing, target) { Units = covariates, Name = answers.Name };
         return new(run, units, areaFile, List, geography)
         {

@@ -22,7 +22,7 @@ internal sealed class EstimateJob() : Job("estimate", "Estimate every area, samp
         Method[] methods = ChosenMethods.Of(given);
         using EstimateInput input = new(run);
         input.Read(methods);
-        (List<MethodResult> results, AggregateLevel[] levels) = Estimate(run, input, methods);
+        (List<MethodResult> results, AggregateLevel[] levels) = Estimate(run, input, methods, summary);
         IgnoredOptions.Warn(run, results.Select(result => (Method.Find(result.Method), (MseMethod?)result.Estimates.MseMethod)));
         Warn(run, results);
         ResultBlock[] aggregates = [.. levels.Select((level, k) => new ResultBlock(level.Name, level.List, results.ConvertAll(own => own.Groups[k])))];
@@ -63,7 +63,8 @@ internal sealed class EstimateJob() : Job("estimate", "Estimate every area, samp
         };
     }
 
-    private static (List<MethodResult> Results, AggregateLevel[] Levels) Estimate(JobRun run, EstimateInput input, Method[] methods)
+    private static (List<MethodResult> Results, AggregateLevel[] Levels) Estimate(
+        JobRun run, EstimateInput input, Method[] methods, Summary summary)
     {
         List<MethodResult> results = [];
         (string context, AreaData? data) = ("", null);
@@ -106,6 +107,8 @@ internal sealed class EstimateJob() : Job("estimate", "Estimate every area, samp
                 EstimateFigures.Add(source, data, results[^methods.Length..], options, levels);
             }
 
+            // All variables have the same covariates.
+            CovariateTable.Add(run, data!, summary);
             return (results, levels);
         }
         catch (EstimationException error)

@@ -71,7 +71,7 @@ internal static class EstimateTable
     {
         T[] Cells<T>(Func<ResultBlock, MethodResult, int, T> cell)
         {
-            (T[] cells, int row) = (new T[blocks.Sum(block => block.Areas.Count * block.Results.Count)], 0);
+            (T[] cells, int row) = (new T[blocks.Sum(block => block.Areas.ResultOrder.Length * block.Results.Count)], 0);
             foreach (ResultBlock block in blocks)
             {
                 foreach (int area in block.Areas.ResultOrder)

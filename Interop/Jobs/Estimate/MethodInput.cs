@@ -55,12 +55,10 @@ internal sealed class MethodInput(JobRun run, UnitInput? units, AreaFile? areaFi
             return all.Denominators is double[] denominators ? drawn.Over(sample.Take(denominators)) : drawn;
         }
 
-        Survey[] surveys = census[0].Samples!.Survey.Source?.Set is IndicatorSet set
-            ? [.. PovertyOption.Variables(
-                Given, set.Incomes.Name!, () => Drawn(set.Incomes), set.HouseholdSizes is double[] sizes ? sample.Take(sizes) : null,
-                geography.Panel)
-                .Select(variable => variable.Survey())]
-            : Array.ConvertAll(census, data => Drawn(data.Samples!.Survey));
+        IndicatorSet? drawnSet = census[0].Samples!.Survey.Source?.Set is IndicatorSet set
+            ? new(Drawn(set.Incomes), set.Indicators, set.HouseholdSizes is double[] sizes ? sample.Take(sizes) : null, geography.Panel)
+            : null;
+        Survey[] surveys = [.. census.Select((data, k) => drawnSet?.SurveyOf(k, data.Name) ?? Drawn(data.Samples!.Survey))];
         UnitCovariates? covariates = census[0].Units is not UnitCovariates all ? null : all.Of(
             [.. all.Raw.Select(sample.Take)],
             all.ClusterCodes is int[] clusters ? sample.Take(clusters) : null,

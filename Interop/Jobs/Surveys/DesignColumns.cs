@@ -63,7 +63,8 @@ internal sealed class DesignColumns
         design.Threads = design.ResamplesWholePsus && !given.Has(SurveyOption.Calibrate) ? 1 : run.Work.Threads;
         if (given.Get(RescaleWeights))
         {
-            design = design.RescaledTo(areas.RequireSizes($"{RescaleWeights}").Sum(), unitAreas);
+            double known = areas.RequireSizes($"{RescaleWeights}").Where((_, area) => areas.IsPublished(area)).Sum();
+            design = design.RescaledTo(known, Array.ConvertAll(unitAreas, area => area >= 0 && areas.IsPublished(area) ? area : -1));
         }
         else if (Weight is null && fpcs.Length > 0 && !SurveyOption.OfTarget.Any(given.Has) && areas.Sizes?.Sum() is double size and > 0
             && PopulationWeights.Miss(design, unitAreas, size))

@@ -81,6 +81,19 @@ internal sealed class SurveyTable
     /// <summary>Those that the register gives.</summary>
     public double[]? SubpopulationSizes(AreaList list) => subpopulation is null ? null : register!.Sums(subpopulation, list);
 
+    /// <summary>Each area's number of rows, and the sum of their weights as they were given.</summary>
+    public (double[] Counts, double[] Weights) Tally(AreaList list)
+    {
+        (double[] counts, double[] weights) = (new double[list.Count], new double[list.Count]);
+        foreach ((int unit, int area) in AreaCodes.Recode(list.Join(AreaCodes.Levels, Source)).Index().Where(own => own.Item >= 0))
+        {
+            counts[area]++;
+            weights[area] += designColumns.Weight?.Numbers[unit] is double w ? double.MaxNumber(0, w) : 1;
+        }
+
+        return (counts, weights);
+    }
+
     /// <summary>The people in each area's households, if the register gives their sizes.</summary>
     public double[]? People(AreaList list) => people is null ? null : register!.Sums(people, list);
 
@@ -111,7 +124,8 @@ internal sealed class SurveyTable
 
     /// <summary>Each variable's name and survey. A response of categories gives one variable for each.</summary>
     /// <param name="panel">The areas' periods.</param>
-    public List<(string Name, Func<Survey> Survey)> Variables(Panel? panel)
+    /// <param name="lines">The areas' poverty lines in each column of them.</param>
+    public List<(string Name, Func<Survey> Survey)> Variables(Panel? panel, Dictionary<string, double[]> lines)
     {
         List<(string, Func<Survey>)> variables = answers.ConvertAll(own => (own.Name, (Func<Survey>)(() =>
         {
@@ -127,7 +141,7 @@ internal sealed class SurveyTable
         householdSize?.Check(size => size is > 0 and <= 1e6, "Every unit needs a positive household size.");
         return responses[0].IsFactor
             ? throw new InputException($"{responses[0].Field.Place} holds text, but --indicator needs incomes.")
-            : [.. PovertyOption.Variables(run.Arguments, variables[0].Item1, variables[0].Item2, householdSize?.Numbers, panel)];
+            : [.. PovertyOption.Variables(run.Arguments, variables[0].Item1, variables[0].Item2, householdSize?.Numbers, panel, lines)];
     }
 
     /// <summary>The table as it was typed, and then the final weights. The old ones get design_ in front of their names.</summary>

@@ -46,9 +46,9 @@ internal sealed class ClusterColumns
             return (sampled.Recode(sampled.Levels.Ranks()), null);
         }
 
-        // A text that the register lacks gets a code that it lacks too, which the model refuses.
-        ranks = known.Ranks();
-        int[] codes = [.. sampled.Levels.Select(text => known.Find(text) is int code and >= 0 ? ranks[code] : ranks.Length)];
+        // A text that the register lacks gets a code that it lacks too, which the model refuses in the register's areas.
+        (ranks, int[] own) = (known.Ranks(), sampled.Levels.Ranks());
+        int[] codes = [.. sampled.Levels.Select((text, k) => known.Find(text) is int code and >= 0 ? ranks[code] : ranks.Length + own[k])];
         return (sampled.Recode(codes), sizes.Recoded(areas.Join(register!.Codes, register.Source), ranks));
     }
 

@@ -21,11 +21,10 @@ internal static class PovertyOption
         "Any of mean, headcount, gap, severity, median, q1 to q99 (quantiles), gini and qsr (the quintile share ratio).",
         text => text.ToLowerInvariant().Split(',', StringSplitOptions.TrimEntries).Distinct().Select(name => (name, Find(name))).ToArray());
 
-    public static readonly Option<(double Value, bool IsShare)> Line = new(
-        "poverty-line", "X|X%", "An income, or a share of the survey's weighted median, as 60%.", text =>
-        double.TryParse(text.TrimEnd('%'), NumberStyles.Float, CultureInfo.InvariantCulture, out double value) && value is > 0 and <= 1e60
-            ? (text.EndsWith('%') ? (value / 100, true) : (value, false))
-            : throw Option.Refusal("poverty-line", "a positive income, or a share of the median such as 60%", text));
+    public static readonly Option<PovertyLines> Line = new(
+        "poverty-line", "A,B",
+        "One or more lines. Each is an income, a share of the survey's weighted median, as 60%, or a column with each area's own line.",
+        text => PovertyLines.Parse(text));
 
     public static readonly Option<string> HouseholdSize = Option.Column(
         "household-size", "The people in each unit, in the survey and the register, by whom the indicators are weighted.");
@@ -40,15 +39,25 @@ internal static class PovertyOption
     /// <summary>Whether every target is a mean over the units, or over their people.</summary>
     public static bool AreLinear(Arguments given) => Chosen(given).All(indicator => indicator.IsLinear);
 
-    /// <summary>Each indicator's variable. Their incomes are read once.</summary>
+    /// <summary>Each indicator's variable, at each line. Their incomes are read once.</summary>
+    /// <param name="given">The options.</param>
+    /// <param name="name">The incomes' name.</param>
+    /// <param name="incomes">Makes the incomes' survey.</param>
+    /// <param name="sizes">The households' sizes.</param>
+    /// <param name="panel">The areas' periods.</param>
+    /// <param name="columns">The areas' lines in each column that --poverty-line names.</param>
     public static IEnumerable<(string Name, Func<Survey> Survey)> Variables(
-        Arguments given, string name, Func<Survey> incomes, double[]? sizes, Panel? panel)
+        Arguments given, string name, Func<Survey> incomes, double[]? sizes, Panel? panel, Dictionary<string, double[]> columns)
     {
-        (double line, bool isShare) = given.Get(Line);
-        Indicator[] indicators = [.. given.Get(Indicators).Select(own => isShare ? own.At(line).RelativeToMedian() : own.At(line))];
-        Lazy<IndicatorSet> set = new(() => new(incomes(), indicators, sizes, panel));
-        return given.Get(Indicators)
-            .Select((own, k) => ($"{name}:{own.Name}", (Func<Survey>)(() => set.Value.SurveyOf(k, $"{name}:{own.Name}"))));
+        PovertyLine[] lines = given.Get(Line).All;
+        Indicator At(Func<double, Indicator> make, PovertyLine line) => line.Value is not double value ? make(1).WithLines(columns[line.Text])
+            : line.IsShare ? make(value).RelativeToMedian()
+            : make(value);
+        (string Name, Indicator Indicator)[] all = [.. given.Get(Indicators).SelectMany(own => own.At(1).Kind != Indicator.Form.Poverty
+            ? [($"{name}:{own.Name}", own.At(1))]
+            : lines.Select(line => ($"{name}:{own.Name}{(lines.Length > 1 ? $"@{line.Text}" : "")}", At(own.At, line))))];
+        Lazy<IndicatorSet> set = new(() => new(incomes(), Array.ConvertAll(all, own => own.Indicator), sizes, panel));
+        return all.Select((own, k) => (own.Name, (Func<Survey>)(() => set.Value.SurveyOf(k, own.Name))));
     }
 
     private static IEnumerable<Indicator> Chosen(Arguments given) => given.Get(Indicators)?.Select(own => own.At(1)) ?? [];

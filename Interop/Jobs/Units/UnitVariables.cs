@@ -134,7 +134,8 @@ internal sealed class UnitVariables
         double[] means = varying.Length == 0 ? Covariates.Ones(areas.Count)
             : varying.All(part => inRegister.ContainsKey(part.Variable))
                 ? register!.Means(
-                    new Term(varying.Select(part => part.Variable)), v => varying.First(part => part.Variable == v).Level!, areas)
+                    new Term(varying.Select(part => part.Variable)), v => varying.First(part => part.Variable == v).Level!, areas,
+                    mayLack: true)
             : named.GetValueOrDefault(KeyOf(varying.Select(part => part.Name)))?.Complete("a value of each covariate") is { } field
                 ? [.. Enumerable.Range(0, areas.Count).Select(area => field.Numbers[areas.RowOf(area)])]
             : throw new InputException(
