@@ -31,16 +31,17 @@ internal static class AlignedTable
         return column.Codes.Select(code => code == TextColumn.Missing ? "" : levels[code]);
     }
 
-    /// <summary>The column's median size sets the decimals. A value that they would hide gets an exponent.</summary>
-    public static IEnumerable<string> Numbers(NumberColumn column)
+    public static IEnumerable<string> Numbers(NumberColumn column) => column.Values.Select(FormatOf(column.Values));
+
+    /// <summary>The values' median size sets the decimals. A value that they would hide gets an exponent.</summary>
+    public static Func<double, string> FormatOf(double[] values)
     {
-        double[] sizes = [.. column.Values.Where(value => double.IsFinite(value) && value != 0).Select(Math.Abs).Order()];
+        double[] sizes = [.. values.Where(value => double.IsFinite(value) && value != 0).Select(Math.Abs).Order()];
         int decimals = Array.TrueForAll(sizes, double.IsInteger)
             ? 0
             : Math.Clamp(Digits - 1 - (int)Math.Floor(Math.Log10(sizes[sizes.Length / 2])), 0, 8);
         double least = Math.Pow(10, -decimals);
         string Format(double size) => size != 0 && (size < least || size >= 1e15) ? "0.0##e0" : Invariant($"F{decimals}");
-        return column.Values.Select(
-            value => double.IsFinite(value) ? (value + 0.0).ToString(Format(Math.Abs(value)), CultureInfo.InvariantCulture) : "");
+        return value => double.IsFinite(value) ? (value + 0.0).ToString(Format(Math.Abs(value)), CultureInfo.InvariantCulture) : "";
     }
 }

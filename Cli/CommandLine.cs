@@ -66,7 +66,7 @@ internal sealed class CommandLine(Terminal terminal, CancellationToken cancellat
         Command methods = new("methods", "List the methods of estimate, with what each needs.");
         methods.SetAction(_ => terminal.Show(Method.Describe()));
         root.Add(methods);
-        root.Add(new DemoCommand(terminal, Run));
+        root.Add(new DemoCommand(terminal, (own, words) => new CommandLine(own, cancellationToken).Run(words)));
         return root;
     }
 

@@ -2,19 +2,20 @@ using System.CommandLine;
 
 namespace SaeFast.Cli;
 
-/// <summary>Writes the embedded example, prints the estimate command for it, and runs that.</summary>
+/// <summary>Writes the embedded examples, prints the estimate command for each, and runs that.</summary>
 internal sealed class DemoCommand : Command
 {
     private readonly Terminal terminal;
+    private readonly Func<Terminal, string[], int> run;
 
-    public DemoCommand(Terminal terminal, Func<string[], int> run)
-        : base("demo", "Write a sample of California schools to a folder, estimate each county's mean score, and write a report.")
+    public DemoCommand(Terminal terminal, Func<Terminal, string[], int> run)
+        : base("demo", "Write two surveys to a folder and estimate each, with a report: school scores, and a map of a prevalence.")
     {
-        this.terminal = terminal;
+        (this.terminal, this.run) = (terminal, run);
         Argument<string> folder =
-            new("FOLDER") { Description = "Where the example's files go.", DefaultValueFactory = _ => "saefast-demo" };
+            new("FOLDER") { Description = "Where the examples' files go.", DefaultValueFactory = _ => "saefast-demo" };
         Add(folder);
-        SetAction(parsed => run(Prepare(parsed.GetRequiredValue(folder))));
+        SetAction(parsed => Run(parsed.GetRequiredValue(folder)));
     }
 
     /// <summary>Writes an embedded file, unless it is there already. A user's own file of that name is never replaced.</summary>
@@ -45,7 +46,15 @@ internal sealed class DemoCommand : Command
     private static InputException NotOurs(string path) =>
         new($"{path} exists and is not the example's file. Name another folder: saefast demo FOLDER.");
 
-    private string[] Prepare(string folder)
+    /// <summary>The path of a report, where no file but an earlier report may be.</summary>
+    private static string ReportIn(string folder, string name)
+    {
+        string path = Path.Combine(folder, name);
+        bool isForeign = File.Exists(path) && !File.ReadAllText(path).Contains(Page.Generator, StringComparison.Ordinal);
+        return isForeign ? throw NotOurs(path) : path;
+    }
+
+    private static void Make(string folder)
     {
         if (folder is ['-', '-', ..])
         {
@@ -60,20 +69,42 @@ internal sealed class DemoCommand : Command
         {
             throw new InputException($"The folder {Phrases.Quote(folder)} cannot be made. Name another: saefast demo FOLDER.");
         }
+    }
 
-        string report = Path.Combine(folder, "report.html");
-        if (File.Exists(report) && !File.ReadAllText(report).Contains(Page.Generator, StringComparison.Ordinal))
-        {
-            throw NotOurs(report);
-        }
-
-        string[] arguments =
+    private int Run(string folder)
+    {
+        Make(folder);
+        (string schoolsReport, string mapReport) = (ReportIn(folder, "report.html"), ReportIn(folder, "prevalence.html"));
+        string[] schools =
         [
             "estimate", "--survey", Extract(folder, "sample.csv"), "--weight", "weight", "--strata", "type", "--fpc", "fpc",
             "--areas", Extract(folder, "counties.csv"), "--area", "county", "--size", "schools",
-            "--formula", "score ~ meals + ell", "--method", "direct,composite-rank,fh", "--report", report,
+            "--formula", "score ~ meals + ell", "--method", "direct,composite-rank,fh", "--report", schoolsReport,
         ];
+        string[] prevalence =
+        [
+            "estimate", "--survey", Extract(folder, "survey.csv"), "--weight", "weight", "--strata", "stratum", "--cluster", "cluster",
+            "--areas", Extract(folder, "districts.csv"), "--area", "district", "--size", "adults",
+            "--formula", "positive ~ urban", "--method", "fh", "--transform", "logit", "--aggregate", "region,all", "--exceeds", "0.05",
+            "--map", Extract(folder, "map.json"), "--reference", "true_prevalence", "--report", mapReport,
+        ];
+        int status = Announce(schools, terminal);
+
+        // Standard output holds one table, so the second example's is only in its report.
+        using Terminal quiet = terminal.WithoutOutput();
+        status = status == 0 ? Announce(prevalence, quiet) : status;
+        if (status == 0)
+        {
+            terminal.Say($"Open {mapReport} for a model that passes its checks, with maps, from a generated health survey.");
+            terminal.Say($"Open {schoolsReport} for the schools, where the checks find more to do.");
+        }
+
+        return status;
+    }
+
+    private int Announce(string[] arguments, Terminal own)
+    {
         terminal.Say($"saefast {string.Join(' ', arguments.Select(Shell.Quote))}");
-        return arguments;
+        return run(own, arguments);
     }
 }

@@ -14,6 +14,9 @@ internal sealed class JobCommand : Command
 
     private static readonly JobOption ReportFile = JobOption.Text("report", "FILE", "Write a report to this file, as one HTML page.");
 
+    private static readonly JobOption WorkbookFile = JobOption.Text(
+        "workbook", "FILE", "Write the result to this .xlsx file too, with a sheet for each level and one of notes.");
+
     private readonly Job job;
     private readonly Terminal terminal;
     private readonly string[] optionFiles;
@@ -24,7 +27,8 @@ internal sealed class JobCommand : Command
         : base(job.Name, job.Description)
     {
         (this.job, this.terminal, this.optionFiles, cancellation) = (job, terminal, optionFiles, cancellationToken);
-        foreach (JobOption option in (JobOption[])[.. job.Options, .. ReadOptions.Options, Out, SummaryFile, ReportFile])
+        JobOption[] outputs = job is EstimateJob ? [Out, SummaryFile, ReportFile, WorkbookFile] : [Out, SummaryFile, ReportFile];
+        foreach (JobOption option in (JobOption[])[.. job.Options, .. ReadOptions.Options, .. outputs])
         {
             readers[option.Name] = Declare(option);
         }
@@ -77,19 +81,24 @@ internal sealed class JobCommand : Command
         Action<Table> write = values.Remove(Out.Name, out string? path) ? Reserve(files, path, Out) : terminal.Show;
         Dictionary<string, Action<Table>> writers = given.Where(option => option.Kind == OptionKind.Output)
             .ToDictionary(option => option.Name, option => Reserve(files, values[option.Name], option));
-        if (values.Remove(SummaryFile.Name, out string? summaryPath))
+        string? summaryPath = Take(SummaryFile, values, files);
+        string? reportPath = Take(ReportFile, values, files);
+        string? workbookPath = Take(WorkbookFile, values, files);
+        if (workbookPath?.EndsWith(".xlsx", StringComparison.OrdinalIgnoreCase) == false)
         {
-            files.Reserve(summaryPath, SummaryFile.ToString());
+            throw new InputException($"{WorkbookFile} {workbookPath}: end the name with .xlsx.");
         }
 
-        if (values.Remove(ReportFile.Name, out string? reportPath))
-        {
-            files.Reserve(reportPath, ReportFile.ToString());
-        }
-
-        JobResult result =
-            Compute(values, reportPath is not null ? Detail.Report : summaryPath is not null ? Detail.Summary : Detail.Table);
+        Detail detail = (reportPath ?? workbookPath) is not null ? Detail.Report : summaryPath is not null ? Detail.Summary : Detail.Table;
+        JobResult result = Compute(values, detail);
         cancellation.ThrowIfCancellationRequested();
+
+        // A result that is too large for a workbook is refused before any of it is printed.
+        if (workbookPath is not null)
+        {
+            files.Write(workbookPath, stream => WorkbookWriter.Write(EstimateWorkbook.Of(result, command), stream));
+        }
+
         write(result.Table);
         foreach ((string name, Table table) in result.Outputs)
         {
@@ -108,10 +117,26 @@ internal sealed class JobCommand : Command
 
         cancellation.ThrowIfCancellationRequested();
         files.Commit();
+        foreach (TableFigure figure in result.Figures.OfType<TableFigure>().Where(figure => figure.IsPrinted))
+        {
+            terminal.Show(figure);
+        }
+
         foreach (string warning in result.Warnings)
         {
             terminal.Say($"warning: {warning}");
         }
+    }
+
+    /// <summary>Takes an output's option from the job's values, and checks its path. Null if it was not given.</summary>
+    private static string? Take(JobOption option, Dictionary<string, string> values, OutputFiles files)
+    {
+        if (values.Remove(option.Name, out string? path))
+        {
+            files.Reserve(path, option.ToString());
+        }
+
+        return path;
     }
 
     /// <summary>Checks a table's path before the work starts, and returns what writes the table there.</summary>

@@ -21,6 +21,9 @@ internal sealed class Terminal(Stream output, Stream error, bool showsOutput, bo
     public static string Harmless(string text) =>
         text.Any(Steers) ? string.Concat(text.Select(c => Steers(c) ? Invariant($"\\u{(int)c:X4}") : $"{c}")) : text;
 
+    /// <summary>The same standard error, with results going nowhere.</summary>
+    public Terminal WithoutOutput() => new(Stream.Null, Error.BaseStream, showsOutput: false, showsErrors);
+
     public void Say(string message) => Error.WriteLine(Harmless(message));
 
     /// <summary>Prints a table: aligned for a person, and as CSV for a program.</summary>
@@ -35,6 +38,15 @@ internal sealed class Terminal(Stream output, Stream error, bool showsOutput, bo
         {
             CsvWriter.Write(table, output);
         }
+    }
+
+    /// <summary>Prints a further table and its conclusion to standard error, so that a pipe still gets one table.</summary>
+    public void Show(TableFigure figure)
+    {
+        Error.WriteLine();
+        Say(figure.Title);
+        AlignedTable.Write(figure.Table, Error);
+        Say(figure.Text);
     }
 
     public void Dispose()

@@ -6,18 +6,22 @@ namespace SaeFast.Cli;
 /// <summary>The plots of one variable. Each method has its own, so that colour never has to tell methods apart.</summary>
 internal sealed class EstimatePlots(VariableFigure variable)
 {
-    private const int MostNamedAreas = 70, Slices = 200, MostTraces = 6;
+    private const int MostTraces = 6;
 
-    private readonly int[] areas = [.. Enumerable.Range(0, variable.Areas.Length)];
+    private readonly int[] areas = variable.Published;
+    private readonly AreaDots dots = new(variable);
     private readonly double[] direct = [.. variable.Direct.Results.Estimates];
     private readonly MethodFigure[] models = [.. variable.Methods.Where(method => method.Name != "direct")];
 
-    public void AddEstimates(Page page)
+    /// <param name="page">The page.</param>
+    /// <param name="chosen">The method that is recommended.</param>
+    public void AddEstimates(Page page, MethodFigure chosen)
     {
         MethodFigure[] shown = models.Length > 0 ? models : variable.Methods;
-        page.Figures("With their intervals", null, shown.Select(Intervals));
+        new IntervalPlots(variable, shown, shown.Contains(chosen) ? chosen : shown[0]).Add(page);
         page.Figures(
-            "Model against direct", "Points should scatter evenly about the line. A model narrows the range, since it removes noise.",
+            "Model against direct",
+            $"Points should scatter evenly about the line. A model narrows the range, since it removes noise.{dots.Explanation}",
             models.Select(AgainstDirect));
         page.Figures("Precision", "The dashed lines are the limits for publishing, without and with a caution.",
             shown.Where(method => method.Cvs.Any(cv => cv > 0)).Select(Precision));
@@ -30,7 +34,7 @@ internal sealed class EstimatePlots(VariableFigure variable)
         IEnumerable<IGrouping<MethodFigure, string>> groups = fitted.GroupBy(
             method => fitted.First(other => other.Diagnostics!.Residuals.SequenceEqual(method.Diagnostics!.Residuals)),
             method => method.Name);
-        page.Figures("Residuals", "Under the model they have no pattern, and about 95% lie between the dashed lines.",
+        page.Figures("Residuals", $"Under the model they have no pattern, and about 95% lie between the dashed lines.{dots.Explanation}",
             groups.SelectMany(group => Residuals(group.Key, Phrases.List([.. group], 2))).Concat(fitted.Length > 0 ? Smoothing() : []));
         page.Figures("Tuning", "The estimated risk of each value of the method's constant. The data choose the least.",
             variable.Methods.SelectMany(Risk));
@@ -68,43 +72,9 @@ internal sealed class EstimatePlots(VariableFigure variable)
         }
     }
 
-    private IEnumerable<(double, double, string?)> Dots(Func<int, double> x, Func<int, double> y, Func<int, bool>? test = null) =>
+    /// <summary>Dots of one size, for a plot that is about the sample's size or its variance.</summary>
+    private IEnumerable<(double, double, string?)> Plain(Func<int, double> x, Func<int, double> y, Func<int, bool>? test = null) =>
         areas.Where(test ?? (_ => true)).Select(area => (x(area), y(area), (string?)variable.Areas[area]));
-
-    private string Intervals(MethodFigure method)
-    {
-        AreaEstimates own = method.Results;
-        int[] order = [.. areas.Where(area => double.IsFinite(own.Estimates[area])).OrderByDescending(area => own.Estimates[area])];
-
-        // A few very long intervals run off the plot rather than squeeze the others.
-        double[] ends =
-            [.. order.SelectMany(area => new[] { own.Lower[area], own.Upper[area], direct[area] }).Where(double.IsFinite).Order()];
-        double[] inner = ends[(ends.Length / 20)..^(ends.Length / 20)];
-        Axis values = Axis.Fitting(variable.Variable, [.. own.Estimates, .. ends.Where(
-            end => end > inner[0] - (inner[^1] - inner[0]) && end < inner[^1] + (inner[^1] - inner[0]))]);
-        string? key = method.Name == "direct" ? null : "direct";
-        if (order.Length <= MostNamedAreas)
-        {
-            IEnumerable<(double, double, string?)> Rows(Func<int, double> value, Func<int, bool> test) =>
-                order.Index().Where(row => test(row.Item))
-                    .Select(row => (value(row.Item), (double)row.Index, (string?)variable.Areas[row.Item]));
-            return new Plot(values, Axis.Names(Array.ConvertAll(order, area => variable.Areas[area])))
-                .Strokes(order.Select((area, row) => (own.Lower[area], (double)row, own.Upper[area], (double)row)), "soft")
-                .Points(Rows(area => direct[area], _ => key is not null), "grey", key)
-                .Points(Rows(area => own.Estimates[area], area => !double.IsNaN(direct[area])), "c0", method.Name)
-                .Points(Rows(area => own.Estimates[area], area => double.IsNaN(direct[area])), "c1", "no sample").Draw(method.Name);
-        }
-
-        (double Rank, int Area)[] ranked = [.. order.Reverse().Select((area, rank) => (rank + 1.0, area))];
-        (double Rank, int Area)[][] slices = [.. ranked.Chunk(1 + (order.Length / (Slices / 4)))];
-        IEnumerable<(double, double)> Edge(Func<int, double> end) => slices.Select(slice => (slice.Average(row => row.Rank),
-            MathNet.Numerics.Statistics.Statistics.Median(slice.Select(row => end(row.Area)).Where(double.IsFinite))));
-        return new Plot(Axis.Linear("Areas, in the order of their estimates", [1, order.Length]), values)
-            .Shape([.. Edge(area => own.Lower[area]), .. Edge(area => own.Upper[area]).Reverse()], "soft", "typical interval")
-            .Points(ranked.Where(_ => key is not null).Select(row => (row.Rank, direct[row.Area], (string?)null)), "grey", key)
-            .Line(ranked.Where((_, k) => k % (1 + (order.Length / Slices)) == 0 || k < 9 || k > order.Length - 9)
-                .Select(row => (row.Rank, own.Estimates[row.Area])), "c0", method.Name).Draw(method.Name);
-    }
 
     private string AgainstDirect(MethodFigure method)
     {
@@ -117,12 +87,17 @@ internal sealed class EstimatePlots(VariableFigure variable)
 
     private string Precision(MethodFigure method)
     {
-        (double[] sizes, double[] theirs, QualityRule rule) = (variable.SampleSizes, variable.Direct.Cvs, variable.Rule);
+        (double[] sizes, QualityRule rule) = (variable.SampleSizes, variable.Rule);
+
+        // The direct CVs are those that the gain is measured against, and share the method's denominator.
+        (string rival, double[] theirs) = method.Gain?.SmoothedErrors is double[] errors
+            ? ("direct, smoothed", [.. errors.Select((error, area) => error / Math.Abs(method.Results.Estimates[area]))])
+            : ("direct", variable.Direct.Cvs);
         Axis cvs = Axis.Log("CV", [.. method.Cvs, .. theirs, rule.Caution, rule.Suppress], isShare: true);
         if (double.IsNaN(sizes[0]))
         {
-            return new Plot(cvs with { Title = "CV of direct" }, cvs).Diagonal().Level(rule.Caution).Level(rule.Suppress)
-                .Points(Dots(i => theirs[i], i => method.Cvs[i]), "c0").Draw(method.Name);
+            return new Plot(cvs with { Title = $"CV of {rival}" }, cvs).Diagonal().Level(rule.Caution).Level(rule.Suppress)
+                .Points(Plain(i => theirs[i], i => method.Cvs[i]), "c0").Draw(method.Name);
         }
 
         // An area without a sample stands a little to the left of those with one unit.
@@ -134,8 +109,8 @@ internal sealed class EstimatePlots(VariableFigure variable)
             [.. axis.Ticks.Where(tick => tick.Value >= 1), .. sizes.Contains(0) ? [(None, "0")] : Array.Empty<(double, string)>()]
         };
         return new Plot(axis, cvs).Level(rule.Caution).Level(rule.Suppress)
-            .Points(Dots(i => sizes[i], i => theirs[i], _ => method.Name != "direct"), "grey", "direct")
-            .Points(Dots(i => Math.Max(None, sizes[i]), i => method.Cvs[i]), "c0", method.Name).Draw(method.Name);
+            .Points(Plain(i => sizes[i], i => theirs[i], _ => method.Name != "direct"), "grey", rival)
+            .Points(Plain(i => Math.Max(None, sizes[i]), i => method.Cvs[i]), "c0", method.Name).Draw(method.Name);
     }
 
     private IEnumerable<string> Residuals(MethodFigure method, string names)
@@ -144,7 +119,8 @@ internal sealed class EstimatePlots(VariableFigure variable)
         Axis axis = Axis.Linear("Standardised residual", [.. checks.Residuals, -2.5, 2.5]);
 
         // The estimate itself leans towards the residual, and would show a slope where there is none.
-        double[] across = double.IsNaN(variable.SampleSizes[0]) ? [.. variable.Direct.Results.Mse.Select(Math.Sqrt)] : variable.SampleSizes;
+        double[] across =
+            double.IsNaN(variable.SampleSizes[0]) ? [.. variable.Direct.Results.Mse.Select(Math.Sqrt)] : variable.SampleSizes;
         Axis x = Axis.Log(across == variable.SampleSizes ? "Sample size" : "Standard error of direct", across);
         yield return Flagged(new Plot(x, axis).Level(-1.96).Level(1.96), method, i => Math.Max(x.Low, across[i]), i => checks.Residuals[i])
             .Draw("Residuals against precision", names);
@@ -152,14 +128,14 @@ internal sealed class EstimatePlots(VariableFigure variable)
             ("area effects", [.. checks.AreaEffects])])
         {
             (int[] order, double[] scores) =
-                ([.. areas.Where(i => double.IsFinite(values[i])).OrderBy(i => values[i])], new double[areas.Length]);
+                ([.. areas.Where(i => double.IsFinite(values[i])).OrderBy(i => values[i])], new double[values.Length]);
             Array.Fill(scores, double.NaN);
             foreach ((int rank, int area) in order.Index())
             {
                 scores[area] = Normal.InvCDF(0, 1, (rank + 0.625) / (order.Length + 0.25));
             }
 
-            double spread = name == "residuals" ? 1 : Math.Sqrt(order.Average(i => values[i] * values[i]));
+            double spread = order.Length == 0 ? 0 : name == "residuals" ? 1 : Math.Sqrt(order.Average(i => values[i] * values[i]));
             if (spread > 0)
             {
                 Plot plot = new Plot(Axis.Linear("Normal quantile", scores),
@@ -176,16 +152,16 @@ internal sealed class EstimatePlots(VariableFigure variable)
         {
             Axis axis = Axis.Log("Smoothed variance", [.. raw, .. smoothed]);
             yield return new Plot(Axis.Log(axis.Title, smoothed), axis with { Title = "Direct variance" }).Diagonal()
-                .Points(Dots(i => smoothed[i], i => raw[i]), "c0").Draw("The smoothed variances");
+                .Points(Plain(i => smoothed[i], i => raw[i]), "c0").Draw("The smoothed variances");
         }
     }
 
     /// <summary>The areas as points, with the outlying and influential ones marked and named.</summary>
     private Plot Flagged(Plot plot, MethodFigure method, Func<int, double> x, Func<int, double> y)
     {
-        int[] flagged = method.Diagnostics is Diagnostics checks ? [.. checks.Outliers.Union(checks.InfluentialAreas)] : [];
-        plot.Points(Dots(x, y, area => !flagged.Contains(area)), "c0")
-            .Points(Dots(x, y, flagged.Contains), "c1", "outlying or influential");
+        int[] flagged =
+            method.Diagnostics is Diagnostics checks ? [.. checks.Outliers.Union(checks.InfluentialAreas).Intersect(areas)] : [];
+        plot.Dots(dots.Of(areas.Except(flagged), x, y), "c0").Dots(dots.Of(flagged, x, y), "c1", "outlying or influential");
         Array.ForEach(flagged, area => plot.Label(x(area), y(area), variable.Areas[area]));
         return plot;
     }

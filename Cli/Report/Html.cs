@@ -22,6 +22,10 @@ internal static partial class Html
 
     public static string Percent(double share) => double.IsFinite(share) ? Invariant($"{100 * share:#,0.0}%") : "–";
 
+    public static string Rounded(double value) => double.IsFinite(value) ? Invariant($"{value:F2}") : "–";
+
+    public static string Whole(double count) => double.IsFinite(count) ? Invariant($"{count:N0}") : "–";
+
     public static string Chance(double p) => double.IsNaN(p) ? "–" : p < 0.001 ? "< 0.001" : Invariant($"{p:F3}");
 
     /// <summary>A long name, cut short to fit beside an axis.</summary>

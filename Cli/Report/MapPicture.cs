@@ -2,10 +2,10 @@ using System.Text;
 
 namespace SaeFast.Cli;
 
-/// <summary>Maps of the estimates and their CVs. The outlines stand in the page once, and every map refers to them.</summary>
+/// <summary>Draws maps. The outlines stand in the page once, and every map refers to them.</summary>
 internal sealed class MapPicture
 {
-    private const int Grid = 1500, Classes = 7;
+    private const int Grid = 1500;
 
     private const string Hatch = """
         <pattern id="hatch" width="14" height="14" patternUnits="userSpaceOnUse" patternTransform="rotate(45)">
@@ -34,20 +34,39 @@ internal sealed class MapPicture
 
     public string Outlines { get; }
 
-    public void Add(Page page, VariableFigure variable)
+    /// <param name="variable">The variable.</param>
+    /// <param name="title">The map's title.</param>
+    /// <param name="values">Each area's value.</param>
+    /// <param name="scale">Their colours.</param>
+    /// <param name="marked">The areas to outline, and what the legend calls them.</param>
+    public string Draw(
+        VariableFigure variable, string title, IReadOnlyList<double> values, MapScale scale,
+        (string Key, Func<int, bool> Test)? marked = null)
     {
-        // Classes of equal numbers of estimates, over all methods.
-        double[] values = [.. variable.Methods.SelectMany(method => method.Results.Estimates).Where(double.IsFinite).Order()];
-        double step = Math.Pow(10, Math.Floor(Math.Log10(Math.Max(1e-300, values[values.Length * 3 / 4] - values[values.Length / 4]) / 4)));
-        double[] cuts = [.. Enumerable.Range(1, Classes - 1).Select(k => values[values.Length * k / Classes])
-            .Select(cut => step < 1e-200 ? cut : Math.Round(cut / step) * step).Distinct()];
-        QualityRule rule = variable.Rule;
-        double[] limits = [.. ((double[])[rule.Caution / 4, rule.Caution / 2, rule.Caution, rule.Suppress]).Distinct()];
-        page.Figures("Maps of the estimates", "All methods share one scale.",
-            variable.Methods.Select(method => Draw(variable, method.Name, [.. method.Results.Estimates], cuts, "v", Html.Number)));
-        page.Figures("Maps of the CVs", null,
-            variable.Methods.Where(method => method.Cvs.Any(double.IsFinite))
-                .Select(method => Draw(variable, method.Name, method.Cvs, limits, "e", Html.Percent)));
+        string Style(int area) => area < 0 ? "unmatched" : double.IsNaN(values[area]) ? "blank" : scale.StyleOf(values[area]);
+        string Tip(int k) => map.Areas[k] is int area and >= 0
+            ? $"{variable.Areas[area]}: {scale.Format(values[area])}"
+            : map.Codes[k].Replace($"{Crossing.Separator}", " / ");
+        string Use(int k) => Invariant($"<use href=\"#m{k}\">{Plot.Tip(Tip(k))}</use>");
+        string Overlay(Func<int, bool> test) => string.Concat(
+            map.Areas.Select((area, k) => area >= 0 && test(area) ? Invariant($"<use href=\"#m{k}\"/>") : ""));
+
+        ILookup<string, int> features = Enumerable.Range(0, map.Areas.Length).ToLookup(k => Style(map.Areas[k]));
+        string unsampled = Overlay(area => double.IsNaN(variable.Direct.Results.Estimates[area]));
+        string outlined = marked is null ? "" : Overlay(marked.Value.Test);
+        string picture = $"<g class=\"map{(map.Areas.Length > 500 ? " dense" : "")}\">"
+            + string.Concat(features.OrderBy(group => group.Key == "unmatched")
+                .Select(group => $"<g class=\"{group.Key}\">{string.Concat(group.Select(Use))}</g>"))
+            + $"<g class=\"hatch\">{unsampled}</g><g class=\"outlined\">{outlined}</g></g>";
+        (string Text, string Style, bool IsUsed)[] further =
+        [
+            ("no value", "blank", features.Contains("blank")),
+            ("no sample", "hatch", unsampled.Length > 0),
+            ("not among the areas", "unmatched", features.Contains("unmatched")),
+            (marked?.Key ?? "", "outlined", outlined.Length > 0),
+        ];
+        IEnumerable<string> keys = scale.Keys().Concat(further.Where(key => key.IsUsed).Select(key => Plot.KeyOf(key.Text, key.Style)));
+        return Plot.Figure(title, box, picture, keys, "");
     }
 
     private static IEnumerable<(double X, double Y)> Points(double[] ring) =>
@@ -87,31 +106,5 @@ internal sealed class MapPicture
         }
 
         return $"M0 0{path}z";
-    }
-
-    private string Draw(VariableFigure variable, string title, double[] values, double[] cuts, string palette, Func<double, string> format)
-    {
-        string StyleOf(int rank) => palette == "v" ? $"v{rank * (Classes - 1) / Math.Max(1, cuts.Length)}" : $"e{rank}";
-        string Style(int area) => area < 0 ? "unmatched" : double.IsNaN(values[area])
-            ? "blank"
-            : StyleOf(cuts.Count(cut => values[area] > cut));
-        string Use(int k) => Invariant($"<use href=\"#m{k}\">") + Plot.Tip(map.Areas[k] is int area and >= 0
-            ? $"{variable.Areas[area]}: {format(values[area])}"
-            : map.Codes[k].Replace($"{Crossing.Separator}", " / ")) + "</use>";
-        ILookup<string, int> features = Enumerable.Range(0, map.Areas.Length).ToLookup(k => Style(map.Areas[k]));
-        int[] unsampled = [.. Enumerable.Range(0, map.Areas.Length)
-            .Where(k => map.Areas[k] >= 0 && double.IsNaN(variable.Direct.Results.Estimates[map.Areas[k]]))];
-        string picture = $"<g class=\"map{(map.Areas.Length > 500 ? " dense" : "")}\">"
-            + string.Concat(features.OrderBy(group => group.Key == "unmatched")
-                .Select(group => $"<g class=\"{group.Key}\">{string.Concat(group.Select(Use))}</g>"))
-            + $"<g class=\"hatch\">{string.Concat(unsampled.Select(k => Invariant($"<use href=\"#m{k}\"/>")))}</g></g>";
-        (string Text, string Style, bool IsUsed)[] keys =
-        [
-            .. cuts.Select((cut, k) => (k == 0 ? $"up to {format(cut)}" : $"to {format(cut)}", StyleOf(k), true)),
-                ("above", StyleOf(cuts.Length), true),
-            ("no value", "blank", features.Contains("blank")), ("no sample", "hatch", unsampled.Length > 0),
-            ("not among the areas", "unmatched", features.Contains("unmatched")),
-        ];
-        return Plot.Figure(title, box, picture, keys.Where(key => key.IsUsed).Select(key => Plot.KeyOf(key.Text, key.Style)), "");
     }
 }

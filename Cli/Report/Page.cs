@@ -2,6 +2,9 @@ using System.Text;
 
 namespace SaeFast.Cli;
 
+/// <summary>A text in a table, with its class in report.css.</summary>
+internal readonly record struct Cell(string Text, string? Style = null);
+
 /// <summary>A report as it is put together. Every text that it is given is escaped, except where a parameter is called html.</summary>
 internal sealed class Page(string title)
 {
@@ -21,7 +24,7 @@ internal sealed class Page(string title)
 
     public void Heading(string text) => Add($"<h3>{Html.Escape(text)}</h3>");
 
-    public void Lead(string text) => Add($"<p class=\"lead\">{Html.Escape(text)}</p>");
+    public void Lead(string text) => Add($"<p class=\"lead\">{Html.Prose(text)}</p>");
 
     public void Say(string text) => Add($"<p>{Html.Prose(text)}</p>");
 
@@ -51,10 +54,33 @@ internal sealed class Page(string title)
     }
 
     /// <summary>A small table, whose first row is its header and whose first column names its rows.</summary>
-    public void Facts(IEnumerable<IEnumerable<string>> rows) =>
-        Add("<div class=\"wide\"><table class=\"facts\">" + string.Concat(rows.Select(
-        (row, r) => $"<tr>{string.Concat(row.Select((cell, k) => (r == 0 || k == 0 ? "<th>" : "<td>") + Html.Escape(cell)))}</tr>"))
-            + "</table></div>");
+    public void Facts(IEnumerable<IEnumerable<string>> rows) => Facts(rows.Select(row => row.Select(text => new Cell(text))), "");
+
+    /// <summary>The same with styles, which are classes of report.css.</summary>
+    public void Facts(IEnumerable<IEnumerable<Cell>> rows, string style)
+    {
+        static string Element(string tag, Cell cell) =>
+            $"<{tag}{(cell.Style is null ? "" : $" class=\"{cell.Style}\"")}>{Html.Escape(cell.Text)}";
+        IEnumerable<string> lines = rows.Select(
+            (row, r) => $"<tr>{string.Concat(row.Select((cell, k) => Element(r == 0 || k == 0 ? "th" : "td", cell)))}</tr>");
+        Add($"<div class=\"wide\"><table class=\"{$"facts {style}".TrimEnd()}\">{string.Concat(lines)}</table></div>");
+    }
+
+    /// <summary>Topics, each with a sentence or two.</summary>
+    public void Topics(IEnumerable<(string Topic, string Text)> topics) =>
+        Add($"<dl>{string.Concat(topics.Select(own => $"<dt>{Html.Escape(own.Topic)}</dt><dd>{Html.Prose(own.Text)}</dd>"))}</dl>");
+
+    /// <summary>A run's further table, in a section of its own and under its conclusion.</summary>
+    public void Show(TableFigure figure)
+    {
+        static Cell[] Cells(Column column) => column is TextColumn text
+            ? [new(column.Name, "text"), .. text.Codes.Select((_, row) => new Cell(text[row] ?? "", "text"))]
+            : [new(column.Name), .. AlignedTable.Numbers((NumberColumn)column).Select(number => new Cell(number))];
+        Cell[][] columns = [.. figure.Table.Columns.Select(Cells)];
+        Section(figure.Title);
+        Say(figure.Text);
+        Facts(Enumerable.Range(0, figure.Table.RowCount + 1).Select(row => columns.Select(cells => cells[row])), "further");
+    }
 
     /// <summary>A table that can be sorted and searched. Columns with no values are left out.</summary>
     public void Results(Table table, Func<string, bool> isShown)

@@ -2,6 +2,9 @@ using System.Text;
 
 namespace SaeFast.Cli;
 
+/// <summary>A point of a plot. Its size runs from 0 to 1, or is NaN for the usual one.</summary>
+internal readonly record struct Dot(double X, double Y, string? Name, double Size);
+
 /// <summary>A plot as inline SVG. A style is a class of report.css.</summary>
 internal sealed class Plot
 {
@@ -21,14 +24,30 @@ internal sealed class Plot
         bottom = Top + (y.IsOfNames ? y.Ticks.Length * Math.Clamp(300 / Math.Max(1, y.Ticks.Length), 13, 44) : 230);
     }
 
-    /// <summary>Dots. A few get their names as tooltips, and many share one path, in which those that coincide are drawn once.</summary>
-    public Plot Points(IEnumerable<(double X, double Y, string? Name)> points, string style, string? key = null)
+    /// <summary>Dots of one size.</summary>
+    public Plot Points(IEnumerable<(double X, double Y, string? Name)> points, string style, string? key = null) =>
+        Dots(points.Select(point => new Dot(point.X, point.Y, point.Name, double.NaN)), style, key);
+
+    /// <summary>Dots. A few get their names as tooltips. Many share a path for each size, without those that coincide.</summary>
+    public Plot Dots(IEnumerable<Dot> dots, string style, string? key = null)
     {
-        (double X, double Y, string? Name)[] shown = [.. points.Where(point => axes.X.Holds(point.X) && axes.Y.Holds(point.Y))];
-        string Coarse((double X, double Y, string?) point) => Invariant($"M{X(point.X):0} {Y(point.Y):0}h0");
-        marks.Append(shown.Length > MostNamedPoints
-            ? $"<path class=\"dots many {style}\" d=\"{string.Concat(shown.Select(Coarse).Distinct())}\"/>"
-            : $"<g class=\"dots {style}\">{string.Concat(shown.Select(p => $"<path d=\"M{At(p.X, p.Y)}h0\">{Tip(p.Name)}</path>"))}</g>");
+        // The large ones come first, so that they hide none.
+        Dot[] shown = [.. dots.Where(dot => axes.X.Holds(dot.X) && axes.Y.Holds(dot.Y)).OrderByDescending(dot => dot.Size)];
+        static string Sized(double width) => double.IsNaN(width) ? "" : Invariant($" style=\"stroke-width:{width:0.#}\"");
+        if (shown.Length > MostNamedPoints)
+        {
+            foreach (IGrouping<double, Dot> alike in shown.GroupBy(dot => 1.8 + Math.Round(5 * Math.Sqrt(dot.Size))))
+            {
+                IEnumerable<string> places = alike.Select(dot => Invariant($"M{X(dot.X):0} {Y(dot.Y):0}h0")).Distinct();
+                marks.Append($"<path class=\"dots many {style}\"{Sized(alike.Key)} d=\"{string.Concat(places)}\"/>");
+            }
+        }
+        else
+        {
+            string Path(Dot dot) => $"<path d=\"M{At(dot.X, dot.Y)}h0\"{Sized(4 + (8 * Math.Sqrt(dot.Size)))}>{Tip(dot.Name)}</path>";
+            marks.Append($"<g class=\"dots {style}\">{string.Concat(shown.Select(Path))}</g>");
+        }
+
         return Key(shown.Length > 0 ? key : null, style);
     }
 
@@ -85,8 +104,8 @@ internal sealed class Plot
         (Axis x, Axis y) = axes;
         string grid = string.Concat(x.Ticks.Select(tick => Invariant($"M{X(tick.Value):0.#} {Top}V{bottom}"))
             .Concat(y.Ticks.Select(tick => Invariant($"M{left} {Y(tick.Value):0.#}H{Right}"))));
-        int every =
-            (int)Math.Ceiling(x.Ticks.Length * 7.5 * x.Ticks.Select(tick => tick.Label.Length + 1).DefaultIfEmpty().Max() / (Right - left));
+        int letters = x.Ticks.Select(tick => tick.Label.Length + 1).DefaultIfEmpty().Max();
+        int every = (int)Math.Ceiling(x.Ticks.Length * 7.5 * letters / (Right - left));
         string ticks =
             string.Concat(x.Ticks.Where((_, k) => k % every == 0).Select(tick => Text(X(tick.Value), bottom + 16, "middle", tick.Label))
             .Concat(y.Ticks.Select(tick => Text(left - 6, Y(tick.Value) + 4, y.IsOfNames ? "name end" : "end", tick.Label))));

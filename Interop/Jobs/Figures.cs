@@ -32,15 +32,18 @@ internal sealed record VariableFigure(
 
     public AreaMap? Map { get; init; }
 
-    /// <summary>The areas' periods, if they have any.</summary>
-    public Panel? Panel { get; init; }
+    /// <summary>The areas that the results list. The others serve only the fit.</summary>
+    public required int[] Published { get; init; }
+
+    /// <summary>What was run, in words.</summary>
+    public required (string Topic, string Text)[] Account { get; init; }
 
     /// <summary>The levels of --aggregate.</summary>
     public LevelFigure[] Levels { get; init; } = [];
 }
 
-/// <summary>One level of --aggregate: its name, its groups' names, their sampled units, and their periods.</summary>
-internal sealed record LevelFigure(string Name, string[] Groups, double[] SampleSizes, Panel? Panel);
+/// <summary>One level of --aggregate: its name, and the groups that the results list.</summary>
+internal sealed record LevelFigure(string Name, int[] Published);
 
 /// <summary>One method's results, with its findings and their remedies.</summary>
 internal sealed record MethodFigure(string Name, AreaEstimates Results, double[] Cvs, Quality?[] Qualities, Diagnostics? Diagnostics)
@@ -48,11 +51,20 @@ internal sealed record MethodFigure(string Name, AreaEstimates Results, double[]
     /// <summary>Its results at each of the variable's levels.</summary>
     public MethodFigure[] Groups { get; init; } = [];
 
+    /// <summary>Its error beside that of the direct estimates. Null for those themselves.</summary>
+    public Gain? Gain { get; init; }
+
+    /// <summary>Whether it carries the sampled units' covariates over to the population.</summary>
+    public bool UsesUnitMeans { get; init; }
+
     public string[] Findings => [.. Diagnostics?.Findings.Select(finding => Remedies.Explain(finding.Problem, finding.Message)) ?? []];
 
     /// <summary>An adaptive method's risk against its constant, and the constant that it chose.</summary>
     public (string Constant, (double X, double Y)[] Points, double Chosen)? Risk =>
         Results.RiskCurve is RiskCurve curve ? (curve.Constant, [.. curve.Points], curve.Chosen) : null;
+
+    /// <summary>How many of these areas have a quality.</summary>
+    public int Count(Quality quality, int[] areas) => areas.Count(area => Qualities[area] == quality);
 }
 
 /// <summary>One group of a frame.</summary>

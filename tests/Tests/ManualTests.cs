@@ -46,7 +46,7 @@ public partial class ManualTests : CommandTests
     public void EveryOptionThatIsDescribedExists()
     {
         var known = Job.All.SelectMany(job => job.Options).Concat(ReadOptions.Options).Select(option => option.Name)
-            .Concat(["out", "summary", "report", "version", "help"]);
+            .Concat(["out", "summary", "report", "workbook", "version", "help"]);
         Assert.Empty(OptionName().Matches(Manual).Select(match => match.Groups[1].Value).Except(known));
     }
 

@@ -14,26 +14,33 @@ internal static class EstimateFigures
         }
 
         MethodResult direct = results.Find(result => result.Method == "direct") ?? Direct(data, results[0], options);
-        MethodFigure[] methods = [.. results.Select(result => result.Draw())];
-        source.Run.Figures.Add(new VariableFigure(direct.Variable, source.Areas.Names, direct.Draw(), methods, Variances(data))
+        (double[] Raw, double[] Smoothed)? variances = Variances(data);
+        MethodFigure Draw(MethodResult result) => result.Draw() with
+        {
+            Gain = result.Method == "direct" ? null : Gain.Of(result.Estimates, direct.Estimates, data, variances?.Smoothed),
+            UsesUnitMeans = Method.Find(result.Method).NeedsOf(source.Given).HasFlag(Needs.UnitMeans),
+        };
+        AreaList areas = source.Areas;
+        source.Run.Figures.Add(new VariableFigure(direct.Variable, areas.Names, Draw(direct), [.. results.Select(Draw)], variances)
         {
             SampleSizes = direct.Facts.SampleSizes,
             Rule = direct.Rule,
-            Map = map,
-            Panel = data.Areas.Panel,
-            Levels = [.. levels.Zip(direct.Facts.Groups, Level)],
+            Map = map is null ? null : WithoutFitOnly(map, areas),
+            Published = areas.ResultOrder,
+            Account = new RunAccount(source.Given, data, areas, [.. results.Prepend(direct).DistinctBy(result => result.Method)]).Facts(),
+            Levels = Array.ConvertAll(levels, level => new LevelFigure(level.Name, level.List.ResultOrder)),
         });
     }
 
-    private static LevelFigure Level(AggregateLevel level, AreaFacts facts) =>
-        new(level.Name, level.List.Names, facts.SampleSizes, level.Groups.Panel);
+    private static AreaMap WithoutFitOnly(AreaMap map, AreaList areas) =>
+        map with { Areas = Array.ConvertAll(map.Areas, area => area >= 0 && areas.FitOnly?[area] == true ? -1 : area) };
 
     /// <summary>A report sets every method beside the direct estimates, whether or not those were asked for.</summary>
     private static MethodResult Direct(AreaData data, MethodResult other, EstimateOptions options)
     {
         bool addsWeights = data is { Target: Estimators.Target.Total, Samples: not null, Areas.Sizes: null };
         Estimator estimator = addsWeights ? new HorvitzThompson() : new Hajek();
-        EstimateOptions plain = new() { Level = options.Level, Groups = options.Groups };
+        EstimateOptions plain = new() { Level = options.Level, Groups = options.Groups, Threshold = options.Threshold };
         return new(other.Variable, "direct", other.Facts, estimator.Estimate(data, plain), other.Rule);
     }
 

@@ -121,7 +121,7 @@ internal sealed class EstimateJob() : Job("estimate", "Estimate every area, samp
     private static void Warn(JobRun run, List<MethodResult> results)
     {
         IEnumerable<Finding> Findings(MethodResult result) =>
-            result.Estimates.Findings.Concat(run.Arguments.Get(CheckOption.Diagnose) ? result.Diagnostics!.Findings : []);
+            result.Estimates.Findings.Concat(run.Arguments.Get(CheckOption.Diagnose) ? result.Diagnostics?.Findings ?? [] : []);
         foreach (IGrouping<(string Variable, Finding Finding), string> group in results
             .SelectMany(Findings, (result, finding) => (result, finding))
             .GroupBy(pair => (pair.result.Variable, pair.finding), pair => pair.result.Method))

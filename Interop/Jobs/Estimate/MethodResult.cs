@@ -1,7 +1,8 @@
 namespace SaeFast.Jobs;
 
 /// <summary>What a result keeps of its data, which are too large to keep.</summary>
-internal sealed record AreaFacts(double[] SampleSizes, IReadOnlyList<double> DesignEffects, IReadOnlyList<double> EffectiveSizes, int SampledCount)
+internal sealed record AreaFacts(
+    double[] SampleSizes, IReadOnlyList<double> DesignEffects, IReadOnlyList<double> EffectiveSizes, int SampledCount)
 {
     /// <summary>Those of each level of --aggregate.</summary>
     public AreaFacts[] Groups { get; private init; } = [];
@@ -30,7 +31,8 @@ internal sealed record MethodResult(string Variable, string Method, AreaFacts Fa
     public Quality?[] Qualities => field ??= [.. Facts.SampleSizes.Select((n, area) => Rule.Judge(Estimates, n, area))];
 
     /// <summary>The same variable and method at each level of --aggregate.</summary>
-    public MethodResult[] Groups => field ??= [.. Estimates.Groups.Select((own, k) => new MethodResult(Variable, Method, Facts.Groups[k], own, Rule))];
+    public MethodResult[] Groups =>
+        field ??= [.. Estimates.Groups.Select((own, k) => new MethodResult(Variable, Method, Facts.Groups[k], own, Rule))];
 
     public MethodFigure Draw() =>
         new(Method, Estimates, [.. Estimates.Mse.Select((_, area) => QualityRule.Cv(Estimates, area))], Qualities, Diagnostics)
@@ -54,7 +56,7 @@ internal sealed record MethodResult(string Variable, string Method, AreaFacts Fa
             ["on_boundary"] = search.OnBoundary,
         },
         ["quality"] = new Summary(EstimateTable.Qualities.Select(
-            (word, k) => KeyValuePair.Create(word, (object?)Qualities.Count(quality => quality == (Quality)k)))),
+            (word, k) => KeyValuePair.Create(word, (object?)areas.ResultOrder.Count(area => Qualities[area] == (Quality)k)))),
         ["diagnostics"] = Diagnostics is null ? null : new Summary(Diagnostics.Values.Select(
             pair => KeyValuePair.Create(pair.Key, (object?)pair.Value)))
         {

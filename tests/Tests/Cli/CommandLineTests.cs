@@ -118,6 +118,9 @@ public class CommandLineTests : CommandTests
         var demo = Space.Run("demo ~/demo");
         Assert.Equal(demo.Table.Rows, Space.Run(demo.Errors.Split('\n')[0]["saefast ".Length..]).Table.Rows);
         Assert.Equal(demo, Space.Run("demo ~/demo"));
+        var page = File.ReadAllText(Space.PathOf("demo/prevalence.html"));
+        Assert.All(["Publish fh", "The checks found nothing", "Maps of the estimates"], words => Assert.Contains(words, page));
+        Assert.DoesNotContain("✗", page);
         Space.Write("sample.csv", "mine");
         Space.Run("demo ~/").Refuses("sample.csv exists");
     }

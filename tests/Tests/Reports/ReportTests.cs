@@ -16,7 +16,7 @@ public partial class ReportTests : CommandTests
         { $"{Schools} --formula award~meals --method hb --link logit", "chain 4" },
         { $"{Schools} --formula band~meals --target total", "Estimates of band=low" },
         { $"{Schools} --formula score~1 --mse none", "nothing can be judged" },
-        { $"{Units} --formula score~1 --method ht --target total", "with ht, against" },
+        { $"{Units} --formula score~1 --method ht --target total", "Add direct to" },
         { $"{Units} --period ell --formula score~1 --method direct", "once for each of its periods" },
         { "stratify ~/population.csv --x score --strata-count 4 --cv 0.01 --by type", "What more strata would save" },
         { "stratify ~/population.csv --x meals --strata-count 2..5 --n 100", "The boundaries over the frame" },
@@ -47,9 +47,10 @@ public partial class ReportTests : CommandTests
     {
         Space.Change("sample.csv", "score", 0, "99999");
         var table = Space.Run($"{Model} --cv-limits 0.05,0.2 --report ~/r.html").Table;
-        int Published(string method) => table.Where("method", method).Where("quality", "publish").Rows.Length;
+        string Counts(string method) => string.Concat(
+            EstimateTable.Qualities.Select(word => $"<td>{table.Where("method", method).Where("quality", word).Rows.Length}</td>"));
         var page = File.ReadAllText(Space.PathOf("r.html"));
-        Assert.Contains($"Of 57 areas, {Published("fh")} can be published with fh, against {Published("direct")} with direct.", page);
+        Assert.All(["direct", "fh"], method => Assert.Matches($">{method}</th>\n.*\n.*\n{Counts(method)}\n", page));
         Assert.Matches("Variances too large.*safe side", page);
         Assert.Contains("Variances too large", Space.Run($"{Model} --diagnostics").Errors);
     }
