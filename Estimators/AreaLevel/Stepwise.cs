@@ -6,7 +6,7 @@ public enum InformationCriterion
     /// <summary>Akaike's, with a penalty of 2.</summary>
     Aic,
 
-    /// <summary>Schwarz's, with the logarithm of the number of sampled areas.</summary>
+    /// <summary>Schwarz's, with the logarithm of the number of sampled areas, or for a unit-level model of sampled units.</summary>
     Bic,
 }
 
@@ -34,6 +34,16 @@ internal static class Stepwise
     {
         string[][] ofColumn = all.Terms
             ?? [.. all.Names.Select((name, j) => name == Covariates.Intercept ? [] : (string[])[Invariant($"{j}")])];
+        return all.Subset(Select(ofColumn, columns => deviance(all.Subset(columns)) + (penalty * columns.Length), work));
+    }
+
+    /// <summary>The columns that are kept, in their order.</summary>
+    /// <param name="ofColumn">The variables of each column's term. A column with none is always kept.</param>
+    /// <param name="criterion">Gives what is minimised, for the model with some of the columns.</param>
+    /// <param name="work">Cancellation.</param>
+    public static int[] Select(string[][] ofColumn, Func<int[], double> criterion, Work work)
+    {
+        Dictionary<string, double> scores = [];
         string[][] terms = [.. ofColumn.Where(term => term.Length > 0).DistinctBy(term => string.Join('\0', term))];
         int[] Columns(string[][] kept) =>
             [.. Enumerable.Range(0, ofColumn.Length).Where(j => ofColumn[j] is [] || kept.Any(term => term.SequenceEqual(ofColumn[j])))];
@@ -42,7 +52,8 @@ internal static class Stepwise
         {
             work.Cancellation.ThrowIfCancellationRequested();
             int[] columns = Columns(kept);
-            return deviance(all.Subset(columns)) + (penalty * columns.Length);
+            string key = string.Join(' ', columns);
+            return scores.TryGetValue(key, out double known) ? known : scores[key] = criterion(columns);
         }
 
         (string[][] Kept, double Score) Descend(string[][] kept)
@@ -57,6 +68,6 @@ internal static class Stepwise
             return better < score - 1e-9 ? Descend(next) : (kept, score);
         }
 
-        return all.Subset(Columns(new[] { Descend(terms), Descend([]) }.MinBy(end => end.Score).Kept));
+        return Columns(new[] { Descend(terms), Descend([]) }.MinBy(end => end.Score).Kept);
     }
 }

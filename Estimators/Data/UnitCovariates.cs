@@ -46,6 +46,7 @@ public sealed class UnitCovariates
 
     private readonly double[][] sample;
     private readonly Dictionary<(string Model, Survey Survey), UnitFit> fits = [];
+    private readonly Dictionary<object, UnitCovariates> selections = [];
     private double[][]? areaMeans;
 
     /// <summary>Copies the columns.</summary>
@@ -91,6 +92,15 @@ public sealed class UnitCovariates
 
     internal string[] Names { get; }
 
+    /// <summary>The variables whose product each column's term is. Null if each column is a term of its own.</summary>
+    internal string[][]? Terms { get; init; }
+
+    /// <summary>The columns that a selection has taken out of every model's common ones.</summary>
+    internal string[] Dropped { get; private init; } = [];
+
+    /// <summary>How many of the last columns serve only a model of the units' variance.</summary>
+    internal int VarianceOnlyCount { get; init; }
+
     internal IEnumerable<RegisterPart>? Register { get; }
 
     internal bool HasAreaMeans => areaMeans is not null || Register is not null;
@@ -100,7 +110,36 @@ public sealed class UnitCovariates
 
     /// <summary>The same population, with another sample.</summary>
     internal UnitCovariates Of(double[][] columns, int[]? clusters, IEnumerable<RegisterPart>? register) =>
-        new(columns, areaMeans, Names, register) { ClusterCodes = clusters, CountedClusters = CountedClusters };
+        With(columns, clusters, register, Dropped);
+
+    /// <summary>The same data with these covariates.</summary>
+    internal AreaData In(AreaData data) => data.Units == this
+        ? data
+        : new(data.Areas, data.Samples!.Survey, data.Smoothing, data.Target) { Name = data.Name, Units = this };
+
+    /// <summary>The covariates after a selection, which is made once for each key. Selections that agree share their fits.</summary>
+    internal UnitCovariates Selected(object key, Func<IEnumerable<string>> findDropped)
+    {
+        lock (selections)
+        {
+            if (!selections.TryGetValue(key, out UnitCovariates? selected))
+            {
+                string[] dropped = [.. Dropped, .. findDropped()];
+                selected = selections.Values.Prepend(this).FirstOrDefault(other => other.Dropped.SequenceEqual(dropped));
+                selected = selections[key] = selected ?? With(sample, ClusterCodes, Register, dropped);
+            }
+
+            return selected;
+        }
+    }
+
+    /// <summary>For an estimator that takes every column for a covariate of the answer.</summary>
+    internal UnitCovariates WithoutVarianceColumns()
+    {
+        Range own = ..^VarianceOnlyCount;
+        IEnumerable<RegisterPart>? register = Register?.Select(part => RegisterPart.Wrap(part.Areas, part.Columns[own], part.ClusterCodes));
+        return VarianceOnlyCount == 0 ? this : new(sample[own], areaMeans?[own], Names[own], register);
+    }
 
     internal bool Fits(AreaData data) => data.Samples is AreaSamples samples
         && sample.All(column => column.Length == samples.Design.UnitCount)
@@ -182,6 +221,16 @@ public sealed class UnitCovariates
             return fit;
         }
     }
+
+    private UnitCovariates With(double[][] columns, int[]? clusters, IEnumerable<RegisterPart>? register, string[] dropped) =>
+        new(columns, areaMeans, Names, register)
+        {
+            ClusterCodes = clusters,
+            CountedClusters = CountedClusters,
+            Terms = Terms,
+            VarianceOnlyCount = VarianceOnlyCount,
+            Dropped = dropped,
+        };
 
     private static double[][] Copy(IReadOnlyList<IReadOnlyList<double>> columns) =>
         [.. columns.Select(column => Guard.Copy(column, column.Count))];

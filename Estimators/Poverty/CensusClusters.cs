@@ -64,24 +64,23 @@ internal sealed class CensusClusters
         }
     }
 
-    /// <summary>Adds one draw of what the sample leaves unknown of the effects to an area's units, on some scale.</summary>
+    /// <summary>Adds one draw of what the sample leaves unknown of the effects to an area's units.</summary>
     /// <param name="area">The area.</param>
     /// <param name="fit">The clusters' effects given the sample.</param>
     /// <param name="areaError">The draw of the area's u − û.</param>
     /// <param name="normals">A standard normal value for each cluster.</param>
-    /// <param name="scale">What the draws are multiplied by.</param>
     /// <param name="units">The area's units.</param>
-    public void AddUnknown(int area, ClusterPosterior fit, double areaError, ReadOnlySpan<double> normals, double scale, Span<double> units)
+    public void AddUnknown(int area, ClusterPosterior fit, double areaError, ReadOnlySpan<double> normals, Span<double> units)
     {
         ReadOnlySpan<ClusterRun> own = In(area);
         for (int c = 0; c < own.Length; c++)
         {
             double k = fit.Rests[own[c].Sampled];
-            Shift(own[c].Of(units), scale * ((k * areaError) + (Math.Sqrt(k * fit.Variance) * normals[c])));
+            Shift(own[c].Of(units), (k * areaError) + (Math.Sqrt(k * fit.Variance) * normals[c]));
         }
     }
 
-    private static void Shift(Span<double> values, double shift)
+    public static void Shift(Span<double> values, double shift)
     {
         foreach (ref double value in values)
         {

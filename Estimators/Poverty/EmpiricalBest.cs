@@ -1,5 +1,15 @@
 namespace SaeFast.Estimators;
 
+/// <summary>The distribution of a unit's error over its standard deviation.</summary>
+public enum UnitResiduals
+{
+    /// <summary>The normal one.</summary>
+    Normal,
+
+    /// <summary>That of the sample's standardised residuals.</summary>
+    Sample,
+}
+
 /// <summary>
 /// The census empirical best predictor (Molina and Rao 2010; Guadarrama, Molina and Rao 2016): the expectation of an indicator over the
 /// whole register, under a nested-error model of the transformed incomes. The data's survey is one of <see cref="Indicator.Surveys"/>, or
@@ -7,8 +17,6 @@ namespace SaeFast.Estimators;
 /// </summary>
 public sealed class EmpiricalBest : Estimator
 {
-    private const double LeastDistance = 0.06;
-
     /// <summary>The scale of the model: none, log (the default), shifted log or Box-Cox.</summary>
     public Transform Transform
     {
@@ -22,6 +30,42 @@ public sealed class EmpiricalBest : Estimator
     /// <summary>The covariate that holds each household's size in the register, if the indicators are weighted by that.</summary>
     public string? HouseholdSize { get; init; }
 
+    /// <summary>
+    /// The covariates in which the logarithm of a unit's variance is linear. With none, the default, all units have one variance.
+    /// </summary>
+    public IReadOnlyList<string> VarianceCovariates { get; init => field = [.. value]; } = [];
+
+    /// <summary>The distribution of the units' errors, in the prediction and in its bootstrap. The default is the normal one.</summary>
+    public UnitResiduals Residuals { get; init => field = Guard.Defined(value); }
+
+    /// <summary>The most values of the register that are held in memory. No result depends on it.</summary>
+    internal int MostHeld { get; init; } = 1 << 24;
+
+    private UnitModel Mixed => Model.WithVariance(VarianceCovariates).ForDistribution();
+
+    /// <summary>
+    /// The same data, in which the model has only the common effects that a stepwise search keeps. It compares fits by maximum likelihood,
+    /// on the scale that suits the model with them all.
+    /// </summary>
+    /// <param name="data">The data.</param>
+    /// <param name="criterion">What the search minimises.</param>
+    /// <param name="cancellationToken">Stops the work.</param>
+    public AreaData SelectCovariates(AreaData data, InformationCriterion criterion, CancellationToken cancellationToken = default)
+    {
+        ArgumentNullException.ThrowIfNull(data);
+        return Select(data, Guard.Defined(criterion, nameof(criterion)), Transform, new Work(1, null, cancellationToken));
+    }
+
+    internal override AreaData Select(AreaData data, InformationCriterion criterion, Transform scale, Work work)
+    {
+        IndicatorSet set = Checked(data);
+        return data.Units!.Selected((this, set.Incomes, data.Areas, criterion), () =>
+        {
+            AreaData scaled = OnScale(data, set.Incomes, FindScale(data, set.Incomes, work).Scale);
+            return UnitSelection.Dropped(scaled, Mixed, criterion, work);
+        }).In(data);
+    }
+
     private protected override SyntheticFit? CheckedModel(Estimation run) => ResidualPosterior.Regression(run, Shared(run).Fit, 0);
 
     private protected override AreaEstimates Compute(Estimation run)
@@ -31,7 +75,7 @@ public sealed class EmpiricalBest : Estimator
         fitted.Fit.Report.Value.CopyTo(run);
         IgnoredDesign.Of(fitted.Fit).Flag(run, ModelUse.Distribution);
         (double[] estimates, double[]? moments, List<Finding> findings) = fitted.Fit.Shared(
-            $"{run.MseMethod} {HouseholdSize}", run.Options, () =>
+            $"{run.MseMethod} {HouseholdSize} {Residuals}", run.Options, () =>
                 Predict(new(run.Data, run.Options, run.Work) { MseMethod = run.MseMethod }, fitted));
         run.Findings.AddRange([.. fitted.Findings, .. findings]);
         estimates.AsSpan(index * areas, areas).CopyTo(run.Estimates);
@@ -47,7 +91,7 @@ public sealed class EmpiricalBest : Estimator
 
         if (Transform != Transform.None || indicator != Indicator.Mean)
         {
-            CheckNormality(run, fitted.Fit);
+            ResidualChecks.Flag(run, fitted.Fit, Residuals);
         }
 
         run.Flag(i => !double.IsFinite(run.Estimates[i]), AreaNotes.NotEstimable, Problem.NoEstimate,
@@ -55,60 +99,40 @@ public sealed class EmpiricalBest : Estimator
         return new AreaEstimates(run);
     }
 
-    /// <summary>A share of the incomes can be off by as much as the residuals' distribution is from the normal one.</summary>
-    private static void CheckNormality(Estimation run, UnitFit fit)
+    private static AreaData OnScale(AreaData data, Survey incomes, IncomeScale scale)
     {
-        CountedUnits units = fit.Sample.Outcomes[0];
-        double[] weights = fit.Sample.FittingWeights[0];
-        double distance = fit.Shared("normality", null, () => new[] { Normality.Distance(PopulationResiduals(fit)) })[0];
-
-        // Normal residuals pass 1.3/√n in about one sample of 1,000.
-        double effectiveCount = units.CountedCount * (units.CountedCount / Spans.Dot(weights, weights));
-        if (distance > LeastDistance && distance * Math.Sqrt(effectiveCount) > 1.3)
-        {
-            run.Note(_ => true, AreaNotes.NotNormal);
-            run.Warn(Problem.IncomesNotNormal, Invariant(
-                $"The residuals are not normal on the model's scale: the share below a value is off by up to {100 * distance:F0} points."));
-        }
+        double[] values = Array.ConvertAll(incomes.Answers, own => scale.Apply(own) is double z && double.IsFinite(z) ? z : 0);
+        return new(data.Areas, incomes.WithValues(values)) { Units = data.Units };
     }
 
-    /// <summary>The residuals in order, each about as often as its weight in the fit, whose mean is 1.</summary>
-    private static IEnumerable<double> PopulationResiduals(UnitFit fit)
+    /// <summary>The data's indicators, once the data are found to suit the model.</summary>
+    private IndicatorSet Checked(AreaData data)
     {
-        (double[] residuals, double[] weights) = ([.. fit.Residuals(0)], [.. fit.Sample.FittingWeights[0]]);
-        if (fit.Sample.Model.Weighted)
-        {
-            Array.Sort(residuals, weights);
-        }
-
-        double owed = 0;
-        for (int k = 0; k < residuals.Length; k++)
-        {
-            for (owed += weights[k]; owed > 0.5; owed--)
-            {
-                yield return residuals[k];
-            }
-        }
-    }
-
-    private Fitted Shared(Estimation run)
-    {
-        UnitCovariates units = run.Data.RequireUnits("The empirical best predictor");
+        UnitCovariates units = data.RequireUnits("The empirical best predictor");
         _ = units.Register ?? throw new EstimationException(Problem.NeedsRegister, "The empirical best predictor needs a register.");
-        Survey survey = run.Data.Samples!.Survey;
+        Survey survey = data.Samples!.Survey;
         IndicatorSet set = survey.Source?.Set ?? new(survey, [Indicator.Mean], null);
         return !Model.AsMixed().HasLinearIntercepts || Model.AreaEffects.Count > 0
             ? throw new EstimationException(Problem.BadModel,
                 "The empirical best predictor takes a linear model with only (1 | area), and perhaps (1 | cluster).")
             : (set.HouseholdSizes is null) != (HouseholdSize is null) || !(HouseholdSize is null || units.Names.Contains(HouseholdSize))
             ? throw new EstimationException(Problem.BadModel, "Household sizes must be given for both the survey and the register.")
-            : set.Shared((this, units), () => Fit(run, set));
+            : set;
+    }
+
+    private Fitted Shared(Estimation run)
+    {
+        (IndicatorSet set, UnitCovariates units) = (Checked(run.Data), run.Data.Units!);
+        return set.Shared((this, units), () =>
+        {
+            (IncomeScale scale, Finding[] findings) = FindScale(run.Data, set.Incomes, run.Work.Quiet);
+            return new Fitted(set, scale, units.Fit(OnScale(run.Data, set.Incomes, scale), Mixed, run.Work.Quiet), findings);
+        });
     }
 
     /// <summary>The transform's parameter maximises the restricted likelihood of the incomes over their slopes' geometric mean.</summary>
-    private Fitted Fit(Estimation run, IndicatorSet set)
+    private (IncomeScale Scale, Finding[] Findings) FindScale(AreaData data, Survey incomes, Work work)
     {
-        Survey incomes = set.Incomes;
         int[] counted = [.. Enumerable.Range(0, incomes.Answers.Length).Where(unit => incomes.UnitAreas[unit] >= 0)];
         double[] y = Array.ConvertAll(counted, unit => incomes.Answers[unit]);
         if (Transform is Transform.Log or Transform.BoxCox && Array.FindIndex(y, income => income <= 0) is int first and >= 0)
@@ -117,12 +141,7 @@ public sealed class EmpiricalBest : Estimator
             throw new EstimationException(Problem.NotPositive, message) { Unit = counted[first] };
         }
 
-        UnitModel mixed = Model.ForDistribution();
-        UnitFit On(IncomeScale scale, UnitModel model) => run.Data.Units!.Fit(
-            new(run.Data.Areas, incomes.WithValues(Array.ConvertAll(incomes.Answers, own =>
-                scale.Apply(own) is double z && double.IsFinite(z) ? z : 0)))
-            { Units = run.Data.Units },
-            model, run.Work.Quiet);
+        UnitFit On(IncomeScale scale, UnitModel model) => data.Units!.Fit(OnScale(data, incomes, scale), model, work);
         (double least, double spread) = (y.Min(), y.Average() - y.Min());
         double unit = Transform == Transform.BoxCox ? Math.Exp(y.Average(Math.Log)) : 1;
         IncomeScale At(double x) => new(Transform, Transform == Transform.ShiftedLog ? (spread * Math.Exp(x)) - least : x, unit);
@@ -131,20 +150,20 @@ public sealed class EmpiricalBest : Estimator
             if (Model.Weighted)
             {
                 // A weighted mixed model's likelihoods on two scales cannot be compared, but those of its regression can.
-                UnitFit regression = On(At(x), Model.Regression());
+                UnitFit regression = On(At(x), Mixed.Regression());
                 double[] w = regression.Sample.FittingWeights[0];
                 return -regression.Solution.LogLikelihood - counted.Zip(y, (k, income) => w[k] * At(x).LogSlope(income)).Sum();
             }
 
-            UnitFit fit = On(At(x), mixed);
+            UnitFit fit = On(At(x), Mixed);
             int freedom = y.Length - (Model.VarianceFit == VarianceFit.Reml ? fit.Sample.Common.Count : 0);
             return -fit.Solution.LogLikelihood - (y.Average(At(x).LogSlope) * freedom);
         }
 
         double[] grid = Transform == Transform.BoxCox ? [0, 0.25, 0.6, 1.2, IncomeScale.MostPower] : [-7, -4, -2, 0, 2, 5];
         bool searches = Transform is Transform.BoxCox or Transform.ShiftedLog;
-        double best = searches ? GlobalMinimum.Find((x, _) => Risk(x), grid, 1e-6, run.Work.Nested).Argument : 0;
-        return new(set, At(best), On(At(best), mixed), searches && (best == grid[0] || best == grid[^1])
+        double best = searches ? GlobalMinimum.Find((x, _) => Risk(x), grid, 1e-6, work.Nested).Argument : 0;
+        return (At(best), searches && (best == grid[0] || best == grid[^1])
             ? [new(Problem.Substitution,
                 Invariant($"The transform's parameter is {At(best).Parameter:G4}, the end of the range that is searched."))]
             : []);
@@ -154,11 +173,31 @@ public sealed class EmpiricalBest : Estimator
     private (double[] Estimates, double[]? Moments, List<Finding> Findings) Predict(Estimation run, Fitted fitted)
     {
         int? sizes = HouseholdSize is null ? null : Array.IndexOf(run.Data.Units!.Names, HouseholdSize);
-        Census census = new(run.Data, fitted.Fit, sizes, fitted.Scale, fitted.Set, run.Options.Seed, run.Work.Quiet);
-        CensusPredictor model = new(fitted.Fit, census, run.Work.Quiet);
-        double[] estimates = new double[model.Count];
-        model.Predict(estimates);
-        double[]? moments = run.MseMethod == MseMethod.None ? null : ModelBootstrap.Of(run, model);
+        UnitFit fit = fitted.Fit;
+        EffectPosterior posterior = fit.Solver.Posterior(fit.Solution);
+        if (Residuals == UnitResiduals.Sample)
+        {
+            posterior = posterior with { Residuals = new(fit.Sample, fit.Answers, fit.Solution, posterior) };
+        }
+
+        using CensusRegister register = new(run.Data, fit.Sample, posterior, sizes, MostHeld, run.Work.Quiet);
+        Census census = new(register, fitted.Scale, fitted.Set, run.Options.Seed);
+        CensusPredictor model = new(fit, posterior, census, new CensusGroups([], fit.Sample, fitted.Scale, fitted.Set.Indicators));
+        double[] estimates = model.Predict(run.Work.Quiet);
+        double[]? moments = run.MseMethod == MseMethod.None ? null : new double[model.Earlier is null ? model.Count : 2 * model.Count];
+        if (moments is not null)
+        {
+            int count = 0;
+            foreach (double[] errors in model.Errors(run.Options, run.Work).OfType<double[]>())
+            {
+                ErrorSums.AddProducts(errors, model.Earlier, moments);
+                count++;
+            }
+
+            Spans.Scale(moments, 1.0 / count, moments);
+            run.WarnOfFailedReplicates(run.Options.Replicates - count, run.Options.Replicates);
+        }
+
         return (estimates, moments, run.Findings);
     }
 

@@ -41,27 +41,29 @@ internal sealed record IncomeScale(Transform Kind, double Parameter, double Unit
         indicator.IsLinear && (IsLog || Kind == Transform.None || indicator is { Kind: Indicator.Form.Poverty, Power: 0 });
 
     /// <summary>A linear indicator's expectation, where the units are normal on this scale about these means.</summary>
-    public double Expected(Indicator indicator, ReadOnlySpan<double> means, ReadOnlySpan<double> weights, double deviation)
+    /// <remarks>A unit's variance is the square of the common deviation, plus that of its own if those are given.</remarks>
+    public double Expected(
+        Indicator indicator, ReadOnlySpan<double> means, ReadOnlySpan<double> weights, double deviation, ReadOnlySpan<double> own = default)
     {
         (double total, double line, int power) = (Spans.Sum(weights), indicator.Value, indicator.Power);
         if (indicator.Kind == Indicator.Form.Mean)
         {
             return IsLog
-                ? (Unit * PovertySums.OfLognormal(means, weights, deviation, double.PositiveInfinity, 1) / total) - Shift
+                ? (Unit * PovertySums.OfLognormal(means, weights, deviation, double.PositiveInfinity, 1, own) / total) - Shift
                 : Spans.Dot(means, weights) / total;
         }
 
         double limit = Apply(line), sum = 0;
         if (Kind == Transform.None && power > 0)
         {
-            return PovertySums.OfNormal(means, weights, deviation, limit, power) / (total * Math.Pow(line, power));
+            return PovertySums.OfNormal(means, weights, deviation, limit, power, own) / (total * Math.Pow(line, power));
         }
 
         // The binomial expansion of (line + shift − unit·exp(z))^power.
         for (int k = 0; k <= power && double.IsFinite(limit); k++)
         {
             double factor = (power == 2 && k == 1 ? 2 : 1) * Math.Pow((line + Shift) / line, power - k) * Math.Pow(-Unit / line, k);
-            sum += factor * PovertySums.OfLognormal(means, weights, deviation, limit, k);
+            sum += factor * PovertySums.OfLognormal(means, weights, deviation, limit, k, own);
         }
 
         return Math.Max(0, sum / total);

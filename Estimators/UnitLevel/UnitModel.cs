@@ -23,6 +23,19 @@ public sealed class UnitModel
     /// <summary>The name of the column of ones.</summary>
     public const string Intercept = Covariates.Intercept;
 
+    /// <summary>A linear model in all covariates, with no area effects, unless the properties say otherwise.</summary>
+    public UnitModel()
+    {
+    }
+
+    private UnitModel(UnitModel other)
+    {
+        (Family, Weighted, VarianceFit) = (other.Family, other.Weighted, other.VarianceFit);
+        (CommonEffects, AreaEffects, RandomEffects) = (other.CommonEffects, other.AreaEffects, other.RandomEffects);
+        (ClusterEffects, Structure, Outcomes) = (other.ClusterEffects, other.Structure, other.Outcomes);
+        (VarianceColumns, IsOfDistribution) = (other.VarianceColumns, other.IsOfDistribution);
+    }
+
     /// <summary>The model's form.</summary>
     public Family Family { get; init => field = Guard.That(value is >= 0 and < Family.Poisson, value, "a unit-level family"); }
 
@@ -61,6 +74,11 @@ public sealed class UnitModel
     /// </summary>
     public IReadOnlyList<Survey> Outcomes { get; init => field = [.. value]; } = [];
 
+    /// <summary>The columns in which the logarithm of a unit's variance is linear. With none, all units have one variance.</summary>
+    internal IReadOnlyList<string> VarianceColumns { get; private init; } = [];
+
+    internal bool HasVarianceModel => VarianceColumns.Count > 0;
+
     internal bool IsMixed => RandomEffects.Count > 0;
 
     internal bool IsWeightedMixed => IsMixed && Weighted;
@@ -69,7 +87,8 @@ public sealed class UnitModel
     internal bool IsOfDistribution { get; private init; }
 
     /// <summary>Under a linear model the variances bias no mean, so there they are fitted without weights (You and Rao 2002).</summary>
-    internal bool HasWeightedVariances => IsWeightedMixed && (Family != Family.Gaussian || IsOfDistribution);
+    /// <remarks>A model of the units' variances describes the population, and so is weighted.</remarks>
+    internal bool HasWeightedVariances => IsWeightedMixed && (Family != Family.Gaussian || IsOfDistribution || HasVarianceModel);
 
     /// <summary>Whether it is linear with random intercepts: of the areas, and perhaps of the clusters.</summary>
     internal bool HasLinearIntercepts => Family == Family.Gaussian && RandomEffects is [Intercept];
@@ -79,31 +98,33 @@ public sealed class UnitModel
     internal string Signature => string.Join('\n',
     [
         $"{Family} {VarianceFit} {ClusterEffects} {IsWeightedMixed} {HasWeightedVariances} {Structure is null}",
-        .. CommonEffects ?? ["\0"], "\t", .. AreaEffects, "\t", .. RandomEffects,
+        .. CommonEffects ?? ["\0"], "\t", .. AreaEffects, "\t", .. RandomEffects, "\t", .. VarianceColumns,
     ]);
 
     /// <summary>This model if it has random effects of the areas, and else with a random intercept for them.</summary>
     internal UnitModel AsMixed() => IsMixed ? this : With([Intercept], Outcomes);
 
     /// <summary>The mixed model, for the units' whole distribution.</summary>
-    internal UnitModel ForDistribution() => With(AsMixed().RandomEffects, Outcomes, isOfDistribution: true);
+    internal UnitModel ForDistribution() => new(AsMixed()) { IsOfDistribution = true };
 
     /// <summary>The model without any random effects.</summary>
-    internal UnitModel Regression() => new() { Family = Family, CommonEffects = CommonEffects };
+    internal UnitModel Regression() => new() { Family = Family, CommonEffects = CommonEffects, VarianceColumns = VarianceColumns };
 
-    internal UnitModel With(
-        IReadOnlyList<string> randomEffects, IReadOnlyList<Survey> outcomes, bool isOfDistribution = false,
-        EffectStructure? structure = null) => new()
-        {
-            Structure = structure ?? Structure,
-            Family = Family,
-            CommonEffects = CommonEffects,
-            AreaEffects = AreaEffects,
-            RandomEffects = randomEffects,
-            ClusterEffects = ClusterEffects,
-            Weighted = Weighted,
-            VarianceFit = VarianceFit,
-            Outcomes = outcomes,
-            IsOfDistribution = isOfDistribution,
-        };
+    /// <summary>
+    /// The model whose likelihood can be compared between sets of common columns: not REML's, and with all of it weighted if any is.
+    /// The links of a logistic model leave only a quasi-likelihood, so its areas count as independent.
+    /// </summary>
+    internal UnitModel ForComparison(IReadOnlyList<string>? commonEffects) => new(this)
+    {
+        CommonEffects = commonEffects,
+        VarianceFit = VarianceFit.MaximumLikelihood,
+        IsOfDistribution = true,
+        Structure = Family == Family.Gaussian ? Structure : null,
+    };
+
+    internal UnitModel WithVariance(IReadOnlyList<string> columns) =>
+        columns.Count == 0 ? this : new(this) { VarianceColumns = [.. columns.Except([Intercept])] };
+
+    internal UnitModel With(IReadOnlyList<string> randomEffects, IReadOnlyList<Survey> outcomes, EffectStructure? structure = null) =>
+        new(this) { RandomEffects = randomEffects, Outcomes = outcomes, Structure = structure ?? Structure };
 }

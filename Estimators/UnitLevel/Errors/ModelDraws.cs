@@ -7,8 +7,11 @@ internal abstract class ModelDraws
     public abstract Effects Truth { get; }
 
     /// <summary>The fastest draws that the fit allows.</summary>
-    public static ModelDraws Of(UnitFit fit, Work work) =>
-        fit.Solver.Nested is null ? new UnitDraws(fit, work) : new NestedErrorDraw(fit);
+    /// <param name="fit">The fit.</param>
+    /// <param name="residuals">The distribution of a linear model's errors. Null if it is normal.</param>
+    /// <param name="work">Threads and cancellation.</param>
+    public static ModelDraws Of(UnitFit fit, ResidualDistribution? residuals, Work work) =>
+        fit.Solver.Nested is null || residuals is not null ? new UnitDraws(fit, work) { Residuals = residuals } : new NestedErrorDraw(fit);
 
     public abstract void Draw(long seed, int replicate);
 

@@ -26,6 +26,9 @@ internal sealed class UnitDraws : ModelDraws
 
     public override Effects Truth => truth;
 
+    /// <summary>The distribution of a linear model's errors, which each refit then estimates anew. Null if it is normal.</summary>
+    public ResidualDistribution? Residuals { get; init; }
+
     /// <summary>The expectations of the latest answers, given their effects and that they were sampled.</summary>
     public double[][] Means { get; }
 
@@ -59,7 +62,11 @@ internal sealed class UnitDraws : ModelDraws
         return Refitted is not null;
     }
 
-    public override EffectPosterior Posterior() => solver.Posterior(Refitted!);
+    public override EffectPosterior Posterior()
+    {
+        EffectPosterior posterior = solver.Posterior(Refitted!);
+        return Residuals is null ? posterior : posterior with { Residuals = new(sample, Answers, Refitted!, posterior) };
+    }
 
     public override (int Count, double MeanError) SampleOf(int area)
     {
@@ -75,13 +82,15 @@ internal sealed class UnitDraws : ModelDraws
         return ((int)n, errorSums[area] / Math.Max(1, n));
     }
 
-    private void DrawNumbers(ReadOnlySpan<double> errors)
+    private void DrawNumbers(Span<double> errors)
     {
         double deviation = Math.Sqrt(fit.Solution.UnitVariance);
+        double[]? relative = fit.RelativeDeviations;
+        Residuals?.ReplaceNormals(errors);
         for (int place = 0; place < order.Length; place++)
         {
             int unit = order[place];
-            Answers[0][unit] = Means[0][unit] + (deviation * errors[place]);
+            Answers[0][unit] = Means[0][unit] + (deviation * (relative?[unit] ?? 1) * errors[place]);
         }
     }
 

@@ -63,6 +63,11 @@ internal sealed class BetaCovariance(UnitFit fit)
     {
         (int p, int areas) = (sample.Common.Count, sample.AreaCount);
         double[][] errors = Errors();
+        if (fit.RelativeDeviations is double[] deviations)
+        {
+            errors = [[.. errors[0].Zip(deviations, (e, root) => e / (root * root))]];
+        }
+
         double[] scores = new double[sample.Predictors * p * areas], terms = new double[UnitSample.BlockRows];
         foreach (ModelRows rows in sample.Blocks)
         {

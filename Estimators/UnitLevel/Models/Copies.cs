@@ -10,16 +10,18 @@ namespace SaeFast.Estimators;
 internal sealed record Copies(double[] Areas, double[]? Clusters, double[] Scales)
 {
     /// <summary>The weights are scaled so that they too add up to their effective sample size.</summary>
-    public static Copies Of(UnitSample sample, double[][] weights)
+    /// <remarks>Where the units have the relative variances c, and the weights have been divided by those, Σw²c stands for Σw².</remarks>
+    public static Copies Of(UnitSample sample, double[][] weights, double[]? variances)
     {
-        double scale = weights.Sum(w => Spans.Sum(w)) / weights.Sum(w => Spans.Dot(w, w));
+        double[][] undivided = variances is null ? weights : [[.. weights[0].Zip(variances, (w, c) => w * c)]];
+        double scale = weights.Sum(w => Spans.Sum(w)) / weights.Zip(undivided, (w, wc) => Spans.Dot(w, wc)).Sum();
         double[] OfGroups(int[] groups, int count)
         {
             (double[] sums, double[] squares) = (new double[count], new double[count]);
-            foreach ((CountedUnits units, double[] w) in sample.Outcomes.Zip(weights))
+            foreach ((CountedUnits units, double[] w, double[] wc) in sample.Outcomes.Zip(weights, undivided))
             {
                 Grouped.AddProducts(groups, w, units.Presence, sums);
-                Grouped.AddProducts(groups, w, w, squares);
+                Grouped.AddProducts(groups, w, wc, squares);
             }
 
             return [.. sums.Zip(squares, (sum, square) => sum > 0 ? scale * square / sum : 1)];
@@ -35,13 +37,15 @@ internal sealed record Copies(double[] Areas, double[]? Clusters, double[] Scale
     /// Allows for weights that are related to the size of the residuals e. A weighted mean of those has κ times the variance
     /// that its effective sample size implies, where κ = Σ(w²e²/g)/Σwe², so the weights are divided by κ.
     /// </summary>
-    public Copies For(UnitSample sample, double[][] weights, double[][] residuals)
+    /// <remarks>With relative variances c, the divisor is Σwe²/c.</remarks>
+    public Copies For(UnitSample sample, double[][] weights, double[][] residuals, double[]? variances)
     {
         (int[] groups, double[] g) = Clusters is null ? (sample.Outcomes[0].Areas, Areas) : (sample.Clusters!.OfUnits, Clusters);
         (double[] found, double[] implied) = (new double[Scales.Length], new double[Scales.Length]);
         for (int k = 0; k < Scales.Length; k++)
         {
-            implied[k] = Spans.Dot(weights[k], residuals[k], residuals[k]);
+            double[] ofSquares = variances is null ? weights[k] : [.. weights[k].Zip(variances, (w, c) => w / c)];
+            implied[k] = Spans.Dot(ofSquares, residuals[k], residuals[k]);
             double[] terms = residuals[k], squares = new double[g.Length];
             Spans.Multiply(weights[k], terms, terms);
             Grouped.AddProducts(groups, terms, terms, squares);

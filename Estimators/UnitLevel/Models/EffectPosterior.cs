@@ -9,6 +9,19 @@ internal sealed record EffectPosterior(double[] Beta, double UnitVariance, doubl
 {
     /// <summary>Null if the model has no effects of clusters.</summary>
     public ClusterPosterior? Clusters { get; init; }
+
+    /// <summary>Each unit's variance over σ²ₑ. Null if that is 1 for all.</summary>
+    public VarianceFunction? UnitVariances { get; init; }
+
+    /// <summary>The distribution of a unit's error over its deviation. Null if it is normal.</summary>
+    public ResidualDistribution? Residuals { get; init; }
+
+    /// <summary>The variance of a unit's effects together: Var(u), or in a cluster kσ²c + k²Var(u).</summary>
+    public double VarianceOf(int area, int cluster) =>
+        Clusters?.Rests[cluster] is double k ? (k * Clusters.Variance) + (k * k * Variances[area]) : Variances[area];
+
+    /// <summary>The same for a unit of the sample.</summary>
+    public double VarianceOf(UnitSample sample, int unit) => VarianceOf(sample.Outcomes[0].Areas[unit], sample.Clusters?.OfUnits[unit] ?? 0);
 }
 
 /// <summary>

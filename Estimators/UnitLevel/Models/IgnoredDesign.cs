@@ -38,9 +38,10 @@ internal sealed class IgnoredDesign
             && outcomes.Any(own => ClustersMatter(own.Units, own.Residuals, fit.Sample.FittingWeights[own.Index]));
         movesVariance = new(() => !model.HasWeightedVariances && outcomes.Any(own =>
         {
-            double variance = Spans.Dot(own.Residuals, own.Residuals, own.Units.Presence) / own.Units.CountedCount;
+            double[] scaled = fit.ScaledResiduals(own.Index);
+            double variance = Spans.Dot(scaled, scaled, own.Units.Presence) / own.Units.CountedCount;
             double[] excess = GC.AllocateUninitializedArray<double>(own.Units.Count);
-            Spans.Multiply(own.Residuals, own.Residuals, excess);
+            Spans.Multiply(scaled, scaled, excess);
             Spans.MultiplyAdd(own.Units.Presence, -variance, excess, excess);
             return WeightedShift(own.Units, excess) > LeastStretch * variance;
         }));

@@ -27,7 +27,7 @@ internal static class ModelLimits
                 + "Merge some.",
             _ => null,
         };
-        if ((fault ?? FaultOfLinks(sample)) is string reason)
+        if ((fault ?? FaultOfLinks(sample) ?? FaultOfVariance(sample.Model)) is string reason)
         {
             throw new EstimationException(Problem.BadModel, reason);
         }
@@ -50,6 +50,15 @@ internal static class ModelLimits
             : null;
         return fault is null ? all : throw new EstimationException(Problem.BadFamily, fault);
     }
+
+    private static string? FaultOfVariance(UnitModel model) => model switch
+    {
+        { HasVarianceModel: false } => null,
+        { Family: not Family.Gaussian } => "The variance of a yes or a no follows from its chance, so it can have no model of its own.",
+        { RandomEffects: not ([] or [UnitModel.Intercept]) } =>
+            "Random slopes already let the answers' variance depend on the covariates. Give either those or a model of the variance.",
+        _ => null,
+    };
 
     private static string? FaultOfLinks(UnitSample sample) => sample switch
     {

@@ -12,13 +12,17 @@ internal abstract class ModelSolver(UnitSample sample)
     /// <summary>How often each group counts in the next fit. Null if each counts once.</summary>
     public Copies? Copies { get; set; }
 
+    /// <summary>The units' relative variances c, if the weights of the next fit have been divided by them.</summary>
+    public double[]? RelativeVariances { get; set; }
+
     protected UnitSample Sample => sample;
 
     public static ModelSolver Of(UnitSample sample, Work work)
     {
         ModelSolver solver = sample.IsLinear ? new LinearSolver(sample, work) : new LogisticSolver(sample, work);
         solver = sample.Links is null ? solver : new LinkedSolver(sample, solver, work);
-        return sample.Model.IsWeightedMixed ? new WeightedSolver(sample, solver) : solver;
+        solver = sample.Model.IsWeightedMixed ? new WeightedSolver(sample, solver) : solver;
+        return sample.Model.HasVarianceModel ? new VarianceSolver(sample, solver, work) : solver;
     }
 
     /// <summary>The fit, or null if the weights leave the common coefficients undetermined.</summary>

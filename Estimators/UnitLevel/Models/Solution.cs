@@ -19,6 +19,9 @@ internal sealed record Solution(
     /// <summary>In a weighted mixed model, how often each group counted.</summary>
     public Copies? Copies { get; init; }
 
+    /// <summary>What each unit's variance is, over <see cref="UnitVariance"/>. Null if that is 1 for all.</summary>
+    public VarianceFunction? Variances { get; init; }
+
     /// <summary>The regression alone, with the periods' coefficients. A logistic one is still averaged over the clusters.</summary>
     public Solution WithoutLocalEffects() =>
         this with { Effects = Effects with { Local = Effects.Link?.Trend ?? new double[Effects.Local.Length], OfClusters = [] } };

@@ -47,8 +47,13 @@ internal sealed class UnitFit
 
     public double[][] Answers => Array.ConvertAll(Sample.Outcomes, outcome => outcome.Answers);
 
+    /// <summary>√c of each sampled unit. Null if all have one variance.</summary>
+    public double[]? RelativeDeviations => field ??= Solution.Variances?.DeviationsIn(Sample);
+
     /// <summary>The areas' covariate means, as one row for each.</summary>
     public ModelRows AreaRows => areaRows.Value;
+
+    private double[]? AreasRelativeVariances => field ??= Solution.Variances?.AreaMeans(Sample);
 
     public bool Serves(AreaData data, UnitModel model) =>
         data.Areas == areas && model.Structure == Sample.Model.Structure && model.Outcomes.SequenceEqual(Sample.Model.Outcomes)
@@ -58,6 +63,10 @@ internal sealed class UnitFit
 
     /// <summary>e = y − ŷ of one outcome.</summary>
     public double[] Residuals(int outcome) => residuals.Value[outcome];
+
+    /// <summary>Those residuals over the roots of the units' relative variances.</summary>
+    public double[] ScaledResiduals(int outcome) =>
+        RelativeDeviations is double[] deviations ? [.. Residuals(outcome).Zip(deviations, (e, root) => e / root)] : Residuals(outcome);
 
     /// <summary>Each outcome's residuals and Ŷ under the model without its area effects.</summary>
     public (double[][] Residuals, double[][] Means) CommonPart(Work work) => Sample.Local.Count == 0
@@ -165,11 +174,14 @@ internal sealed class UnitFit
 
     /// <summary>The variance of one unit's answer about its prediction.</summary>
     public double UnitVariance(int outcome, int area) =>
-        Sample.IsLinear ? Solution.UnitVariance : Synthetic[outcome][area] * (1 - Synthetic[outcome][area]);
+        Sample.IsLinear ? Solution.UnitVariance * (AreasRelativeVariances?[area] ?? 1)
+        : Synthetic[outcome][area] * (1 - Synthetic[outcome][area]);
 
     private static EstimationException Failure(UnitModel model) => new(Problem.BadModel, model switch
     {
         { AreaEffects.Count: > 0 } => "The areas' own effects explain a covariate, such as one that is constant within every area.",
+        { HasVarianceModel: true } => "The model of the variance cannot be fitted: the covariates explain some units' answers exactly, "
+            + "so their variance runs to zero. Merge sparse categories, or give the variance fewer terms.",
         { IsMixed: true, Family: Family.Gaussian } => "The covariates and the areas explain the answers exactly, so no variance is left.",
         _ => "The model cannot be fitted: the units that have an answer do not determine its coefficients.",
     });

@@ -115,6 +115,17 @@ internal sealed class UnitFitReport
         {
             parameters["unit_variance"] = solution.UnitVariance;
         }
+
+        if (sample.OfVariance is ColumnBasis basis)
+        {
+            double[] alpha = new double[basis.Count];
+            TinyMatrix.Product(basis.ToOriginal(1), solution.Variances!.Coefficients, alpha.Length, alpha);
+            alpha[0] += Math.Log(solution.UnitVariance);
+            foreach ((string name, double value) in basis.Names.Zip(alpha))
+            {
+                parameters[$"log_unit_variance[{name}]"] = value;
+            }
+        }
     }
 
     private void AddWarnings(Areas areas)

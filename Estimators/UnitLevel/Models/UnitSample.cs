@@ -23,7 +23,8 @@ internal sealed class UnitSample
         double[] presence = Outcomes.Length == 1
             ? Outcomes[0].Presence
             : [.. Outcomes[0].Presence.Select((_, unit) => Outcomes.Max(outcome => outcome.Presence[unit]))];
-        string[] common = [.. (model.CommonEffects ?? [UnitModel.Intercept, .. Covariates.Names]).Except(model.AreaEffects)];
+        IReadOnlyList<string> named = model.CommonEffects ?? [UnitModel.Intercept, .. Covariates.Names];
+        string[] common = [.. named.Except(model.AreaEffects).Except(Covariates.Dropped)];
         string[] local = [.. model.RandomEffects.Union(model.AreaEffects)];
         if (model.IsMixed ? model.AreaEffects.Count > 0 : common.Length + local.Length == 0)
         {
@@ -38,11 +39,18 @@ internal sealed class UnitSample
                 Invariant($"A model needs more sampled units than coefficients, but has {units} and {common.Length}."));
         }
 
-        columns = [.. Covariates.Names.Select(
-            (name, j) => common.Contains(name) || local.Contains(name) ? Covariates.Sample(j, presence) : [])];
+        HashSet<string> used = [.. common, .. local, .. model.VarianceColumns];
+        columns = [.. Covariates.Names.Select((name, j) => used.Contains(name) ? Covariates.Sample(j, presence) : [])];
         (Common, Local) = (new ColumnBasis(common, Covariates, columns, presence), new ColumnBasis(local, Covariates, columns, presence));
         Clusters = model.ClusterEffects ? new(Covariates, Outcomes[0].Survey.AllAreas, presence, AreaCount) : null;
         ModelLimits.Check(this);
+        if (model.HasVarianceModel)
+        {
+            OfVariance = new([UnitModel.Intercept, .. model.VarianceColumns], Covariates, columns, presence);
+            VarianceRows = new double[checked(OfVariance.Count * Count)];
+            OfVariance.Apply(columns, 0, Count, VarianceRows);
+        }
+
         Links = model.Structure is null ? null : new(model.Structure, Outcomes[0]);
         bool keeps = (long)Count * (common.Length + local.Length) <= MostKept || common.Length > MostRecomputed;
         kept = keeps ? [.. Stream(reuses: false)] : null;
@@ -62,6 +70,12 @@ internal sealed class UnitSample
     public ColumnBasis Common { get; }
 
     public ColumnBasis Local { get; }
+
+    /// <summary>The basis of the logarithm of a unit's variance, whose first column is constant. Null if all have one variance.</summary>
+    public ColumnBasis? OfVariance { get; }
+
+    /// <summary>The units in that basis, one whole column after another.</summary>
+    public double[] VarianceRows { get; } = [];
 
     /// <summary>Null if the model has no effects of clusters.</summary>
     public SampledClusters? Clusters { get; }

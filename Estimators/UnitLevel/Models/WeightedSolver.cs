@@ -20,7 +20,13 @@ internal sealed class WeightedSolver(UnitSample sample, ModelSolver model) : Mod
             return Solve(answers, weights, start!.Copies!, start, keepsVariances);
         }
 
-        Copies copies = Copies.Of(Sample, weights);
+        // Likelihoods can be compared only if the groups count equally often in them.
+        if (Copies is Copies given)
+        {
+            return Solve(answers, weights, given, start, keepsVariances);
+        }
+
+        Copies copies = Copies.Of(Sample, weights, RelativeVariances);
         return Sample.Model.HasWeightedVariances
             ? WithWeightedVariances(answers, weights, copies, start)
             : WithUnweightedVariances(answers, weights, copies, start);
@@ -56,7 +62,7 @@ internal sealed class WeightedSolver(UnitSample sample, ModelSolver model) : Mod
 
         residuals ??= Sample.NewColumns();
         Sample.Errors(rough.Effects, answers, residuals);
-        return Solve(answers, weights, copies.For(Sample, weights, residuals), start ?? rough, keepsVariances: false);
+        return Solve(answers, weights, copies.For(Sample, weights, residuals, RelativeVariances), start ?? rough, keepsVariances: false);
     }
 
     private Solution? Solve(double[][] answers, double[][] weights, Copies copies, Solution? start, bool keepsVariances)

@@ -5,7 +5,7 @@ namespace SaeFast.Jobs;
 /// </summary>
 internal sealed class UnitFormula
 {
-    private readonly Formula common, own, random;
+    private readonly Formula common, own, random, variance;
     private readonly string[] areaNames, keys;
     private readonly string[]? group;
     private readonly bool areLinked;
@@ -25,6 +25,7 @@ internal sealed class UnitFormula
             [.. withArea.Select(term => new Term(term.Variables.Where(v => !IsArea(v)))).Where(t => t.Variables.Count > 0)]);
         common = new([], formula.HasIntercept || areaIntercept, [.. formula.Terms.Except(withArea)]);
         random = byAreas[true].FirstOrDefault()?.Effects ?? new([], false, []);
+        variance = new([], true, given.Get(UnitOption.VarianceFormula)?.Terms ?? []) { Origin = $"{UnitOption.VarianceFormula}" };
         string ofAreas = $"(1 | {string.Join(':', keys)})";
         if (byAreas.Any(terms => terms.Count() > 1))
         {
@@ -48,6 +49,8 @@ internal sealed class UnitFormula
     public string[]? Clusters { get; }
 
     public IEnumerable<Term> Terms => common.Terms.Union(own.Terms).Union(random.Terms);
+
+    public IEnumerable<Term> VarianceTerms => variance.Terms;
 
     public static bool IsOfAreas(RandomTerm term, Arguments given) => term.Group is ["area"] || term.NamesAreas(given);
 
@@ -74,10 +77,11 @@ internal sealed class UnitFormula
     }
 
     /// <summary>The distinct columns by name, with R's contrasts and names, and the model in terms of those names.</summary>
+    /// <remarks>The columns that only the variance's terms have come last.</remarks>
     /// <param name="levels">A factor's levels in order, or null for a number.</param>
     /// <param name="place">Where a variable is from, for a message.</param>
     /// <param name="model">Makes the model from its common, fixed area and random columns.</param>
-    public (OrderedDictionary<string, ColumnPart[]> Columns, UnitModel Model) Expand(
+    public (OrderedDictionary<string, ColumnPart[]> Columns, UnitModel Model, string[] OfVariance, int VarianceOnly) Expand(
         Func<Variable, string[]?> levels, Func<Variable, string> place, Func<string[], string[], string[], UnitModel> model)
     {
         OrderedDictionary<string, ColumnPart[]> columns = [];
@@ -99,7 +103,10 @@ internal sealed class UnitFormula
             .. part.HasIntercept ? [UnitModel.Intercept] : (string[])[],
             .. part.Terms.SelectMany((_, term) => part.Columns(term, levels, place)).Select(Add),
         ];
-        return (columns, model(Names(common), Names(own), Names(random)));
+        UnitModel made = model(Names(common), Names(own), Names(random));
+        int ofMean = columns.Count;
+        string[] ofVariance = Names(variance)[1..];
+        return (columns, made, ofVariance, columns.Count - ofMean);
     }
 
     private static bool Same(string a, string b) => RandomTerm.Same(a, b);

@@ -19,7 +19,7 @@ internal sealed class UnitInput : IDisposable
     private OrderedDictionary<string, ColumnPart[]> columns = [];
     private AreaList list = null!;
     private Areas areas = null!;
-    private int unitCount;
+    private int unitCount, varianceOnly;
     private Lazy<GroupedPopulation?> joinedGroups = null!, joinedStrata = null!;
     private DrawnSample? sample;
 
@@ -38,7 +38,7 @@ internal sealed class UnitInput : IDisposable
         Term[] terms = needs.HasFlag(Needs.UnitCovariates)
             ? [.. formula.Terms.Union(householdSize is null ? [] : [new([householdSize])])]
             : [];
-        variables = new UnitVariables(terms, needs.HasFlag(Needs.UnitMeans), survey, areaFile, register);
+        variables = new UnitVariables([.. terms.Union(formula.VarianceTerms)], needs.HasFlag(Needs.UnitMeans), survey, areaFile, register);
         spool = needs.HasFlag(Needs.Register) ? new RegisterSpool(variables.OfRegister) : null;
         clusters = needs.HasFlag(Needs.UnitModel) && formula.Clusters is string[] names ? new(names, survey, register) : null;
         register?.OnBatch = codes =>
@@ -54,6 +54,9 @@ internal sealed class UnitInput : IDisposable
     }
 
     public UnitModel Model { get; private set; } = null!;
+
+    /// <summary>The columns of --variance-formula, without its intercept.</summary>
+    public string[] VarianceColumns { get; private set; } = [];
 
     public void AfterSurvey() => variables.AfterSurvey(run.Warn);
 
@@ -75,7 +78,7 @@ internal sealed class UnitInput : IDisposable
         variables.Join(list, unitAreas);
         if (needs.HasFlag(Needs.UnitCovariates))
         {
-            (columns, Model) = formula.Expand(variables.Levels, variables.Place, (common, own, random) => new UnitModel
+            UnitModel ModelOf(string[] common, string[] own, string[] random) => new()
             {
                 Family = family,
                 CommonEffects = common,
@@ -85,12 +88,13 @@ internal sealed class UnitInput : IDisposable
                 Weighted = given.Get(Weighted),
                 VarianceFit = given.Get(EstimateOption.Fit) is VarianceFit.MaximumLikelihood and VarianceFit fit ? fit : VarianceFit.Reml,
                 Outcomes = outcomes,
-            });
+            };
+            (columns, Model, VarianceColumns, varianceOnly) = formula.Expand(variables.Levels, variables.Place, ModelOf);
             _ = householdSize is not null && columns.TryAdd(householdSize.Label, [new(householdSize, null)]);
             double sides = Math.Max(1, outcomes.Length) * (double)columns.Count;
-            double own = Math.Max(1, outcomes.Length) * (double)(Model.AreaEffects.Count + Model.RandomEffects.Count);
+            double local = Math.Max(1, outcomes.Length) * (double)(Model.AreaEffects.Count + Model.RandomEffects.Count);
             Limits.RequireMatrix((double)unitCount * columns.Count, "units times coefficients");
-            Limits.RequireMatrix(Math.Max(sides, list.Count * own) * sides, "coefficients times all effects");
+            Limits.RequireMatrix(Math.Max(sides, list.Count * local) * sides, "coefficients times all effects");
         }
 
         if (spool is not null)
@@ -107,6 +111,8 @@ internal sealed class UnitInput : IDisposable
         {
             ClusterCodes = clusterCodes,
             CountedClusters = clusterSizes,
+            Terms = [.. columns.Values.Select(parts => Array.ConvertAll(parts, part => part.Variable.Label))],
+            VarianceOnlyCount = varianceOnly,
         };
     }
 
@@ -163,7 +169,7 @@ internal sealed class UnitInput : IDisposable
 
     /// <summary>The strata's totals of the covariate. A survey without strata has one, whose totals are the areas'.</summary>
     private GroupedPopulation? JoinStrata() => strata?.Join(list)
-        ?? (needs.HasFlag(Needs.StratumTotals) && areas.Sizes is double[] sizes && columns.Count == 1
+        ?? (needs.HasFlag(Needs.StratumTotals) && areas.Sizes is double[] sizes && columns.Count - varianceOnly == 1
             ? new(new int[unitCount], [sizes],
                 [[.. variables.AreaMeans(columns.GetAt(0).Value, list).Zip(sizes, (mean, size) => mean * size)]])
             : null);

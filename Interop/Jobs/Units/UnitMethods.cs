@@ -48,12 +48,14 @@ internal static class UnitMethods
             Limits = [new(SpaceTimeOption.OfModels, "does not suit simultaneous, which spreads independent effects.", _ => true)],
         },
         new("ebp", "Poverty and inequality indicators, from a model of every unit's income", "A survey; --population",
-            [Fit, Weighted, AreaModelOption.Transform, .. SpaceTimeOption.OfModels],
+            [Fit, Weighted, AreaModelOption.Transform, AreaModelOption.Select, VarianceFormula, Residuals, .. SpaceTimeOption.OfModels],
             input => new EmpiricalBest
             {
                 Model = input.UnitModel,
                 Transform = input.Given.Find(AreaModelOption.Transform) ?? Transform.Log,
                 HouseholdSize = input.Given.Get(PovertyOption.HouseholdSize),
+                VarianceCovariates = input.Units.VarianceColumns,
+                Residuals = input.Given.Get(Residuals),
             })
         {
             NeedsOf = _ => Needs.Register,

@@ -14,6 +14,16 @@ internal static class UnitOption
     public static readonly Option<bool> Weighted = Option.Flag(
         "weighted", "Fit a unit-level mixed model with the survey's weights, as is needed where they are related to the answers.");
 
+    public static readonly Option<Formula> VarianceFormula = new(
+        "variance-formula", "TERMS", "Terms in which the logarithm of a unit's variance is linear, such as \"~ urban + age\".",
+        text => FormulaParser.ParseTerms(text, "--variance-formula"));
+
+    public static readonly Option<UnitResiduals> Residuals = Option.Choice<UnitResiduals>(
+        "residuals",
+        "The distribution of a unit's error in ebp: the normal one, or that of the sample's residuals.",
+        ("normal", UnitResiduals.Normal),
+        ("sample", UnitResiduals.Sample)).Or("normal");
+
     public static readonly Option<Ensemble> Ensemble = Option.Choice<Ensemble>(
         "ensemble",
         "How simultaneous spreads the area effects: by stretching them, or as normal order statistics.",
@@ -55,8 +65,8 @@ internal static class UnitOption
 
     public static readonly Option[] All =
     [
-        Family, Weighted, Ensemble, VariancePower, DirectPower, SyntheticPower, DirectWeight, Groups, Nearest, AreaWeights,
-        RatioForm, Responded, FollowedUp, SecondPhase,
+        Family, Weighted, VarianceFormula, Residuals, Ensemble, VariancePower, DirectPower, SyntheticPower, DirectWeight, Groups, Nearest,
+        AreaWeights, RatioForm, Responded, FollowedUp, SecondPhase,
     ];
 
     private static Option<double> Power(string name, string part) => Option.Number(
