@@ -31,6 +31,21 @@ internal static class UnitComparison
         yield return new("Its memory", Timing.MemoryOf(greg), "", double.NaN, "MB");
     }
 
+    /// <summary>The poverty map of a large register, beside that of a tenth. The survey is every 50th unit of each.</summary>
+    public static IEnumerable<Comparison> Register()
+    {
+        static string[] Map(int units) =>
+        [
+            "estimate", "--survey", Workloads.Incomes(units, 50), "--population", Workloads.Incomes(units, 1), "--area", "area",
+            "--formula", $"income ~ {Covariates}", "--method", "ebp", "--indicator", "mean,headcount,gap", "--poverty-line", "13000",
+            "--replicates", "100", "--out", Timing.Scratch,
+        ];
+        var (whole, tenth) = (Map(25_000_000), Map(2_500_000));
+        var times = Timing.OfCommandsInTurn(3, whole, tenth);
+        yield return new("`ebp` mean, headcount and gap, register of 25,000,000, 100 replicates", times[0], "a tenth of it", times[1]);
+        yield return new("Its memory", Timing.MemoryOf(whole), "a tenth of it", Timing.MemoryOf(tenth), "MB");
+    }
+
     /// <summary>The time of `eblup` without errors, given a survey and its covariates in arrays.</summary>
     public static double Fit(int count, Family family, bool clusterEffects = false)
     {

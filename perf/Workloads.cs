@@ -87,6 +87,11 @@ internal static class Workloads
     /// <summary>Every so-manyth unit of a register with lognormal incomes, which has 3,143 areas or, if it is small, 50.</summary>
     public static string Incomes(int units, int every) => Cached(1, $"incomes-{units}-{every}.csv", "area,income,x1,x2,x3,x4", () =>
     {
+        if (every > 1)
+        {
+            return File.ReadLines(Incomes(units, 1)).Skip(1).Where((_, k) => k % every == 0);
+        }
+
         var (random, areas) = (new Random(8), Country(1)[..(units < 1_000_000 ? 50 : 3143)]);
         var share = units / areas.Sum(area => area.Size);
         return areas.SelectMany((area, i) => Enumerable.Range(0, (int)Math.Round(area.Size * share)).Select(_ =>
@@ -94,7 +99,7 @@ internal static class Workloads
             var xs = area.Means.Select(mean => mean + random.Normal()).ToArray();
             var income = Math.Exp(7.5 + ((Line(xs) + area.Effect + (10 * random.Normal())) / 20));
             return $"{i:D5},{income:F0},{string.Join(',', xs.Select(x => $"{x:F3}"))}";
-        })).Where((_, k) => k % every == 0);
+        }));
     });
 
     /// <summary>223,677 skewed sizes, as in Kozak's largest province, with a few thousand distinct values.</summary>
