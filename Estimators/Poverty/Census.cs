@@ -17,6 +17,10 @@ internal sealed class Census(CensusRegister register, IncomeScale scale, Indicat
 
     public CensusRegister Register => register;
 
+    public IncomeScale Scale => scale;
+
+    public Indicator[] Indicators => set.Indicators;
+
     public int IndicatorCount => ofAreas[0].Length;
 
     /// <summary>The indicators of one population of an area, whose units are independent about x′β plus their effects.</summary>

@@ -40,6 +40,7 @@ internal sealed class CensusRegister : IDisposable
 
         largest = Counts.Max();
         ones = sizes is null ? Covariates.Ones(largest) : [];
+        People = sizes is null ? null : new double[Counts.Length];
         Clusters = sample.Clusters is { Register: not null } sampled ? new(sampled, Counts.Length) : null;
         firstOfVariance = sample.Common.Count;
         sizeColumn = firstOfVariance + (sample.OfVariance?.Count ?? 0);
@@ -62,6 +63,9 @@ internal sealed class CensusRegister : IDisposable
     }
 
     public int[] Counts { get; }
+
+    /// <summary>The sum of each area's household sizes. Null if those do not count.</summary>
+    public double[]? People { get; }
 
     /// <summary>Null unless the model has effects of clusters and the register knows them.</summary>
     public CensusClusters? Clusters { get; }
@@ -193,6 +197,7 @@ internal sealed class CensusRegister : IDisposable
         Span<double> means = Means(area, fit.Beta, 0, room);
         Span<double> deviations = Deviations(area, fit, room);
         ReadOnlySpan<double> sizes = ones.Length > 0 ? [] : Weights(area, room);
+        People?[area.Index] = Spans.Sum(sizes);
         Span<double> values = room.Values(area.Count)[..area.Count];
         foreach (ClusterRun run in Clusters is null ? [new(0, area.Count, 0)] : Clusters.In(area.Index))
         {

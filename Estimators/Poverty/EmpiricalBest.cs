@@ -30,18 +30,13 @@ public sealed class EmpiricalBest : Estimator
     /// <summary>The covariate that holds each household's size in the register, if the indicators are weighted by that.</summary>
     public string? HouseholdSize { get; init; }
 
-    /// <summary>
-    /// The covariates in which the logarithm of a unit's variance is linear. With none, the default, all units have one variance.
-    /// </summary>
-    public IReadOnlyList<string> VarianceCovariates { get; init => field = [.. value]; } = [];
-
     /// <summary>The distribution of the units' errors, in the prediction and in its bootstrap. The default is the normal one.</summary>
     public UnitResiduals Residuals { get; init => field = Guard.Defined(value); }
 
     /// <summary>The most values of the register that are held in memory. No result depends on it.</summary>
     internal int MostHeld { get; init; } = 1 << 24;
 
-    private UnitModel Mixed => Model.WithVariance(VarianceCovariates).ForDistribution();
+    private UnitModel Mixed => Model.ForDistribution();
 
     /// <summary>
     /// The same data, in which the model has only the common effects that a stepwise search keeps. It compares fits by maximum likelihood,
@@ -71,16 +66,13 @@ public sealed class EmpiricalBest : Estimator
     private protected override AreaEstimates Compute(Estimation run)
     {
         run.UseMse(MseMethod.Bootstrap, "There is no formula for its errors, so they come from a bootstrap.");
-        (Fitted fitted, int index, int areas) = (Shared(run), run.Data.Samples!.Survey.Source?.Index ?? 0, run.Estimates.Length);
+        (Fitted fitted, int index) = (Shared(run), run.Data.Samples!.Survey.Source?.Index ?? 0);
         fitted.Fit.Report.Value.CopyTo(run);
         IgnoredDesign.Of(fitted.Fit).Flag(run, ModelUse.Distribution);
-        (double[] estimates, double[]? moments, List<Finding> findings) = fitted.Fit.Shared(
-            $"{run.MseMethod} {HouseholdSize} {Residuals}", run.Options, () =>
-                Predict(new(run.Data, run.Options, run.Work) { MseMethod = run.MseMethod }, fitted));
-        run.Findings.AddRange([.. fitted.Findings, .. findings]);
-        estimates.AsSpan(index * areas, areas).CopyTo(run.Estimates);
-        double[]? own = moments is null ? null : ModelErrors.Part(moments, index, fitted.Set.Indicators.Length, areas);
-        ModelErrors.Write(run, fitted.Fit.Sample.Links?.Lattice.Earlier, own);
+        CensusResults results = fitted.Fit.Shared($"{run.MseMethod} {HouseholdSize} {Residuals}", run.Options, () =>
+            Predict(new(run.Data, run.Options, run.Work) { MseMethod = run.MseMethod }, fitted));
+        run.Findings.AddRange(fitted.Findings);
+        results.Write(run, index);
         Indicator indicator = fitted.Set.Indicators[index];
         run.ModelsIncomes = true;
         run.AreProportions = indicator.Kind is Indicator.Form.Poverty or Indicator.Form.Gini;
@@ -169,8 +161,8 @@ public sealed class EmpiricalBest : Estimator
             : []);
     }
 
-    /// <summary>Every indicator in every area, with its error.</summary>
-    private (double[] Estimates, double[]? Moments, List<Finding> Findings) Predict(Estimation run, Fitted fitted)
+    /// <summary>Every indicator in every area and group, with its error.</summary>
+    private CensusResults Predict(Estimation run, Fitted fitted)
     {
         int? sizes = HouseholdSize is null ? null : Array.IndexOf(run.Data.Units!.Names, HouseholdSize);
         UnitFit fit = fitted.Fit;
@@ -182,23 +174,7 @@ public sealed class EmpiricalBest : Estimator
 
         using CensusRegister register = new(run.Data, fit.Sample, posterior, sizes, MostHeld, run.Work.Quiet);
         Census census = new(register, fitted.Scale, fitted.Set, run.Options.Seed);
-        CensusPredictor model = new(fit, posterior, census, new CensusGroups([], fit.Sample, fitted.Scale, fitted.Set.Indicators));
-        double[] estimates = model.Predict(run.Work.Quiet);
-        double[]? moments = run.MseMethod == MseMethod.None ? null : new double[model.Earlier is null ? model.Count : 2 * model.Count];
-        if (moments is not null)
-        {
-            int count = 0;
-            foreach (double[] errors in model.Errors(run.Options, run.Work).OfType<double[]>())
-            {
-                ErrorSums.AddProducts(errors, model.Earlier, moments);
-                count++;
-            }
-
-            Spans.Scale(moments, 1.0 / count, moments);
-            run.WarnOfFailedReplicates(run.Options.Replicates - count, run.Options.Replicates);
-        }
-
-        return (estimates, moments, run.Findings);
+        return new(run, fit, posterior, census);
     }
 
     private sealed record Fitted(IndicatorSet Set, IncomeScale Scale, UnitFit Fit, Finding[] Findings);

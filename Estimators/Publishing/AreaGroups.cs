@@ -37,6 +37,14 @@ public sealed class AreaGroups
         Panel = Panel,
     };
 
+    /// <summary>Each group's published areas.</summary>
+    internal int[][] Members(Areas areas)
+    {
+        ArgumentOutOfRangeException.ThrowIfNotEqual(OfAreas.Length, areas.Count, nameof(areas));
+        ILookup<int, int> members = Enumerable.Range(0, areas.Count).Where(areas.IsPublished).ToLookup(area => OfAreas[area]);
+        return [.. Enumerable.Range(0, Count).Select(group => members[group].ToArray())];
+    }
+
     /// <summary>Each group's sum over its published areas.</summary>
     internal double[]? Totals(double[]? values, Areas areas)
     {

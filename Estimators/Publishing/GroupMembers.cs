@@ -8,19 +8,16 @@ internal static class GroupMembers
     /// <param name="sizes">What each estimate is multiplied by to give its result.</param>
     public static (AreaSums Sums, AreaNotes[] Notes) Of(Estimation run, AreaGroups groups, double[] sizes)
     {
-        Areas areas = run.Data.Areas;
-        ArgumentOutOfRangeException.ThrowIfNotEqual(groups.OfAreas.Length, areas.Count, nameof(groups));
         double[] weights = run.GivesTotals ? sizes : run.Shares("The mean of a group");
-        ILookup<int, int> members = Enumerable.Range(0, areas.Count)
-            .Where(i => areas.IsPublished(i) && weights[i] != 0)
-            .ToLookup(i => groups.OfAreas[i]);
+        int[][] members = Array.ConvertAll(groups.Members(run.Data.Areas), own => Array.FindAll(own, i => weights[i] != 0));
         (Summand[][] terms, AreaNotes[] notes) = (new Summand[groups.Count][], new AreaNotes[groups.Count]);
         for (int k = 0; k < groups.Count; k++)
         {
             int[] known = [.. members[k].Where(i => !double.IsNaN(run.Estimates[i]))];
-            bool isWhole = known.Length == members[k].Count();
+            bool isWhole = known.Length == members[k].Length;
             double total = known.Sum(i => weights[i]);
-            terms[k] = run.GivesTotals && !isWhole ? [] : Array.ConvertAll(known, i => new Summand(i, weights[i] / (run.GivesTotals ? 1 : total)));
+            double divisor = run.GivesTotals ? 1 : total;
+            terms[k] = run.GivesTotals && !isWhole ? [] : Array.ConvertAll(known, i => new Summand(i, weights[i] / divisor));
             notes[k] = (isWhole ? AreaNotes.None : AreaNotes.Incomplete)
                 | (members[k].All(i => (run.Notes[i] & AreaNotes.NoSample) != 0) ? AreaNotes.NoSample : AreaNotes.None)
                 | Doubts(run, known, weights, total);

@@ -18,6 +18,26 @@ public abstract class ModelEstimator : UnitEstimator
     /// <summary>Whether its MSE takes the model's units as independent.</summary>
     private protected virtual bool HasModelErrors => true;
 
+    private UnitModel Fitted => NeedsRandomEffects ? Model.AsMixed() : Model;
+
+    /// <summary>The same data, in which the model has only the common effects that a stepwise search keeps.</summary>
+    /// <param name="data">The data.</param>
+    /// <param name="criterion">What the search minimises. It compares fits by maximum likelihood.</param>
+    /// <param name="cancellationToken">Stops the work.</param>
+    public AreaData SelectCovariates(AreaData data, InformationCriterion criterion, CancellationToken cancellationToken = default)
+    {
+        ArgumentNullException.ThrowIfNull(data);
+        return Select(data, Guard.Defined(criterion, nameof(criterion)), Transform.None, new Work(1, null, cancellationToken));
+    }
+
+    internal override AreaData Select(AreaData data, InformationCriterion criterion, Transform scale, Work work)
+    {
+        // Estimators with one model share the search, and so do the outcomes of a joint one.
+        Survey outcome = Model.Outcomes is [Survey first, ..] ? first : data.RequireSamples("A selection").Survey;
+        object key = (Fitted.Signature, Model.Structure, outcome, data.Areas, criterion);
+        return data.RequireUnits("A selection").Selected(key, () => UnitSelection.Dropped(data, Fitted, criterion, work)).In(data);
+    }
+
     private protected sealed override AreaEstimates Compute(Estimation run)
     {
         UnitFit fit = FitOf(run);
@@ -76,6 +96,5 @@ public abstract class ModelEstimator : UnitEstimator
 
     private protected abstract void Compute(Estimation run, UnitFit fit, int outcome);
 
-    private UnitFit FitOf(Estimation run) =>
-        run.Data.RequireUnits("A unit-level model").Fit(run.Data, NeedsRandomEffects ? Model.AsMixed() : Model, run.Work);
+    private UnitFit FitOf(Estimation run) => run.Data.RequireUnits("A unit-level model").Fit(run.Data, Fitted, run.Work);
 }

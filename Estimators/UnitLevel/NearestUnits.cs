@@ -11,7 +11,7 @@ public sealed class NearestUnits : UnitEstimator
 
     private protected override AreaEstimates Compute(Estimation run)
     {
-        UnitCovariates covariates = run.Data.RequireUnits("The nearest-units estimator");
+        UnitCovariates covariates = run.Data.RequireUnits("The nearest-units estimator").WithoutVarianceColumns();
         CountedUnits units = run.Data.Samples!.Counted;
         Neighbourhoods links = new(units, covariates, Count, run.Work.Stage(0, run.MseMethod == MseMethod.Bootstrap ? 0.2 : 1));
         (Redraw full, double[] own) = links.NewEstimator()(units.Presence);

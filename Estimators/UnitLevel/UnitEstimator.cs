@@ -88,7 +88,7 @@ public abstract class UnitEstimator : Estimator
 
     /// <summary>The one covariate of a ratio estimator.</summary>
     private protected static UnitCovariates RequireOneCovariate(AreaData data) =>
-        data.RequireUnits("A ratio estimator") is { Names: [_] } one
+        data.RequireUnits("A ratio estimator").WithoutVarianceColumns() is { Names: [_] } one
         ? one
         : throw new EstimationException(Problem.BadModel, "A ratio estimator takes exactly one covariate, which is a number, as in y ~ x.");
 

@@ -33,7 +33,7 @@ public sealed class UnitModel
         (Family, Weighted, VarianceFit) = (other.Family, other.Weighted, other.VarianceFit);
         (CommonEffects, AreaEffects, RandomEffects) = (other.CommonEffects, other.AreaEffects, other.RandomEffects);
         (ClusterEffects, Structure, Outcomes) = (other.ClusterEffects, other.Structure, other.Outcomes);
-        (VarianceColumns, IsOfDistribution) = (other.VarianceColumns, other.IsOfDistribution);
+        (VarianceCovariates, IsOfDistribution) = (other.VarianceCovariates, other.IsOfDistribution);
     }
 
     /// <summary>The model's form.</summary>
@@ -75,9 +75,9 @@ public sealed class UnitModel
     public IReadOnlyList<Survey> Outcomes { get; init => field = [.. value]; } = [];
 
     /// <summary>The columns in which the logarithm of a unit's variance is linear. With none, all units have one variance.</summary>
-    internal IReadOnlyList<string> VarianceColumns { get; private init; } = [];
+    public IReadOnlyList<string> VarianceCovariates { get; init => field = [.. value.Except([Intercept])]; } = [];
 
-    internal bool HasVarianceModel => VarianceColumns.Count > 0;
+    internal bool HasVarianceModel => VarianceCovariates.Count > 0;
 
     internal bool IsMixed => RandomEffects.Count > 0;
 
@@ -98,7 +98,7 @@ public sealed class UnitModel
     internal string Signature => string.Join('\n',
     [
         $"{Family} {VarianceFit} {ClusterEffects} {IsWeightedMixed} {HasWeightedVariances} {Structure is null}",
-        .. CommonEffects ?? ["\0"], "\t", .. AreaEffects, "\t", .. RandomEffects, "\t", .. VarianceColumns,
+        .. CommonEffects ?? ["\0"], "\t", .. AreaEffects, "\t", .. RandomEffects, "\t", .. VarianceCovariates,
     ]);
 
     /// <summary>This model if it has random effects of the areas, and else with a random intercept for them.</summary>
@@ -108,7 +108,7 @@ public sealed class UnitModel
     internal UnitModel ForDistribution() => new(AsMixed()) { IsOfDistribution = true };
 
     /// <summary>The model without any random effects.</summary>
-    internal UnitModel Regression() => new() { Family = Family, CommonEffects = CommonEffects, VarianceColumns = VarianceColumns };
+    internal UnitModel Regression() => new() { Family = Family, CommonEffects = CommonEffects, VarianceCovariates = VarianceCovariates };
 
     /// <summary>
     /// The model whose likelihood can be compared between sets of common columns: not REML's, and with all of it weighted if any is.
@@ -123,7 +123,7 @@ public sealed class UnitModel
     };
 
     internal UnitModel WithVariance(IReadOnlyList<string> columns) =>
-        columns.Count == 0 ? this : new(this) { VarianceColumns = [.. columns.Except([Intercept])] };
+        columns.Count == 0 ? this : new(this) { VarianceCovariates = columns };
 
     internal UnitModel With(IReadOnlyList<string> randomEffects, IReadOnlyList<Survey> outcomes, EffectStructure? structure = null) =>
         new(this) { RandomEffects = randomEffects, Outcomes = outcomes, Structure = structure ?? Structure };

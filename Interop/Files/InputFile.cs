@@ -83,7 +83,7 @@ internal sealed class InputFile : IDisposable
                 cancellation.ThrowIfCancellationRequested();
                 if (copy is MemoryStream { Length: > MostInMemory } memory)
                 {
-                    memory.WriteTo(copy = ScratchFile.Create());
+                    memory.WriteTo(copy = Estimators.TemporaryFile.Create());
                 }
 
                 Limits.Require(copy.Position + read, MostCopied, $"{Name} unpacks to", "bytes", "Give it as a plain file.");

@@ -64,7 +64,7 @@ internal sealed class MixedEblup : FittedModel
         for (int at = 0; at < Count && truths.Length > 0; at++)
         {
             (int outcome, int area) = Math.DivRem(at, Sample.AreaCount);
-            double noise = Sample.IsLinear ? fit.Solution.UnitVariance : truths.Average(truth => truth[at] * (1 - truth[at]));
+            double noise = Sample.IsLinear ? fit.UnitVariance(outcome, area) : truths.Average(truth => truth[at] * (1 - truth[at]));
             double rest = 1 - (Sample.Outcomes[outcome].Counts[area] * Share(area));
             moments[at] += (rest * Share(area) * noise) + fit.UnsampledClusterVariance(outcome, area);
         }

@@ -52,7 +52,7 @@ internal sealed class SpreadEffects : FittedModel
 
         foreach (int unit in order)
         {
-            answers[unit] = truth[units.Areas[unit]] + residuals[stream.NextBelow(residuals.Length)];
+            answers[unit] = truth[units.Areas[unit]] + (DeviationOf(unit) * residuals[stream.NextBelow(residuals.Length)]);
         }
 
         // The sampled units' errors are part of the area's true mean.
@@ -86,13 +86,15 @@ internal sealed class SpreadEffects : FittedModel
     {
         for (int i = 0; i < Count; i++)
         {
-            moments[i] += (1 - (units.Counts[i] * Share(i))) * Share(i) * fit.Solution.UnitVariance;
+            moments[i] += (1 - (units.Counts[i] * Share(i))) * Share(i) * fit.UnitVariance(0, i);
             moments[i] += fit.UnsampledClusterVariance(0, i);
         }
     }
 
     /// <summary>1/N, or 0 without sizes.</summary>
     private double Share(int area) => sizes?[area] > 0 ? 1 / sizes[area] : 0;
+
+    private double DeviationOf(int unit) => fit.RelativeDeviations?[unit] ?? 1;
 
     private Pool NewPool()
     {
@@ -104,7 +106,8 @@ internal sealed class SpreadEffects : FittedModel
         double[] ofClusters = fit.Solution.Effects is { ClusterRoot: [double root], OfClusters: [.. double[] sampled, _] }
             ? Simultaneous.Stretch(sampled, root * deviation)
             : [];
-        return new(order, effects, ofClusters, Simultaneous.Stretch(Array.ConvertAll(order, unit => errors[0][unit]), deviation));
+        double[] residuals = Array.ConvertAll(order, unit => errors[0][unit] / DeviationOf(unit));
+        return new(order, effects, ofClusters, Simultaneous.Stretch(residuals, deviation));
     }
 
     /// <summary>The units in an order that is not that of the rows, and the values that are drawn from.</summary>

@@ -39,14 +39,14 @@ internal sealed class UnitSample
                 Invariant($"A model needs more sampled units than coefficients, but has {units} and {common.Length}."));
         }
 
-        HashSet<string> used = [.. common, .. local, .. model.VarianceColumns];
+        HashSet<string> used = [.. common, .. local, .. model.VarianceCovariates];
         columns = [.. Covariates.Names.Select((name, j) => used.Contains(name) ? Covariates.Sample(j, presence) : [])];
         (Common, Local) = (new ColumnBasis(common, Covariates, columns, presence), new ColumnBasis(local, Covariates, columns, presence));
         Clusters = model.ClusterEffects ? new(Covariates, Outcomes[0].Survey.AllAreas, presence, AreaCount) : null;
         ModelLimits.Check(this);
         if (model.HasVarianceModel)
         {
-            OfVariance = new([UnitModel.Intercept, .. model.VarianceColumns], Covariates, columns, presence);
+            OfVariance = new([UnitModel.Intercept, .. model.VarianceCovariates], Covariates, columns, presence);
             VarianceRows = new double[checked(OfVariance.Count * Count)];
             OfVariance.Apply(columns, 0, Count, VarianceRows);
         }

@@ -20,7 +20,7 @@ internal sealed class RegisterSpool(IReadOnlyCollection<BoundVariable> variables
     {
         if (stream is MemoryStream { Length: > MostInMemory } memory)
         {
-            stream = ScratchFile.Create();
+            stream = TemporaryFile.Create();
             memory.WriteTo(stream);
         }
 

@@ -8,7 +8,9 @@ internal static class UnitMethods
 {
     private const string Means = "A survey; area means", OneCovariate = "A survey; one covariate and its area means";
 
-    private static readonly Option[] OfModel = [UnitOption.Family, Fit, Weighted, .. SpaceTimeOption.OfModels];
+    private static readonly Option[] OfModel =
+        [UnitOption.Family, Fit, Weighted, AreaModelOption.Select, VarianceFormula, .. SpaceTimeOption.OfModels];
+
     private static readonly Option[] Resampled = [Bias, Bootstrap];
 
     private static readonly Choices Fits = Choices.Of(Fit, VarianceFit.Reml, VarianceFit.MaximumLikelihood);
@@ -32,18 +34,18 @@ internal static class UnitMethods
     public static IReadOnlyList<Method> All { get; } =
     [
         OnModel("unit-synthetic", "The population mean of a unit-level model's predictions", Means, Resampled,
-            input => new UnitSynthetic { Model = input.UnitModel, Bias = input.UnitBias }).MayBeFixed(),
+            input => new UnitSynthetic { Model = ModelOf(input), Bias = input.UnitBias }).MayBeFixed(),
         OnModel("greg", "That mean, corrected by the area's weighted residuals", $"{Means}; sizes", [Bootstrap],
-            input => new Greg { Model = input.UnitModel }).MayBeFixed() with { LacksFormula = _ => false },
+            input => new Greg { Model = ModelOf(input) }).MayBeFixed() with { LacksFormula = _ => false },
         OnModel("greg-hajek", "That mean, corrected by the area's mean residual", Means, Resampled,
-            input => new HajekGreg { Model = input.UnitModel, Bias = input.UnitBias }).MayBeFixed(),
+            input => new HajekGreg { Model = ModelOf(input), Bias = input.UnitBias }).MayBeFixed(),
         OnModel("unit-composite", "That mean under a mixed model, with a share of greg's correction", $"{Means}; sizes", Resampled,
-            input => new UnitComposite { Model = input.UnitModel, Bias = input.UnitBias }),
+            input => new UnitComposite { Model = ModelOf(input), Bias = input.UnitBias }),
         OnModel("eblup", "The sample's answers, and a mixed model's predictions for the other units", Means, [AreaModelOption.FixedOnly],
-            input => new Eblup { Model = input.UnitModel, FixedOnly = input.Given.Get(AreaModelOption.FixedOnly) })
+            input => new Eblup { Model = ModelOf(input), FixedOnly = input.Given.Get(AreaModelOption.FixedOnly) })
             with { LacksFormula = EblupLacksFormula },
         OnModel("simultaneous", "Like eblup, with the spread of the true means", Means, [UnitOption.Ensemble],
-            input => new Simultaneous { Model = input.UnitModel, Ensemble = input.Given.Get(UnitOption.Ensemble) }) with
+            input => new Simultaneous { Model = ModelOf(input), Ensemble = input.Given.Get(UnitOption.Ensemble) }) with
         {
             Limits = [new(SpaceTimeOption.OfModels, "does not suit simultaneous, which spreads independent effects.", _ => true)],
         },
@@ -51,10 +53,9 @@ internal static class UnitMethods
             [Fit, Weighted, AreaModelOption.Transform, AreaModelOption.Select, VarianceFormula, Residuals, .. SpaceTimeOption.OfModels],
             input => new EmpiricalBest
             {
-                Model = input.UnitModel,
+                Model = ModelOf(input),
                 Transform = input.Given.Find(AreaModelOption.Transform) ?? Transform.Log,
                 HouseholdSize = input.Given.Get(PovertyOption.HouseholdSize),
-                VarianceCovariates = input.Units.VarianceColumns,
                 Residuals = input.Given.Get(Residuals),
             })
         {
@@ -131,6 +132,9 @@ internal static class UnitMethods
             Limits = OfLinks,
         };
 
+    private static UnitModel ModelOf(MethodInput input) =>
+        input.UnitModel.WithVariance(input.Given.Has(VarianceFormula) ? input.Units.VarianceColumns : []);
+
     /// <summary>For a method that gives a formula without random effects none.</summary>
     private static Method MayBeFixed(this Method method) => method with { Ignores = FitUnlessMixed, Limits = OfFixedModel };
 
@@ -154,5 +158,6 @@ internal static class UnitMethods
         given.Get(EstimateOption.Formula).Random.Count == 0 ? [Fit, Weighted] : FitUnlessLinear(given);
 
     private static bool EblupLacksFormula(Arguments given) => !IsLinear(given) || HasClusters(given) || HasSeveralEffects(given)
+        || given.Has(VarianceFormula)
         || (SpaceTimeOption.AreAskedFor(given) && (given.Get(Weighted) || given.Get(AreaModelOption.FixedOnly)));
 }
