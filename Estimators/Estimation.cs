@@ -104,6 +104,12 @@ internal sealed class Estimation
     /// <summary>Whether each estimate rests on its area's own sample, and its error on the design.</summary>
     public bool AreDesignBased { get; set; }
 
+    /// <summary>
+    /// Whether a variance is that of a total, whose terms are not centred in their area. A large error then brings a large variance
+    /// with it, and their ratio has no longer tails than a normal value (Efron 1969).
+    /// </summary>
+    public bool HasUncentredVariances { get; set; }
+
     /// <summary>Whether an indicator comes from a model of the incomes, and not from its own direct estimates.</summary>
     public bool ModelsIncomes { get; set; }
 

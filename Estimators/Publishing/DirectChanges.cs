@@ -18,36 +18,50 @@ internal static class DirectChanges
         bool isLopsided = run.AreProportions || run.Indicator is { Kind: Indicator.Form.Quantile };
         (double Below, double Above) Sides(int i)
         {
-            (double below, double above) = (values.Estimates[i] - values.Lower[i], values.Upper[i] - values.Estimates[i]);
+            double below = values.Estimates[i] - values.Lower[i];
+            double above = values.Upper[i] - values.Estimates[i];
             return isLopsided ? (below, above) : (Math.Min(below, above), Math.Min(below, above));
         }
 
+        double normal = MathNet.Numerics.Distributions.Normal.InvCDF(0, 1, (1 + run.Options.Level) / 2);
         foreach (int i in Enumerable.Range(0, earlier.Length).Where(i => earlier[i] >= 0))
         {
-            (double now, double then) = (values.Mse[i], values.Mse[earlier[i]]);
-            changes.Mse[i] = double.IsNaN(now + then) ? double.NaN : DirectEstimates.WithoutNoise(changes.Mse[i], Math.Sqrt(now + then));
-            double r = now * then > 0 ? Math.Clamp((now + then - changes.Mse[i]) / (2 * Math.Sqrt(now * then)), -1, 1) : 0;
-            double factor = samples is null || run.StudentFreedom is null ? 1 : StudentFactor(run, samples, (i, now), (earlier[i], then));
-            double Side(double a, double b) => factor * Math.Sqrt(Math.Max(0, (a * a) + (b * b) - (2 * r * a * b)));
-            changes.Lower[i] = changes.Estimates[i] - Side(Sides(i).Below, Sides(earlier[i]).Above);
-            changes.Upper[i] = changes.Estimates[i] + Side(Sides(i).Above, Sides(earlier[i]).Below);
+            int before = earlier[i];
+            (double now, double then) = (values.Mse[i], values.Mse[before]);
+            double variance = double.IsNaN(now + then) ? double.NaN : DirectEstimates.WithoutNoise(changes.Mse[i], Math.Sqrt(now + then));
+            changes.Mse[i] = variance;
+
+            double r = now * then > 0 ? Math.Clamp((now + then - variance) / (2 * Math.Sqrt(now * then)), -1, 1) : 0;
+            (double ofNow, double ofThen) = samples is null || run.StudentFreedom is null
+                ? (1, 1)
+                : StudentFactors(run, samples, (i, now), (before, then));
+            double Side(double a, double b) => run.HasUncentredVariances && !isLopsided && variance > 0
+                ? normal * Math.Sqrt(variance)
+                : Math.Sqrt(Math.Max(0, (a * a) + (b * b) - (2 * r * a * b)));
+            changes.Lower[i] = changes.Estimates[i] - Side(ofNow * Sides(i).Below, ofThen * Sides(before).Above);
+            changes.Upper[i] = changes.Estimates[i] + Side(ofNow * Sides(i).Above, ofThen * Sides(before).Below);
         }
     }
 
-    /// <summary>PSUs that return add no degrees of freedom, so with all of them back there are those of a paired t.</summary>
-    private static double StudentFactor(Estimation run, AreaSamples samples, (int Area, double Mse) now, (int Area, double Mse) then)
+    /// <summary>Student's quantile for a change, over that for each of its two estimates.</summary>
+    private static (double Now, double Then) StudentFactors(
+        Estimation run, AreaSamples samples, (int Area, double Mse) now, (int Area, double Mse) then)
     {
         (double m, double n) = (samples.Direct.PsuCounts![now.Area], samples.Direct.PsuCounts[then.Area]);
         if (!(now.Mse * then.Mse > 0) || m < 2 || n < 2)
         {
-            return 1;
+            return (1, 1);
         }
 
         double share = now.Mse / (now.Mse + then.Mse);
         double apart = 1 / ((share * share / (m - 1)) + ((1 - share) * (1 - share) / (n - 1)));
-        double overlap = 2 * PeriodCorrelations.Returning(samples, now.Area, then.Area).Count / (m + n);
+
+        // A PSU that returns adds no degree of freedom, so with all of them back there are those of a paired t.
+        int returning = PeriodCorrelations.Returning(samples, now.Area, then.Area).Count;
+        double freedom = apart * (m + n - 1 - Math.Max(1, returning)) / (m + n - 2);
+
         StudentQuantiles student = StudentQuantiles.Of((1 + run.Options.Level) / 2);
-        double own = (share * Math.Pow(student.At((int)m - 1), 2)) + ((1 - share) * Math.Pow(student.At((int)n - 1), 2));
-        return student.At((int)Math.Max(1, Math.Round(apart / (1 + overlap)))) / Math.Sqrt(own);
+        double quantile = student.At((int)Math.Max(1, Math.Round(freedom)));
+        return (quantile / student.At((int)m - 1), quantile / student.At((int)n - 1));
     }
 }

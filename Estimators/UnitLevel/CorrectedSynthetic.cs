@@ -75,6 +75,7 @@ public sealed class Greg : CorrectedSynthetic
                 ? resample().Variances
                 : [.. whole.TotalVariances().Zip(sizes, (variance, size) => variance / (size * size))];
             run.Covariance = new DesignCovariance(whole, whole.Direct.Values, Array.ConvertAll(sizes, size => 1 / size));
+            run.HasUncentredVariances = true;
             SetDesignVariances(run, area => variances[area], residuals);
         }
     }
