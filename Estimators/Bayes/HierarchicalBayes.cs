@@ -128,10 +128,9 @@ public sealed class HierarchicalBayes : Estimator
         run.UseMse(MseMethod.Analytic, "Its errors are the posterior's own.");
         if (IsLatent)
         {
-            // The identity link's default prior is wide beside the data's spread, so it needs no caution.
             LatentModel latent = new(model, Structure ?? new(), run);
-            bool isCautious = GivenPrior is null && run.Data.Samples is not null && !latent.IsNormal;
-            new LatentPosterior(latent, isCautious, run.Work).Write(run, KeepDraws || run.NeedsCovariance);
+            bool isOfSurvey = GivenPrior is null && run.Data.Samples is not null;
+            new LatentPosterior(latent, isOfSurvey, run.Work).Write(run, KeepDraws || run.NeedsCovariance);
         }
         else if (model.Likelihoods[0].Form == LikelihoodForm.Identity && !AlwaysSamples)
         {

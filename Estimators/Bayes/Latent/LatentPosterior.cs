@@ -15,15 +15,16 @@ internal sealed class LatentPosterior
     private readonly RowMarginals rows;
     private readonly MixtureMoments parameters;
     private readonly List<(double[] Point, double Weight)> points = [];
-    private readonly bool isComplete, isCautious;
+    private readonly bool isComplete, isCautious, isOfSurvey;
     private double unsettled;
 
     /// <param name="model">The model.</param>
-    /// <param name="isCautious">Whether the errors are taken under the <see cref="Caution"/>.</param>
+    /// <param name="isOfSurvey">Whether it has a survey's data and default priors, so that its errors take the <see cref="Caution"/>.</param>
     /// <param name="work">Threads, progress and cancellation.</param>
-    public LatentPosterior(LatentModel model, bool isCautious, Work work)
+    public LatentPosterior(LatentModel model, bool isOfSurvey, Work work)
     {
-        (this.model, this.isCautious) = (model, isCautious);
+        // The identity link's default prior is wide beside the data's spread, so its σ needs no caution.
+        (this.model, this.isOfSurvey, isCautious) = (model, isOfSurvey, isOfSurvey && !model.IsNormal);
         surface = new(model, work);
         HyperMode[] modes = HyperMode.Find(surface);
         mode = modes[0];
@@ -104,13 +105,28 @@ internal sealed class LatentPosterior
     /// gives the best estimates but too small errors: in simulations with σ = 0.4 its intervals covered 86 to 92%. The factor σ² takes
     /// that peak away. Where the data determine σ, it changes nothing.
     /// </summary>
-    private double Caution(double[] point) => isCautious ? RelativeVariance(point) : 1;
+    private double Caution(double[] point) => (isCautious ? RelativeVariance(point) : 1) * RelativeStep(point);
+
+    /// <summary>
+    /// The deviation of an area's own change at a point, over that at the mode. The data say still less of it than of σ, and without this
+    /// factor the intervals of changes covered 90%.
+    /// </summary>
+    private double RelativeStep(double[] point)
+    {
+        double StepAt(IList<double> at) => model.Hyperparameters.Select((own, k) => own.Role switch
+        {
+            Role.AreaPeriodSd => own.ValueAt(at[k]),
+            Role.TemporalCorrelation => Math.Sqrt(1 - own.ValueAt(at[k])),
+            _ => 1,
+        }).Aggregate((product, factor) => product * factor);
+        return isOfSurvey ? StepAt(point) / StepAt(mode.Centre) : 1;
+    }
 
     /// <summary>The lattice also has to hold the cautious posterior, and under a long-tailed prior the mean of σ² if it has one.</summary>
     private double Lift(double[] point)
     {
         bool hasLongTail = model.Data.Prior.Rate is null && !model.Data.HasInfiniteVariance;
-        return Math.Max(0, Math.Log(hasLongTail ? RelativeVariance(point) : Caution(point)));
+        return Math.Max(0, Math.Log(hasLongTail ? RelativeVariance(point) * Math.Max(1, RelativeStep(point)) : Caution(point)));
     }
 
     private Reading Read(Propagation fit)
