@@ -9,6 +9,7 @@ Dictionary<string, Action<Runner>> studies = new()
     ["coverage"] = Coverage.Run,
     ["hard"] = HardCoverage.Run,
     ["models"] = ModelCoverage.Run,
+    ["incomes"] = IncomeModels.Run,
     ["levels"] = PublishingCoverage.Levels,
     ["changes"] = PublishingCoverage.Changes,
     ["quality"] = QualityFlags.Run,

@@ -56,6 +56,18 @@ internal static class EstimateComparison
         yield return new("The same", part, "R survey, then one area's mean", peer[1]);
     }
 
+    public static IEnumerable<Comparison> Publishing()
+    {
+        string[] all = ["--aggregate", "state,all", "--ranks-of-areas", "--exceeds", "50"];
+        foreach (var methods in (string[])["direct,fh,composite-two-step", "fh", "eblup"])
+        {
+            string[] plain = [.. Estimate(1).Select(word => word == Workloads.Areas() ? Workloads.AreasInStates() : word)];
+            plain[Array.IndexOf(plain, "--method") + 1] = methods;
+            var times = Timing.OfCommandsInTurn(15, [.. plain, .. all], plain);
+            yield return new($"`{methods}` with groups, ranks and chances", times[0], "the plain command", times[1]);
+        }
+    }
+
     public static double Time(Estimator estimator, int count, EstimateOptions? options = null)
     {
         var data = Workloads.AreaData(count);

@@ -24,6 +24,8 @@ internal static class Peers
         ["clusters"] = ClusterComparison.Models,
         ["space"] = MapComparison.SpaceAndTime,
         ["poverty"] = MapComparison.Poverty,
+        ["register"] = UnitComparison.Register,
+        ["publishing"] = EstimateComparison.Publishing,
         ["simulate"] = StudyComparison.Schools,
         ["design"] = DesignComparison.LargeInputs,
     };

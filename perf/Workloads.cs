@@ -17,6 +17,10 @@ internal static class Workloads
         });
     });
 
+    /// <summary>The same areas, in 50 states.</summary>
+    public static string AreasInStates() => Cached(1, "areas-in-states.csv", $"{File.ReadLines(Areas()).First()},state", () =>
+        File.ReadLines(Areas()).Skip(1).Select((row, i) => $"{row},s{i / 63}"));
+
     /// <summary>1,000,000 records times the scale, in 100 strata and clusters of 20.</summary>
     public static string Survey(int scale = 1) => Cached(scale, "survey.csv", "area,stratum,cluster,weight,y,x1,x2,x3,x4", () =>
     {

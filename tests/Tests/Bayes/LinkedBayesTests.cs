@@ -63,7 +63,7 @@ public class LinkedBayesTests : BayesTests
     {
         var alone = Space.Run($"{Years} --smooth pooled");
         Assert.Contains("--period-effects walk links them", alone.Errors);
-        Assert.All(alone.Table.Texts("change"), Assert.Empty);
+        Near.Relative(alone.Table.Numbers("estimate")[1] - alone.Table.Numbers("estimate")[0], alone.Table.Numbers("change")[1], 1e-12);
 
         var walk = Space.Run($"{Years} --smooth pooled {Map}");
         Assert.DoesNotContain("links them", walk.Errors);

@@ -21,6 +21,8 @@ public class IgnoredOptionTests : CommandTests
         ["bootstrap"] = ("booth-butler-hall", "--mse bootstrap"),
         ["family"] = ("binomial", "--formula b~x"),
         ["weighted"] = ("", "--weight x"),
+        ["variance-formula"] = ("~x", ""),
+        ["residuals"] = ("sample", ""),
         ["ensemble"] = ("normal", ""),
         ["variance-power"] = ("2", ""),
         ["direct-power"] = ("0.3", ""),
