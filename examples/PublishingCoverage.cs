@@ -17,12 +17,13 @@ internal static class PublishingCoverage
         (string, string)[] models =
         [
             ("y", "direct"), ("y", "greg"), ("y", "synthetic"), ("y", "composite-two-step"), ("y", "fh"), ("y", "fh --transform log"),
-            ("y", "fh --benchmark ratio"), ("y", "hb"), ("y", "eblup"), ("rare", "direct"), ("rare", "fh"), ("rare", "fh --transform logit"),
-            ("rare", "hb --family binomial"), ("poor", "ebp"),
+            ("y", "fh --benchmark ratio"), ("y", "hb"), ("y", "eblup"), ("rare", "direct"), ("rare", "fh"),
+            ("rare", "fh --transform logit"), ("rare", "hb --family binomial"), ("poor", "ebp"),
         ];
+        Tally[] tallies = Study(runner.Runs(400), 1, 0, models, (tally, rows) => tally.AddLevels(rows));
         Runner.Show(
-            ["Target", "Method", "Areas", "Regions", "Nation", "MSE ratio of regions", "Ranks", "Chances near 80%"],
-            Study(runner.Runs(400), 1, 0, models, (tally, rows) => tally.AddLevels(rows)).Select(own => own.Row("area", "region", "all", "mse", "rank", "chance")));
+            ["Target", "Method", "Regions", "Nation", "MSE ratio of regions", "Ranks", "Chances near 80%"],
+            tallies.Select(own => own.Row("region", "all", "mse", "rank", "chance")));
     }
 
     public static void Changes(Runner runner)
@@ -31,27 +32,28 @@ internal static class PublishingCoverage
         [
             ("y", "direct"), ("y", "greg"), ("y", "composite-two-step"), ("y", "fh --period-effects both"),
             ("y", "fh --period-effects both --period-correlation 0"), ("y", "fh --period-effects both --transform log"),
-            ("y", "hb --period-effects both"), ("y", "eblup --period-effects both"), ("rare", "direct"), ("rare", "fh --period-effects both"),
-            ("rare", "fh --period-effects both --transform logit"), ("rare", "hb --family binomial --period-effects both"), ("poor", "ebp"),
+            ("y", "hb --period-effects both"), ("y", "eblup --period-effects both"), ("rare", "direct"),
+            ("rare", "fh --period-effects both"), ("rare", "fh --period-effects both --transform logit"),
+            ("rare", "hb --family binomial --period-effects both"), ("poor", "ebp"),
         ];
+        string[] measures = ["area", "region", "mse"];
         Tally[][] overlaps = Array.ConvertAll(
             [0, 0.75], overlap => Study(runner.Runs(100), RotatingPanel.Years, overlap, models, (tally, rows) => tally.AddChanges(rows)));
         Runner.Show(
             ["Target", "Method", "New samples: areas", "Regions", "MSE ratio", "75% return: areas", "Regions", "MSE ratio"],
-            overlaps[0].Zip(overlaps[1], (apart, linked) => apart.Row("area", "region", "mse").Concat(linked.Row("area", "region", "mse")[2..])));
+            overlaps[0].Zip(overlaps[1], (apart, linked) => apart.Row(measures).Concat(linked.Row(measures)[2..])));
     }
 
     private static Tally[] Study(int runs, int years, double overlap, (string Target, string Model)[] models, Action<Tally, Row[]> add)
     {
         Tally[] tallies = Array.ConvertAll(models, own => new Tally(Targets[own.Target].Name, own.Model, Targets[own.Target].Threshold));
-        string? only = Environment.GetEnvironmentVariable("ONLY");
         for (int run = 0; run < runs; run++)
         {
             RotatingPanel panel = new(run);
             string data = $"estimate --survey {panel.Survey(years, overlap)} --areas {panel.AreaFile(years)} --area area --size size "
                 + $"--weight weight --cluster cluster --aggregate region,all {(years > 1 ? "--period year" : "--ranks-of-areas")}";
             Dictionary<string, Dictionary<(string, int), double>> truths = Targets.Keys.ToDictionary(target => target, panel.Truth);
-            foreach (((string target, string model), Tally tally) in models.Zip(tallies).Where(own => only is null || System.Text.RegularExpressions.Regex.IsMatch($"{own.First.Target} {own.First.Model}", only)))
+            foreach (((string target, string model), Tally tally) in models.Zip(tallies))
             {
                 string options = target == "poor"
                     ? $"--formula y~x+(1|cluster) {Poverty} --population {panel.Register(years)} --replicates 100"
@@ -111,12 +113,17 @@ internal static class PublishingCoverage
             }
         }
 
-        public string[] Row(params string[] measures) =>
-        [
-            target, $"`{model}`", .. measures.Select(measure => shares.GetValueOrDefault(measure) is var (sum, count) && measure == "mse"
-                ? $"{sum / count:F2}"
-                : $"{100 * sum / count:F1}"),
-        ];
+        public string[] Row(params string[] measures) => [target, $"`{model}`", .. measures.Select(Cell)];
+
+        /// <summary>A coverage is in bold outside 93% to 97%.</summary>
+        private string Cell(string measure)
+        {
+            (double sum, double count) = shares.GetValueOrDefault(measure);
+            double percent = Math.Round(100 * sum / count, 1);
+            return measure == "mse" ? $"{sum / count:F2}"
+                : measure != "chance" && percent is < 93 or > 97 ? $"**{percent:F1}**"
+                : $"{percent:F1}";
+        }
 
         private void Cover(string measure, double lower, double truth, double upper) =>
             Add(measure, !double.IsNaN(lower + upper), lower <= truth && truth <= upper ? 1 : 0, 1);

@@ -16,8 +16,9 @@ public class ChangeTests : CommandTests
         Space.Write("d.csv", string.Join('\n', differences.Prepend("area,cluster,w,y")));
         var paired = Space.Run("estimate --survey ~/d.csv --area area --weight w --cluster cluster --formula y~1 --aggregate all --method direct").Table;
         var changes = Space.Run($"{Panel} --method direct --aggregate all").Table.Where("year", "2");
-        Near.Relative(paired.Numbers("estimate"), changes.Numbers("change"), 1e-9);
-        Near.Relative(paired.Numbers("rmse"), changes.Numbers("change_rmse"), 1e-9);
+        var rows = changes.Indices("area", paired.Texts("area"));
+        Near.Relative([.. rows.Select(row => paired.Numbers("estimate")[row])], changes.Numbers("change"), 1e-9);
+        Near.Relative([.. rows.Select(row => paired.Numbers("rmse")[row])], changes.Numbers("change_rmse"), 1e-9);
 
         // An area has 8 of the 320 clusters, and so the interval of a paired t with 7 degrees of freedom.
         var factor = StudentT.InvCDF(0, 1, 7, 0.975) * Math.Sqrt(8.0 / 7 * 319 / 320);
@@ -33,11 +34,11 @@ public class ChangeTests : CommandTests
     public void IntervalsHoldTheTrueChange(string method, int returning)
     {
         var random = new Random(2);
-        var held = Enumerable.Range(0, 25).SelectMany(_ =>
+        var held = Enumerable.Range(0, 100).SelectMany(_ =>
         {
-            var truths = WritePanel(random, returning).Where(unit => unit.Year == 2).DistinctBy(unit => unit.Area).Select(unit => unit.Change);
+            var truths = WritePanel(random, returning).DistinctBy(unit => unit.Area).ToDictionary(unit => $"{unit.Area}", unit => unit.Change);
             var result = Space.Run($"{Panel} --method {method}").Table.Where("year", "2");
-            return truths.Zip(result.Numbers("change_lower"), result.Numbers("change_upper"))
+            return result.Texts("area").Select(area => truths[area]).Zip(result.Numbers("change_lower"), result.Numbers("change_upper"))
                 .Select(own => own.Second <= own.First && own.First <= own.Third ? 1.0 : 0).ToArray();
         });
         Assert.InRange(held.Average(), 0.925, 0.975);

@@ -16,8 +16,8 @@ public class GroupTests : CommandTests
     [MemberData(nameof(ModelMethods))]
     public void AGroupIsTheMeanOfItsAreas(string method)
     {
-        var result = Space.Run(
-            $"{Workspace.Schools} {Register} --formula score~score_prev --method {method} --replicates 20 --aggregate region,all").Table;
+        var options = $"--method {method} --aggregate region,all {(method is "ebp" or "simultaneous" ? "--replicates 20" : "")}";
+        var result = Space.Run($"{Workspace.Schools} {Register} --formula score~score_prev {options}").Table;
         AssertAddsUp(result);
         var groups = result.Where("aggregate", "region");
         Assert.All(groups.Numbers("lower").Zip(groups.Numbers("estimate"), groups.Numbers("upper")), own =>

@@ -23,8 +23,8 @@ public class RankTests : CommandTests
     {
         Space.Write("a.csv", "area,year,y,se\na,1,5,0.1\nb,1,1,0.1\nc,1,9,0.1\na,2,30,0.1\nb,2,20,0.1\nc,2,10,0.1\n");
         var result = Space.Run($"{Table} --period year --method direct --ranks-of-areas --exceeds 7").Table;
-        Assert.All((string[])["rank", "rank_lower", "rank_upper"], name => Assert.Equal([2.0, 3, 1, 2, 3, 1], result.Numbers(name)));
-        Near.Absolute([0, 1, 0, 1, 1, 1], result.Numbers("exceeds"), 1e-12);
+        Assert.All((string[])["rank", "rank_lower", "rank_upper"], name => Assert.Equal([2.0, 1, 3, 3, 2, 1], result.Numbers(name)));
+        Near.Absolute([0, 0, 1, 1, 1, 1], result.Numbers("exceeds"), 1e-12);
     }
 
     [Theory]
