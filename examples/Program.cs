@@ -13,6 +13,7 @@ Dictionary<string, Action<Runner>> studies = new()
     ["levels"] = PublishingCoverage.Levels,
     ["changes"] = PublishingCoverage.Changes,
     ["quality"] = QualityFlags.Run,
+    ["compare"] = MethodChoice.Run,
 };
 if (args is not ([_] or [_, "--runs", _]) || !studies.Keys.Append("all").Contains(args[0]))
 {

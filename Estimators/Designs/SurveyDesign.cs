@@ -58,7 +58,7 @@ public sealed class SurveyDesign
     internal double[]? Weights { get; private set; }
 
     /// <summary>The terms of the variance. With replicate weights there is one, which only tells the PSUs apart.</summary>
-    internal Stage[] Stages { get; }
+    internal Stage[] Stages { get; private set; }
 
     internal PsuIndex Psus => Stages[0].Psus;
 
@@ -187,6 +187,44 @@ public sealed class SurveyDesign
     /// <summary>Each unit's weight, after any calibration. It is 1 throughout if the design has none.</summary>
     public ImmutableArray<double> GetWeights() => [.. Weights ?? Covariates.Ones(UnitCount)];
 
+    /// <summary>The design of a part of the sample, calibrated again if this one is. The other units stay, with weight 0.</summary>
+    /// <param name="factors">What each unit's weight is multiplied by: 0 outside the part.</param>
+    /// <param name="equalWeight">Every unit's weight, if the design gives none.</param>
+    internal SurveyDesign Part(double[] factors, double equalWeight)
+    {
+        SurveyDesign part = (SurveyDesign)MemberwiseClone();
+        double[]? drawn = Calibration?.Before ?? Weights;
+        double[] before = [.. factors.Select((factor, unit) => factor * (drawn?[unit] ?? equalWeight))];
+        (part.Weights, part.Threads) = (before, 1);
+        if (Calibration is CalibratedWeights fit)
+        {
+            double[] inverse = CalibrationSearch.Inverse(fit.Columns.CrossProducts(before), fit.Columns.Width);
+            part.Weights = fit.ForBootstrap().OfReplicate(before).Weights;
+            part.Calibration = fit with { Before = before, Weights = part.Weights, Inverse = inverse };
+        }
+
+        if (ReplicateWeights is not null)
+        {
+            double[] change = new double[UnitCount];
+            ToFactors(part.Weights, change);
+            part.ReplicateWeights = Array.ConvertAll(ReplicateWeights, own => own.Zip(change, (weight, by) => weight * by).ToArray());
+        }
+        else
+        {
+            part.Stages = [.. Stages.Select((stage, depth) => Thinned(stage, depth, factors))];
+        }
+
+        return part;
+    }
+
+    /// <summary>The same weights and calibration, with the variance of one stage alone.</summary>
+    internal SurveyDesign WithOnly(Stage stage)
+    {
+        SurveyDesign other = (SurveyDesign)MemberwiseClone();
+        (other.Stages, other.ReplicateWeights) = ([stage], null);
+        return other;
+    }
+
     /// <summary>Signs that the design was not described as the user meant it, and what its calibration did.</summary>
     internal IEnumerable<Finding> Doubts() => findings;
 
@@ -223,6 +261,28 @@ public sealed class SurveyDesign
         }
 
         return weights;
+    }
+
+    /// <summary>A stage of a part of the sample, in which the first stage's fraction is that of the PSUs with a weight.</summary>
+    private static Stage Thinned(Stage stage, int depth, double[] factors)
+    {
+        double FactorOf(int psu) => factors[stage.Psus.UnitsOfPsu(psu)[0]];
+        Stratum First(Stratum stratum)
+        {
+            int kept = Enumerable.Range(stratum.FirstPsu, stratum.PsuCount).Count(psu => FactorOf(psu) > 0);
+            double fraction = stratum.Fraction * kept / stratum.PsuCount;
+            double growth = stratum.Fraction < 1 ? (1 - fraction) / (1 - stratum.Fraction) : 1;
+            return stratum with { Fraction = fraction, Factor = stratum.Factor * growth, Spread = stratum.Spread * growth };
+        }
+
+        // A later term is in proportion to that fraction, which fell as the weights rose.
+        Stratum Later(Stratum stratum)
+        {
+            double rise = Math.Max(1, FactorOf(stratum.FirstPsu));
+            return stratum with { Factor = stratum.Factor / rise, Spread = stratum.Spread / rise };
+        }
+
+        return new(stage.Psus, Array.ConvertAll(stage.Strata, stratum => depth == 0 ? First(stratum) : Later(stratum)));
     }
 
     private Finding[] ReplicatesOffScale()

@@ -18,6 +18,7 @@ internal enum StreamPurpose
     Incomes = 10,
     Response = 11,
     LinkedEffects = 12,
+    Folds = 20,
 }
 
 /// <summary>

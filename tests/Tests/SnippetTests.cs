@@ -59,6 +59,22 @@ public class SnippetTests
     }
 
     [Fact]
+    public void AComparison()
+    {
+        var (sample, counties) = (Sheet.Schools("sample.csv"), Sheet.Schools("counties.csv"));
+        var design = new SurveyDesign(200, sample.Numbers("weight"));
+        var areas = new Areas(Covariates.WithIntercept(counties.Numbers("meals")), counties.Numbers("schools"));
+        var (areaOfUnit, answers) = (sample.Indices("county", counties.Texts("county")), sample.Numbers("score"));
+
+        Candidate[] Both(AreaData data) => [new("direct", new Hajek(), data), new("fh", new FayHerriot(), data)];
+        MethodScores scores = new CrossValidation().Compare(design, part => Both(new(areas, new Survey(part, areaOfUnit, answers))));
+        var (name, rmse, isClear) = (scores.Best.Name, scores.Best.Rmse, scores.IsClear);
+
+        Assert.Equal(("fh", scores.Scores[0].Verdict == Verdict.Worse), (name, isClear));
+        Assert.InRange(rmse, 0, scores.Scores[0].Rmse);
+    }
+
+    [Fact]
     public void AStudy()
     {
         var (schools, counties) = (Sheet.Schools("population.csv"), Sheet.Schools("counties.csv"));

@@ -20,6 +20,7 @@ internal sealed class EstimateJob() : Job("estimate", "Estimate every area, samp
     {
         Arguments given = run.Arguments;
         Method[] methods = ChosenMethods.Of(given);
+        MethodComparison.Check(given, methods);
         using EstimateInput input = new(run);
         input.Read(methods);
         (List<MethodResult> results, AggregateLevel[] levels) = Estimate(run, input, methods, summary);

@@ -45,7 +45,19 @@ internal sealed class MethodInput(JobRun run, UnitInput? units, AreaFile? areaFi
         where T : notnull => (T)tables.GetOrAdd(option, _ => read());
 
     /// <summary>The same input for a sample of these units, which are a whole population with these data.</summary>
-    public MethodInput On(DrawnSample sample, SurveyDesign design, AreaData[] census)
+    public MethodInput On(DrawnSample sample, SurveyDesign design, AreaData[] census) => On(sample, design, census, all =>
+        [RegisterPart.Wrap(census[0].Samples!.Survey.AllAreas, [.. all.Raw], all.ClusterCodes)]);
+
+    /// <summary>The same input with other weights for the survey that has these data.</summary>
+    public MethodInput On(SurveyDesign design, AreaData[] data)
+    {
+        DrawnSample every = new(design.UnitCount, 0, SinglePsuRule.Fail);
+        Enumerable.Range(0, design.UnitCount).ToArray().CopyTo(every.Rows, 0);
+        return On(every, design, data, all => all.Register!);
+    }
+
+    private MethodInput On(
+        DrawnSample sample, SurveyDesign design, AreaData[] census, Func<UnitCovariates, IEnumerable<RegisterPart>> register)
     {
         int[] unitAreas = sample.Take((census[0].Samples!.Survey.Whole ?? census[0].Samples!.Survey).AllAreas);
         Survey Drawn(Survey all)
@@ -62,7 +74,7 @@ internal sealed class MethodInput(JobRun run, UnitInput? units, AreaFile? areaFi
         UnitCovariates? covariates = census[0].Units is not UnitCovariates all ? null : all.Of(
             [.. all.Raw.Select(sample.Take)],
             all.ClusterCodes is int[] clusters ? sample.Take(clusters) : null,
-            all.Register is null ? null : [RegisterPart.Wrap(census[0].Samples!.Survey.AllAreas, [.. all.Raw], all.ClusterCodes)]);
+            all.Register is null ? null : register(all));
         AreaData Made(AreaData data, Survey survey) =>
             new(Frame, survey, data.Smoothing, data.Target) { Units = covariates, Name = data.Name };
         return new(run, units?.On(sample, surveys), areaFile, areas, geography)
@@ -88,19 +100,6 @@ internal sealed class MethodInput(JobRun run, UnitInput? units, AreaFile? areaFi
         }
 
         return outcomes;
-    }
-
-    public Benchmark? Benchmark()
-    {
-        if (Given.Find(AreaModelOption.Benchmark) is not BenchmarkRule rule)
-        {
-            return null;
-        }
-
-        return Variables.Count > 1 && Given.Has(AreaModelOption.BenchmarkTo)
-            ? throw new InputException(
-                $"{AreaModelOption.BenchmarkTo} holds one variable's targets, but the response has several categories.")
-            : new(rule, geography.WithinPeriods(areaFile?.Groups(areas, run.Warn)), areaFile?.Targets(areas));
     }
 
     /// <summary>The squared bias of a unit-level method.</summary>
