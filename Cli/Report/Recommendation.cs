@@ -15,7 +15,7 @@ internal sealed class Recommendation
         pick = result.Figures.OfType<TableFigure>().SelectMany(table => table.Picks)
             .Where(own => own.Variable == variable.Variable)
             .Cast<(string, string, bool)?>().FirstOrDefault();
-        Method = Array.Find(variable.Methods, method => method.Name == pick?.Method) ?? Choose();
+        Method = Array.Find(variable.Methods, method => method.Name == pick?.Method) is MethodFigure best ? SoundEqualOf(best) : Choose();
     }
 
     public VariableFigure Variable { get; }
@@ -68,6 +68,17 @@ internal sealed class Recommendation
 
     private bool Beats(MethodFigure method, MethodFigure other) => Merit(method).CompareTo(Merit(other)) > 0;
 
+    /// <summary>The comparison's best method or, if that is doubtful, a sound one that the data cannot tell from it.</summary>
+    private MethodFigure SoundEqualOf(MethodFigure best)
+    {
+        Summary[] rows = result.Summary.GetValueOrDefault("comparison") as Summary[] ?? [];
+        IEnumerable<MethodFigure> tied = rows
+            .Where(row => Equals(row["variable"], Variable.Variable) && row["verdict"] is "tied")
+            .OrderBy(row => row.Number("gap"))
+            .Select(row => Variable.Methods.First(method => Equals(row["method"], method.Name)));
+        return tied.Prepend(best).FirstOrDefault(method => Grave(method) is [] && Usable(method) >= Usable(best), best);
+    }
+
     private MethodFigure Choose()
     {
         MethodFigure[] ranked = [.. Variable.Methods.OrderByDescending(Merit)];
@@ -108,11 +119,12 @@ internal sealed class Recommendation
 
     private IEnumerable<string> Basis()
     {
-        if (pick is not null)
+        if (pick is (_, string best, bool isClear))
         {
-            yield return $"{Method.Name} has the least error on held-out parts of the survey, by --compare. " + (pick.Value.IsClear
-                ? "The other methods are clearly worse."
-                : "The data cannot tell it from every other method, so see the comparison below.");
+            yield return $"By --compare, {best} has the least error on held-out parts of the survey" + (
+                best != Method.Name ? $", but it fails a grave check, and the data cannot tell {Method.Name} from it."
+                : isClear ? ", and the other methods are clearly worse."
+                : ", but the data cannot tell it from every other method.");
         }
         else if (Variable.Methods is not [{ Name: "direct" }])
         {

@@ -80,6 +80,8 @@ internal sealed class Verdict(JobResult result)
                 "Against a model the direct variances are smoothed, since those of small samples are too noisy to compare, "
                 + "and lowered if the direct estimates lie nearer to the model's than that."),
             (gains.Any(gain => gain.IsPerUnit), "Totals are compared for each unit of the areas' sizes."),
+            (Variables.SelectMany(own => own.Methods).SelectMany(method => Check.FailedBy(method, result)).Any(check => check.IsGrave),
+                "A grave check is one for a bias, or for errors that are too small."),
             (Recommendations[0].HasErrors, QualityRule),
             (result.Option("period") is not null, "An area counts once for each of its periods. A map shows each area's last period."),
         ];
@@ -109,12 +111,14 @@ internal sealed class Verdict(JobResult result)
             (word, k) => Invariant($"<th><span class=\"key\">{Plot.KeyOf(word, $"q{k}")}</span>"))) + "<th class=\"bars\">");
         foreach (MethodFigure method in others.Prepend(variable.Direct))
         {
-            int failed = Check.FailedBy(method, result).Length;
+            Check[] failed = Check.FailedBy(method, result);
+            int grave = failed.Count(check => check.IsGrave);
+            string faults = Invariant($"✗ {failed.Length}") + (grave == 0 ? "" : Invariant($" ({grave} grave)"));
             int[] counts = Array.ConvertAll(Enum.GetValues<Quality>(), quality => method.Count(quality, variable.Published));
             string bar = string.Concat(counts.Select((count, k) => Invariant($"<i class=\"q{k}\" style=\"flex:{count}\"></i>")));
             page.Add($"<tr><th{(method.Name == advice.Method.Name && advice.IsSound ? " class=\"chosen\"" : "")}>{method.Name}</th>");
             page.Add(string.Concat(gains.Select(column => $"<td>{(method.Gain is Gain gain ? column.Text(method, gain) : "")}</td>")));
-            page.Add(failed > 0 ? Invariant($"<td class=\"failed\">✗ {failed}</td>") : "<td>0</td>");
+            page.Add(failed is [_, ..] ? $"<td class=\"failed\">{faults}</td>" : "<td>0</td>");
             page.Add(string.Concat(counts.Select(count => $"<td>{Html.Whole(count)}</td>")));
             page.Add($"<td class=\"bars\"><div class=\"bar\">{bar}</div></td>");
         }

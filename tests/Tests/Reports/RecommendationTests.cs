@@ -116,6 +116,18 @@ public class RecommendationTests : CommandTests
     }
 
     [Fact]
+    public void ASoundMethodReplacesADoubtfulPickThatItTiesWith()
+    {
+        var outcome = Space.Run($"{Model} --method direct,fh,eblup --compare --report ~/r.html");
+        Assert.Equal(3 * 57, outcome.Table.Rows.Length);
+        Assert.Matches(@"\nscore +fh .* tied\nscore +eblup .* best\n", outcome.Errors);
+        Assert.StartsWith("Publish fh", Lead(Page()));
+        Assert.Contains("eblup has the least error on held-out parts of the survey, but it fails a grave check", Page());
+        Space.Run($"{Model} --method direct,eblup --compare --report ~/r.html");
+        Assert.StartsWith("Do not publish eblup", Lead(Page()));
+    }
+
+    [Fact]
     public void AreasThatServeOnlyTheFitAreInNoCountAndNoFigure()
     {
         var others = File.ReadLines(Space.PathOf("population.csv")).Where(line => !line.Contains("\"Kern\""));
