@@ -35,16 +35,16 @@ internal static class UnitMethods
     [
         OnModel("unit-synthetic", "The population mean of a unit-level model's predictions", Means, Resampled,
             input => new UnitSynthetic { Model = ModelOf(input), Bias = input.UnitBias }).MayBeFixed(),
-        OnModel("greg", "That mean, corrected by the area's weighted residuals", $"{Means}; sizes", [Bootstrap],
+        OnModel("greg", "A regression's mean, corrected by the area's weighted residuals", $"{Means}; sizes", [Bootstrap],
             input => new Greg { Model = ModelOf(input) }).MayBeFixed() with { LacksFormula = _ => false },
-        OnModel("greg-hajek", "That mean, corrected by the area's mean residual", Means, Resampled,
+        OnModel("greg-hajek", "A regression's mean, corrected by the area's mean residual", Means, Resampled,
             input => new HajekGreg { Model = ModelOf(input), Bias = input.UnitBias }).MayBeFixed(),
-        OnModel("unit-composite", "That mean under a mixed model, with a share of greg's correction", $"{Means}; sizes", Resampled,
+        OnModel("unit-composite", "A mixed model's mean, with a share of the weighted residuals", $"{Means}; sizes", Resampled,
             input => new UnitComposite { Model = ModelOf(input), Bias = input.UnitBias }),
         OnModel("eblup", "The sample's answers, and a mixed model's predictions for the other units", Means, [AreaModelOption.FixedOnly],
             input => new Eblup { Model = ModelOf(input), FixedOnly = input.Given.Get(AreaModelOption.FixedOnly) })
             with { LacksFormula = EblupLacksFormula },
-        OnModel("simultaneous", "Like eblup, with the spread of the true means", Means, [UnitOption.Ensemble],
+        OnModel("simultaneous", "A mixed model's predictions, with the spread of the true means", Means, [UnitOption.Ensemble],
             input => new Simultaneous { Model = ModelOf(input), Ensemble = input.Given.Get(UnitOption.Ensemble) }) with
         {
             Limits = [new(SpaceTimeOption.OfModels, "does not suit simultaneous, which spreads independent effects.", _ => true)],
