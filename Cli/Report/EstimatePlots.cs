@@ -91,7 +91,7 @@ internal sealed class EstimatePlots(VariableFigure variable)
 
         // The direct CVs are those that the gain is measured against, and share the method's denominator.
         (string rival, double[] theirs) = method.Gain?.SmoothedErrors is double[] errors
-            ? ("direct, smoothed", [.. errors.Select((error, area) => error / Math.Abs(method.Results.Estimates[area]))])
+            ? ("direct, pooled", [.. errors.Select((error, area) => error / Math.Abs(method.Results.Estimates[area]))])
             : ("direct", variable.Direct.Cvs);
         Axis cvs = Axis.Log("CV", [.. method.Cvs, .. theirs, rule.Caution, rule.Suppress], isShare: true);
         if (double.IsNaN(sizes[0]))

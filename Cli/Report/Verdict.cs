@@ -77,7 +77,7 @@ internal sealed class Verdict(JobResult result)
         [
             (gains.Length > 0, "An error is the root of the mean MSE over the compared areas, in which both methods have one."),
             (gains.Any(gain => gain.SmoothedErrors is not null),
-                "Against a model the direct variances are smoothed, since those of small samples are too noisy to compare, "
+                "Against a model the direct variances are pooled, since those of small samples are too noisy to compare, "
                 + "and lowered if the direct estimates lie nearer to the model's than that."),
             (gains.Any(gain => gain.IsPerUnit), "Totals are compared for each unit of the areas' sizes."),
             (Variables.SelectMany(own => own.Methods).SelectMany(method => Check.FailedBy(method, result)).Any(check => check.IsGrave),

@@ -14,10 +14,14 @@ internal static class EstimateFigures
         }
 
         MethodResult direct = results.Find(result => result.Method == "direct") ?? Direct(data, results[0], options);
-        (double[] Raw, double[] Smoothed)? variances = Variances(data);
+        (double[] Raw, double[] Smoothed)? variances = Variances(data, data.Smoothing);
+
+        // A variance function is fitted on logarithms, and so falls far short of the mean variance that a gain needs.
+        bool pools = data.Samples is not null || data.Smoothing == Smoothing.Pooled;
+        double[]? pooled = pools ? Variances(data, Smoothing.Pooled)?.Smoothed : null;
         MethodFigure Draw(MethodResult result) => result.Draw() with
         {
-            Gain = result.Method == "direct" ? null : Gain.Of(result.Estimates, direct.Estimates, data, variances?.Smoothed),
+            Gain = result.Method == "direct" ? null : Gain.Of(result.Estimates, direct.Estimates, data, pooled),
             UsesUnitMeans = Method.Find(result.Method).NeedsOf(source.Given).HasFlag(Needs.UnitMeans),
         };
         AreaList areas = source.Areas;
@@ -44,9 +48,9 @@ internal static class EstimateFigures
         return new(other.Variable, "direct", other.Facts, estimator.Estimate(data, plain), other.Rule);
     }
 
-    private static (double[] Raw, double[] Smoothed)? Variances(AreaData data)
+    private static (double[] Raw, double[] Smoothed)? Variances(AreaData data, Smoothing rule)
     {
-        VarianceSmoother smoother = VarianceSmoother.Fit(data.Smoothing, data.Direct, data.Areas.Sizes);
+        VarianceSmoother smoother = VarianceSmoother.Fit(rule, data.Direct, data.Areas.Sizes);
         if (smoother is not { IsFitted: true, Rule: not Smoothing.None })
         {
             return null;

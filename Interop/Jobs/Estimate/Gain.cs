@@ -18,7 +18,7 @@ internal sealed record Gain(int Areas, double Direct, double Own)
     /// <param name="own">The method's results.</param>
     /// <param name="direct">The direct estimator's.</param>
     /// <param name="data">Their data.</param>
-    /// <param name="smoothed">The smoothed direct variances, on the data's scale. Null without smoothing.</param>
+    /// <param name="smoothed">The pooled direct variances, on the data's scale. Null to take the raw ones.</param>
     public static Gain Of(AreaEstimates own, AreaEstimates direct, AreaData data, double[]? smoothed)
     {
         bool areTotals = data.Target == Target.Total;

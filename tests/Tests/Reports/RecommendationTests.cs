@@ -50,6 +50,13 @@ public class RecommendationTests : CommandTests
     }
 
     [Fact]
+    public void AVarianceFunctionDoesNotMakeTheDirectEstimatesLookBetterThanAModel()
+    {
+        Space.Run($"{Model} --method direct,synthetic --smooth gvf --report ~/r.html");
+        Assert.StartsWith("Publish synthetic", Lead(Page()));
+    }
+
+    [Fact]
     public void ADesignBasedMethodMeetsTheRawVariances()
     {
         var table = Space.Run($"{Model} --method direct,greg --report ~/r.html").Table;
