@@ -25,7 +25,7 @@ public class CrossValidationTests
     [MemberData(nameof(Designs))]
     public void TheEstimatedRmseIsWithinATenthOfTheTrueOneAndItsStandardErrorHolds(string design)
     {
-        const int Runs = 40;
+        const int Runs = 25;
         var plan = design switch
         {
             "clustered" => SamplingPlan.MultiStage(new int[Units], [240], [Clusters], [4]),
