@@ -1,6 +1,6 @@
 namespace SaeFast.Examples;
 
-/// <summary>What a model of the variance, the sample's residuals and a selection do for poverty rates, and what they cost if needless.</summary>
+/// <summary>What a variance model, the sample's residuals and a selection do for poverty rates, and cost where needless.</summary>
 internal static class IncomeModels
 {
     private const string Clusters = "--design two-stage --cluster cluster --clusters 300 --n 3000";
@@ -33,7 +33,7 @@ internal static class IncomeModels
         string command = $"{design} --area area --formula y~x+urban{terms}+(1|cluster) --method ebp "
             + $"--indicator headcount --poverty-line 5000,2500 --replicates {Math.Clamp(runner.Runs(50), 5, 50)}";
         Sheet[] results = Array.ConvertAll(options, own => runner.Simulate("incomes", 60, $"{command} {own}"));
-        string Cell(int k, string variable) => HardCoverage.Cell(results[k].Where("variable", variable), results[0].Where("variable", variable));
+        string Cell(int k, string name) => HardCoverage.Cell(results[k].Where("variable", name), results[0].Where("variable", name));
         string[] Row(string own, int k) =>
             [k == 0 ? setting : "", own == "" ? "" : $"`{own}`", Cell(k, "y:headcount@5000"), Cell(k, "y:headcount@2500")];
         return [.. options.Select(Row)];
@@ -46,7 +46,8 @@ internal static class IncomeModels
         List<string> rows = [];
 
         // A gamma value of shape 3, standardised and turned, has a long tail towards the poor.
-        double Error() => isSkewed ? (3 + Math.Log(random.NextDouble() * random.NextDouble() * random.NextDouble())) / Math.Sqrt(3) : random.Normal();
+        double Skewed() => (3 + Math.Log(random.NextDouble() * random.NextDouble() * random.NextDouble())) / Math.Sqrt(3);
+        double Error() => isSkewed ? Skewed() : random.Normal();
         for (int area = 0; area < 60; area++)
         {
             (double centre, double effect, double urbanShare) = (0.7 * random.Normal(), 0.15 * random.Normal(), random.NextDouble());
@@ -63,6 +64,7 @@ internal static class IncomeModels
             }
         }
 
-        return Runner.Write(name, $"area,cluster,x,urban,y,band,{string.Join(',', Enumerable.Range(0, Useless).Select(k => $"z{k}"))}", rows);
+        string names = string.Join(',', Enumerable.Range(0, Useless).Select(k => $"z{k}"));
+        return Runner.Write(name, $"area,cluster,x,urban,y,band,{names}", rows);
     }
 }

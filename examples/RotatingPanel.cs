@@ -28,7 +28,8 @@ internal sealed class RotatingPanel
                 double[] ofCluster = Series(0.25, 0.9);
                 foreach (double x in random.Normals(ClusterSize, centre, 0.7))
                 {
-                    double[] logs = [.. Series(0.6, 0.8).Select((own, t) => (0.3 * x) + effect + trend[t] + ofYears[t] + ofCluster[t] + own)];
+                    double[] luck = Series(0.6, 0.8);
+                    double[] logs = [.. luck.Select((own, t) => (0.3 * x) + effect + trend[t] + ofYears[t] + ofCluster[t] + own)];
                     units.Add(new(area, clusters.Count, Math.Round(x, 3), Array.ConvertAll(logs, log => Math.Round(Math.Exp(9 + log)))));
                 }
             }
@@ -37,11 +38,13 @@ internal sealed class RotatingPanel
 
     /// <summary>Writes the area file, with a row for each of these last years.</summary>
     public string AreaFile(int years) => Runner.Write("panel-areas", "area,year,region,size,x", units.GroupBy(unit => unit.Area)
-        .SelectMany(area => Last(years).Select(t => $"A{area.Key},{t},R{area.Key % Regions},{area.Count()},{area.Average(unit => unit.X)}")));
+        .SelectMany(area => Last(years)
+            .Select(t => $"A{area.Key},{t},R{area.Key % Regions},{area.Count()},{area.Average(unit => unit.X)}")));
 
     /// <summary>Writes the register.</summary>
     public string Register(int years) => Runner.Write(
-        "panel-register", "area,year,cluster,x", Last(years).SelectMany(t => units.Select(unit => $"A{unit.Area},{t},{unit.Cluster},{unit.X}")));
+        "panel-register", "area,year,cluster,x",
+        Last(years).SelectMany(t => units.Select(unit => $"A{unit.Area},{t},{unit.Cluster},{unit.X}")));
 
     /// <summary>Writes a sample in which this share of each year's clusters returns in the next, with the same people.</summary>
     public string Survey(int years, double overlap)

@@ -51,7 +51,8 @@ internal sealed class BenchmarkedAreas
     {
         for (int level = 1; level < levels.Length; level++)
         {
-            if (Split([.. Enumerable.Range(0, Moved.Length)], level).FirstOrDefault(own => Split(own.Areas, level - 1).Length > 1) is Group torn)
+            Group[] groups = Split([.. Enumerable.Range(0, Moved.Length)], level);
+            if (Array.Find(groups, own => Split(own.Areas, level - 1).Length > 1) is Group torn)
             {
                 throw new EstimationException(Problem.BadBenchmark, $"{torn.Name} is not nested: its areas lie in several higher groups.");
             }
@@ -59,7 +60,9 @@ internal sealed class BenchmarkedAreas
     }
 
     private Group[] Split(int[] areas, int level) => [.. areas.GroupBy(i => levels[level]?[i], (key, own) => new Group(
-        key is null ? "The benchmark" : $"The benchmark of group '{key}'", [.. own], [.. own.Where(i => !double.IsNaN(run.Estimates[i]))]))];
+        key is null ? "The benchmark" : $"The benchmark of group '{key}'",
+        [.. own],
+        [.. own.Where(i => !double.IsNaN(run.Estimates[i]))]))];
 
     private double WeightOf(Group group) => areTotals ? group.Areas.Length : group.Known.Sum(i => weights[i]);
 
@@ -111,7 +114,7 @@ internal sealed class BenchmarkedAreas
         return known.Sum(i => shares[i] * direct[i]) / (isTotal && sampleWeights is null ? areas.Length : known.Sum(i => shares[i]));
     }
 
-    /// <summary>Moves some values in place. Those that would leave the target's range stop at its ends, and the others move further.</summary>
+    /// <summary>Moves some values in place. Those that would leave the range stop at its ends, and the others move further.</summary>
     private void Move(double[] values, int[] members, (double[] Weights, double[] Steps, double Wanted) sum, string name)
     {
         (double least, double most) = (run.Range.Least, run.Indicator?.Kind == Indicator.Form.Poverty ? 1 : run.Range.Most);

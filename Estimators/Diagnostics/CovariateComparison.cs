@@ -36,11 +36,13 @@ public sealed record CovariateComparison(string Name, double SurveyMean, double 
         double[] weights = data.Samples.Counted.Weights;
         weights = areas.FitOnly is null ? weights : [.. weights.Select((w, unit) => sizes[data.Samples.Counted.Areas[unit]] > 0 ? w : 0)];
         (double total, double[] centred) = (Spans.Sum(weights), new double[weights.Length]);
-        double freedom = Math.Max(1, survey.Design.ReplicateWeights?.Length - 1 ?? (survey.Design.Psus.PsuCount - survey.Design.Psus.StratumCount));
+        PsuIndex psus = survey.Design.Psus;
+        double freedom = Math.Max(1, survey.Design.ReplicateWeights?.Length - 1 ?? (psus.PsuCount - psus.StratumCount));
         return [.. units.Names.Select((name, j) =>
         {
             double[] x = units.Sample(j, weights);
-            (double mean, double truth) = (Spans.Dot(weights, x) / total, Spans.Dot(sizes, units.AreaMeans(areas.Count)[j]) / Spans.Sum(sizes));
+            double mean = Spans.Dot(weights, x) / total;
+            double truth = Spans.Dot(sizes, units.AreaMeans(areas.Count)[j]) / Spans.Sum(sizes);
             Array.Fill(centred, -mean);
             Spans.MultiplyAdd(x, 1, centred, centred);
             double gap = Math.Abs(mean - truth) > 1e-12 * Math.Abs(truth) ? mean - truth : 0;
@@ -53,7 +55,8 @@ public sealed record CovariateComparison(string Name, double SurveyMean, double 
             Spans.Multiply(weights, centred, centred);
             double variance = DesignVariance.OfColumns(survey.Design, centred)[0] / (total * total);
             double p = gap == 0 ? 1 : variance > 0 ? Tails.F(gap * gap / variance, 1, freedom) : 0;
-            return own with { StandardError = Math.Sqrt(variance), P = p, Differs = Math.Abs(own.Gap) > LeastGap && p * units.Names.Length < Level };
+            bool differs = Math.Abs(own.Gap) > LeastGap && p * units.Names.Length < Level;
+            return own with { StandardError = Math.Sqrt(variance), P = p, Differs = differs };
         })];
     }
 }

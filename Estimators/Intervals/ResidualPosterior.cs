@@ -55,7 +55,9 @@ internal static class ResidualPosterior
         }
 
         Lattice? lattice = links?.Lattice.WithCorrelationsOf(residuals);
-        EffectModelOf? effects = lattice is null ? null : new SpaceTimeModel(lattice, links!.Free, fit, VarianceFit.Reml, null, new Work(1)).Effects();
+        EffectModelOf? effects = lattice is null
+            ? null
+            : new SpaceTimeModel(lattice, links!.Free, fit, VarianceFit.Reml, null, new Work(1)).Effects();
         return AreaPosterior.Of(data, residuals, fit, 1, Transform.None, effects, predictions);
     }
 }

@@ -191,7 +191,9 @@ internal sealed class Census(CensusRegister register, IncomeScale scale, Indicat
         double total = Spans.Sum(units.Weights);
         foreach (ClusterRun run in clusters?.Merged(area.Index) ?? [new(0, area.Count, 0)])
         {
-            double ofEffects = clusters is null ? fit.Variances[area.Index] + UnnamedVariance(fit) : fit.VarianceOf(area.Index, run.Sampled);
+            double ofEffects = clusters is null
+                ? fit.Variances[area.Index] + UnnamedVariance(fit)
+                : fit.VarianceOf(area.Index, run.Sampled);
             double deviation = Math.Sqrt(common + ofEffects);
             ReadOnlySpan<double> w = units.Weights.Slice(run.Start, run.Count);
             ReadOnlySpan<double> own = units.Deviations.IsEmpty ? [] : run.Of(units.Deviations);

@@ -63,7 +63,11 @@ internal sealed class CensusPredictor(UnitFit fit, EffectPosterior posterior, Ce
             GroupTally[][] tallies = Array.ConvertAll(sums, own => NewSet(own));
             Sweep(sweep.Length, work.Quiet, (k, area, room) =>
                 census.Tally(area, posterior, tallies[k], FirstOfGroups + (sweep[k] * SetSize), room));
-            Array.ForEach(sums, own => Spans.MultiplyAdd(own, 1.0 / sets, estimates.AsSpan(AreaQuantities), estimates.AsSpan(AreaQuantities)));
+            Span<double> ofGroups = estimates.AsSpan(AreaQuantities);
+            foreach (double[] own in sums)
+            {
+                Spans.MultiplyAdd(own, 1.0 / sets, ofGroups, ofGroups);
+            }
         }
 
         return estimates;

@@ -37,7 +37,7 @@ internal sealed class IndicatorSet(Survey incomes, Indicator[] indicators, doubl
 
     /// <summary>The indicators of an area, with its own lines or those of its period.</summary>
     public Indicator[] In(int area) => !HasOwnLines ? indicators
-        : Array.ConvertAll(indicators, indicator => indicator.IsRelative ? indicator.At(Line!.MedianOf(PeriodOf(area))) : indicator.In(area));
+        : Array.ConvertAll(indicators, own => own.IsRelative ? own.At(Line!.MedianOf(PeriodOf(area))) : own.In(area));
 
     /// <summary>The set with some groups for its areas. A unit with no area stays out unless all have one line.</summary>
     public IndicatorSet Grouped(AreaGroups groups, Areas areas)
@@ -45,7 +45,10 @@ internal sealed class IndicatorSet(Survey incomes, Indicator[] indicators, doubl
         lock (grouped)
         {
             return grouped[groups] = grouped.GetValueOrDefault(groups)
-                ?? new(incomes.Grouped(groups, areas, mayTakeAll: !HasOwnLines), indicators, householdSizes, groups.Panel) { Origin = this };
+                ?? new(incomes.Grouped(groups, areas, mayTakeAll: !HasOwnLines), indicators, householdSizes, groups.Panel)
+                {
+                    Origin = this,
+                };
         }
     }
 

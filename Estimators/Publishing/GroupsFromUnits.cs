@@ -19,7 +19,8 @@ internal static class GroupsFromUnits
             Estimation own = NewRun(options);
             given.Estimates.CopyTo(own.Estimates, 0);
             given.Errors?.Variances.CopyTo(own.Mse, 0);
-            (own.MseMethod, own.Covariance, own.AreProportions, own.ModelsIncomes) = (run.MseMethod, given.Errors, run.AreProportions, true);
+            (own.MseMethod, own.Covariance) = (run.MseMethod, given.Errors);
+            (own.AreProportions, own.ModelsIncomes) = (run.AreProportions, true);
             AreaNotes doubts = run.Notes.Aggregate(AreaNotes.None, (all, note) => all | note) & AreaNote.Doubts;
             own.Note(_ => true, doubts);
             if (run.Changes is not null && groups.Panel is Panel panel)

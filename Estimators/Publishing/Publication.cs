@@ -42,7 +42,10 @@ internal sealed class Publication
         if (run.ScalesToTotals)
         {
             double[][] draws = run.Draws?.AreaValues ?? [];
-            Array.ForEach([Values.Estimates, Values.Lower, Values.Upper, Values.Mse, Values.Mse, .. draws], own => Spans.Multiply(own, sizes, own));
+
+            // An MSE takes the size twice.
+            double[][] scaled = [Values.Estimates, Values.Lower, Values.Upper, Values.Mse, Values.Mse, .. draws];
+            Array.ForEach(scaled, own => Spans.Multiply(own, sizes, own));
         }
 
         ImmutableArray<AreaEstimates> groups = [.. run.Options.Groups.Select(OfGroups)];
@@ -50,7 +53,8 @@ internal sealed class Publication
         if (HasChanges(run))
         {
             AreaSums each = AreaSums.OfEach(sizes);
-            Figures before = new(each.Of(unmoved.Estimates), each.Of(unmoved.Mse, power: 2), each.Of(unmoved.Lower), each.Of(unmoved.Upper));
+            Figures before = new(
+                each.Of(unmoved.Estimates), each.Of(unmoved.Mse, power: 2), each.Of(unmoved.Lower), each.Of(unmoved.Upper));
             level = level with { Changes = Changes(each, before, run.Panel!, run.Changes?.Mse, () => run.Data.Samples) };
         }
 
@@ -91,15 +95,18 @@ internal sealed class Publication
         {
             if (sums[k] is [(int area, double a)])
             {
-                (values.Mse[k], values.Lower[k], values.Upper[k]) = (a * a * unmoved.Mse[area], a * unmoved.Lower[area], a * unmoved.Upper[area]);
+                values.Mse[k] = a * a * unmoved.Mse[area];
+                (values.Lower[k], values.Upper[k]) = (a * unmoved.Lower[area], a * unmoved.Upper[area]);
             }
         }
 
         Figures? changes = groups.Panel is Panel panel ? Changes(sums, values, panel, null, Samples) : null;
         double[]? own = shifts is null ? null : sums.Of(shifts);
         values.Shift(own, run.Options.Level);
-        values.Cut(Range.Least is 0 || !run.GivesTotals ? Range.Least : double.NegativeInfinity, run.GivesTotals ? double.MaxValue : Range.Most);
-        PublishedLevel level = new(values, Array.ConvertAll(notes, _ => double.NaN), notes) { DegreesOfFreedom = freedom, Changes = changes };
+        double least = Range.Least is 0 || !run.GivesTotals ? Range.Least : double.NegativeInfinity;
+        values.Cut(least, run.GivesTotals ? double.MaxValue : Range.Most);
+        double[] noWeights = Array.ConvertAll(notes, _ => double.NaN);
+        PublishedLevel level = new(values, noWeights, notes) { DegreesOfFreedom = freedom, Changes = changes };
         return new(run, WithChances(level, () => marginals.Moved(own), () => errors.CovarianceOf(sums), groups.Panel));
     }
 

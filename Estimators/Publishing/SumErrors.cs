@@ -25,7 +25,7 @@ internal sealed record Figures(double[] Estimates, double[] Mse, double[] Lower,
     }
 }
 
-/// <summary>The errors of sums of one estimator's areas, such as groups and changes, which count the covariances between the areas.</summary>
+/// <summary>The errors of sums of an estimator's areas, such as groups and changes, which count the areas' covariances.</summary>
 /// <remarks>
 /// An estimator that has a covariance of its own takes the MSE from that, with each area's error at its own MSE. Any other takes the
 /// expected squared error under the model of the true values, which also holds the bias that its areas have in common.
@@ -60,7 +60,8 @@ internal sealed class SumErrors(Estimation run, Figures areas)
     /// <param name="own">Their MSEs, if the estimator has worked those out.</param>
     public Figures OfChanges(AreaSums sums, double[]? own)
     {
-        bool isOwn = run.MseMethod == MseMethod.None || (KnowsPeriods && (own is not null || run.Covariance is not null || run.AreDesignBased));
+        bool hasErrors = own is not null || run.Covariance is not null || run.AreDesignBased;
+        bool isOwn = run.MseMethod == MseMethod.None || (KnowsPeriods && hasErrors);
         return Of(sums, isOwn ? own : null, isOwn, FollowsPosterior || !isOwn, linked, null).Figures;
     }
 

@@ -28,7 +28,8 @@ internal static class PeriodRegressions
         int count = fit.Precisions.Length;
         Lattice lattice = new Lattice(new() { Panel = panel, PeriodEffects = PeriodEffects.Both }, count).WithCorrelationsOf(samples);
         double[][] columns = [.. fit.Regression.Basis.Columns.ToArray().Chunk(count)];
-        SyntheticFit wider = fit.On(new Covariates([.. columns.Select((_, j) => Invariant($"x{j}"))], columns).WithPeriods(panel, fit.Precisions));
+        Covariates basis = new([.. columns.Select((_, j) => Invariant($"x{j}"))], columns);
+        SyntheticFit wider = fit.On(basis.WithPeriods(panel, fit.Precisions));
         int[] free = lattice.Free(wider.IsSampled, []);
         return wider.SampledCount > wider.Regression.Basis.ColumnCount + free.Length
             ? (wider, new SpaceTimeModel(lattice, free, wider, VarianceFit.Reml, null, new Work(1)).Effects())

@@ -111,7 +111,8 @@ internal sealed class SpaceTimeDraws
                 Span<double> datum = y.AsSpan(cell * width, width);
                 own.CopyTo(datum);
                 Blocks.Combine(
-                    samplingRoots.AsSpan(cell * t, period + 1), values.AsSpan((nodes + (area * t)) * width), Math.Sqrt(variances[cell]), 1, datum);
+                    samplingRoots.AsSpan(cell * t, period + 1), values.AsSpan((nodes + (area * t)) * width),
+                    Math.Sqrt(variances[cell]), 1, datum);
             }
             else if (double.IsFinite(variances[cell]))
             {

@@ -105,7 +105,7 @@ internal sealed class SpaceTimeSystem(Lattice lattice, double[] variances)
         return variance + Spans.Dot(loads, TimesLevelCovariance(nodes, 1));
     }
 
-    /// <summary>Given the area's level, a sum of its periods has the variance c′(G − GR⁻¹G)c. The level counts with c′(1 − GR⁻¹1).</summary>
+    /// <summary>Given an area's level, a sum of its periods has the variance c′(G − GR⁻¹G)c. The level has c′(1 − GR⁻¹1).</summary>
     private (double Given, double Load) Within(int area, ReadOnlySpan<double> c)
     {
         SmallMatrix.Multiply(serial, c, image);
@@ -135,7 +135,9 @@ internal sealed class SpaceTimeSystem(Lattice lattice, double[] variances)
             {
                 for (int j = 0; j < t; j++)
                 {
-                    double sampling = correlations is null || i == j ? 0 : correlations[(((area * t) + i) * t) + j] * Math.Sqrt(psi[i] * psi[j]);
+                    double sampling = correlations is null || i == j
+                        ? 0
+                        : correlations[(((area * t) + i) * t) + j] * Math.Sqrt(psi[i] * psi[j]);
                     block[(i * t) + j] = double.IsFinite(psi[i] + psi[j]) ? serial[(i * t) + j] + sampling : 0;
                 }
 

@@ -146,7 +146,8 @@ public sealed class Survey
 
         if (Whole is not null)
         {
-            return Numerators?.Grouped(groups, areas, mayTakeAll).Over(Denominators!) ?? Whole.Grouped(groups, areas, mayTakeAll).Within(Inside!);
+            return Numerators?.Grouped(groups, areas, mayTakeAll).Over(Denominators!)
+                ?? Whole.Grouped(groups, areas, mayTakeAll).Within(Inside!);
         }
 
         int outside = groups.IsWhole && mayTakeAll && areas.FitOnly is null ? 0 : NoArea;

@@ -70,7 +70,8 @@ public sealed class Greg : CorrectedSynthetic
         {
             AreaSamples residuals = fit.Sample.Outcomes[outcome].With(fit.Residuals(outcome), run.Data.Areas);
             Survey filled = PopulationWeights.WithBlanksFilled(run.Data, residuals);
-            (AreaSamples whole, double[] sizes) = (filled == residuals.Survey ? residuals : new(filled, run.Data.Areas), run.Data.Areas.Sizes!);
+            AreaSamples whole = filled == residuals.Survey ? residuals : new(filled, run.Data.Areas);
+            double[] sizes = run.Data.Areas.Sizes!;
             double[] variances = run.MseMethod == MseMethod.Bootstrap
                 ? resample().Variances
                 : [.. whole.TotalVariances().Zip(sizes, (variance, size) => variance / (size * size))];

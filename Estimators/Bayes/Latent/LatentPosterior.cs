@@ -19,7 +19,7 @@ internal sealed class LatentPosterior
     private double unsettled;
 
     /// <param name="model">The model.</param>
-    /// <param name="isOfSurvey">Whether it has a survey's data and default priors, so that its errors take the <see cref="Caution"/>.</param>
+    /// <param name="isOfSurvey">Whether it has a survey's data and default priors, and so the <see cref="Caution"/>.</param>
     /// <param name="work">Threads, progress and cancellation.</param>
     public LatentPosterior(LatentModel model, bool isOfSurvey, Work work)
     {

@@ -34,7 +34,8 @@ internal sealed class CoefficientCovariance : ErrorCovariance
     /// <param name="covariance">Q.</param>
     /// <param name="noise">ψ, which is infinite without a sample.</param>
     /// <param name="variance">A.</param>
-    public static ErrorCovariance OfIndependentEffects(OrthogonalBasis basis, ReadOnlySpan<double> covariance, double[] noise, double variance)
+    public static ErrorCovariance OfIndependentEffects(
+        OrthogonalBasis basis, ReadOnlySpan<double> covariance, double[] noise, double variance)
     {
         double[] borrowed = Array.ConvertAll(noise, psi => 1 / (1 + (variance / psi)));
         double[][] columns = [.. Enumerable.Range(0, basis.ColumnCount).Select(_ => new double[noise.Length])];

@@ -78,7 +78,8 @@ internal sealed class DesignCovariance(AreaSamples samples, double[] offsets, do
 }
 
 /// <summary>That of the direct estimates over design replicates. One that empties an area adds nothing there.</summary>
-internal sealed class ReplicateCovariance(DesignReplicates replicates, AreaSamples samples) : SamplingCovariance(samples.Direct.Values.Length)
+internal sealed class ReplicateCovariance(DesignReplicates replicates, AreaSamples samples)
+    : SamplingCovariance(samples.Direct.Values.Length)
 {
     public override double[] Of(AreaSums sums)
     {

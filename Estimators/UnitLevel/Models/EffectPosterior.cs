@@ -21,7 +21,8 @@ internal sealed record EffectPosterior(double[] Beta, double UnitVariance, doubl
         Clusters?.Rests[cluster] is double k ? (k * Clusters.Variance) + (k * k * Variances[area]) : Variances[area];
 
     /// <summary>The same for a unit of the sample.</summary>
-    public double VarianceOf(UnitSample sample, int unit) => VarianceOf(sample.Outcomes[0].Areas[unit], sample.Clusters?.OfUnits[unit] ?? 0);
+    public double VarianceOf(UnitSample sample, int unit) =>
+        VarianceOf(sample.Outcomes[0].Areas[unit], sample.Clusters?.OfUnits[unit] ?? 0);
 }
 
 /// <summary>

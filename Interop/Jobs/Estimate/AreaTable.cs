@@ -77,7 +77,8 @@ internal sealed class AreaTable
         if (Enumerable.Range(0, codes.Length).FirstOrDefault(IsLacking, -1) is int area and >= 0)
         {
             throw new InputException($"{Source.Name} has no unit in area {Phrases.Quote(areas.CodeOf(area))}, and so no covariates. "
-                + "Add units, or drop the area." + (areas.FitOnly?[area] == true ? " A unit-level model can use it for its fit alone." : ""));
+                + "Add units, or drop the area."
+                + (areas.FitOnly?[area] == true ? " A unit-level model can use it for its fit alone." : ""));
         }
 
         double overall = areas.FitOnly is null ? 0 : Enumerable.Range(0, Codes.Count).Sum(total) / RowCount;

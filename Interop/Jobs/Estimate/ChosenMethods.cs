@@ -109,7 +109,8 @@ internal static class ChosenMethods
     {
         if (!PovertyOption.AreLinear(given))
         {
-            given.Forbid("makes the areas add up to a group's value, which their quantiles, gini or qsr do not.", AreaModelOption.Benchmark);
+            given.Forbid(
+                "makes the areas add up to a group's value, which their quantiles, gini or qsr do not.", AreaModelOption.Benchmark);
         }
 
         string? clash = PovertyOption.AreMeans(given) ? null

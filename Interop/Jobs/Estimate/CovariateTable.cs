@@ -1,6 +1,6 @@
 namespace SaeFast.Jobs;
 
-/// <summary>Sets each covariate of a unit-level model in the survey beside the same in the population, and warns where they differ.</summary>
+/// <summary>Sets each unit-level covariate in the survey beside the same in the population, and warns where they differ.</summary>
 internal static class CovariateTable
 {
     private const string Remedy = "A model carries its coefficient from the survey to the population, so its estimates are biased "

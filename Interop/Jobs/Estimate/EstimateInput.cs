@@ -53,12 +53,14 @@ internal sealed class EstimateInput : IDisposable
             units = new UnitInput(run, needs, survey!, areaFile?.Table, register);
         }
 
-        lines = given.Get(PovertyOption.Line).Columns.ToDictionary(name => name, name => new LineColumn(name, areaFile?.Table, register, survey!));
+        lines = given.Get(PovertyOption.Line).Columns
+            .ToDictionary(name => name, name => new LineColumn(name, areaFile?.Table, register, survey!));
         survey?.Read();
         units?.AfterSurvey();
         areaFile?.Table.ReadAsAreaFile(run);
         register?.ReadAsRegister(run);
-        bool mayLack = needs.HasFlag(Needs.UnitMeans) && register is not null && (areaFile is null || register.Totals.Count > 0 || needs.HasFlag(Needs.Register));
+        bool mayLack = needs.HasFlag(Needs.UnitMeans) && register is not null
+            && (areaFile is null || register.Totals.Count > 0 || needs.HasFlag(Needs.Register));
         List = tables is [.., AreaTable listing]
             ? new AreaList(
                 mayLack && areaFile is null ? PartialRegister.Codes(register!, survey!) : listing.Codes, listing.Source,

@@ -26,7 +26,8 @@ internal sealed class EstimateJob() : Job("estimate", "Estimate every area, samp
         (List<MethodResult> results, AggregateLevel[] levels) = Estimate(run, input, methods, summary);
         IgnoredOptions.Warn(run, results.Select(result => (Method.Find(result.Method), (MseMethod?)result.Estimates.MseMethod)));
         Warn(run, results);
-        ResultBlock[] aggregates = [.. levels.Select((level, k) => new ResultBlock(level.Name, level.List, results.ConvertAll(own => own.Groups[k])))];
+        ResultBlock[] aggregates =
+            [.. levels.Select((level, k) => new ResultBlock(level.Name, level.List, results.ConvertAll(own => own.Groups[k])))];
         Array.ForEach(aggregates, block => Warn(run, block.Results));
         if (given.Has(SurveyOption.WeightsOut))
         {
@@ -54,10 +55,12 @@ internal sealed class EstimateJob() : Job("estimate", "Estimate every area, samp
 
         if (source.Variables.Count > 1 && source.Given.Has(AreaModelOption.BenchmarkTo))
         {
-            throw new InputException($"{AreaModelOption.BenchmarkTo} holds one variable's targets, but the response has several categories.");
+            throw new InputException(
+                $"{AreaModelOption.BenchmarkTo} holds one variable's targets, but the response has several categories.");
         }
 
-        string[]?[] levels = Array.ConvertAll(source.AreaFile?.BenchmarkLevels(source.Areas, source.Run.Warn) ?? [null], source.Geography.WithinPeriods);
+        string[]?[] named = source.AreaFile?.BenchmarkLevels(source.Areas, source.Run.Warn) ?? [null];
+        string[]?[] levels = Array.ConvertAll(named, source.Geography.WithinPeriods);
         return new(rule, levels[0], source.AreaFile?.Targets(source.Areas))
         {
             HigherLevels = [.. levels.Skip(1).Select(level => level ?? [.. Enumerable.Repeat(AggregateLevel.Whole, source.Areas.Count)])],

@@ -38,7 +38,8 @@ internal sealed class PartialRegister
     public static PartialRegister? Of(JobRun run, AreaList list, AreaTable register, SurveyTable survey)
     {
         int[] sampled = list.CodesIn(survey.AreaCodes.Levels);
-        bool[] lacks = [.. list.CodesIn(register.Codes).Select((code, area) => code == TextColumn.Missing && sampled[area] != TextColumn.Missing)];
+        int[] listed = list.CodesIn(register.Codes);
+        bool[] lacks = [.. listed.Select((code, area) => code == TextColumn.Missing && sampled[area] != TextColumn.Missing)];
         string[] names = [.. list.Names.Where((_, area) => lacks[area]).Select(Phrases.Quote)];
         if (names is [])
         {
@@ -70,9 +71,14 @@ internal sealed class PartialRegister
     {
         int[] units = [.. Enumerable.Range(0, unitAreas.Length).Where(unit => unitAreas[unit] >= 0 && Lacks[unitAreas[unit]])];
         int[] areas = Array.ConvertAll(units, unit => unitAreas[unit]);
-        int[]? clusters = covariates.CountedClusters is null ? null : Array.ConvertAll(units, unit => Math.Max(0, covariates.ClusterCodes![unit]));
+        int[]? clusters = covariates.CountedClusters is null
+            ? null
+            : Array.ConvertAll(units, unit => Math.Max(0, covariates.ClusterCodes![unit]));
         covariates.CountedClusters?.Add(areas, clusters);
-        double[][] columns = [.. covariates.Raw.Select(column => Array.ConvertAll(units, unit => double.IsNaN(column[unit]) ? 1 : column[unit]))];
-        return covariates.Of([.. covariates.Raw], covariates.ClusterCodes, covariates.Register?.Append(RegisterPart.Wrap(areas, columns, clusters)));
+
+        // No result depends on these rows, so any number may stand for a missing one.
+        double[] Own(double[] column) => Array.ConvertAll(units, unit => double.IsNaN(column[unit]) ? 1 : column[unit]);
+        RegisterPart added = RegisterPart.Wrap(areas, [.. covariates.Raw.Select(Own)], clusters);
+        return covariates.Of([.. covariates.Raw], covariates.ClusterCodes, covariates.Register?.Append(added));
     }
 }

@@ -30,7 +30,8 @@ internal static class SpaceTimeOption
 
     /// <summary>The number that --period-correlation gives. Null if it names a column, or is not given.</summary>
     public static double? CorrelationOf(Arguments given) =>
-        given.Get(PeriodCorrelation) is not string text || !double.TryParse(text, NumberStyles.Float, CultureInfo.InvariantCulture, out double r)
+        given.Get(PeriodCorrelation) is not string text
+        || !double.TryParse(text, NumberStyles.Float, CultureInfo.InvariantCulture, out double r)
             ? null
             : Math.Abs(r) <= 1 ? r
             : throw Option.Refusal(PeriodCorrelation.Name, "a number from -1 to 1, or a column of the area file", text);

@@ -47,7 +47,8 @@ internal sealed class LineColumn
                 continue;
             }
 
-            lines[areas.Levels[code]] = known[code] = line is not (> 0 and <= 1e60) ? throw field.Fault(row, "A poverty line must be positive.")
+            lines[areas.Levels[code]] = known[code] = line is not (> 0 and <= 1e60)
+                ? throw field.Fault(row, "A poverty line must be positive.")
                 : double.IsNaN(known[code]) ? line
                 : throw field.Fault(row, Invariant(
                     $"An area has one poverty line, but an earlier row gives it {known[code]}. Where households have lines of their ")

@@ -50,7 +50,8 @@ internal static class PovertyOption
         Arguments given, string name, Func<Survey> incomes, double[]? sizes, Panel? panel, Dictionary<string, double[]> columns)
     {
         PovertyLine[] lines = given.Get(Line).All;
-        Indicator At(Func<double, Indicator> make, PovertyLine line) => line.Value is not double value ? make(1).WithLines(columns[line.Text])
+        Indicator At(Func<double, Indicator> make, PovertyLine line) => line.Value is not double value
+            ? make(1).WithLines(columns[line.Text])
             : line.IsShare ? make(value).RelativeToMedian()
             : make(value);
         (string Name, Indicator Indicator)[] all = [.. given.Get(Indicators).SelectMany(own => own.At(1).Kind != Indicator.Form.Poverty

@@ -23,7 +23,8 @@ public class PovertyWorkflowTests : CommandTests
         Space.Write("counties.csv", Sheet.Schools("counties.csv").With("ell", (_, row) => row % 2 == 0 ? "600" : "700"));
         double[] Estimates(string line) => Space.Run($"{Poor} --areas ~/counties.csv --poverty-line {line}").Table.Numbers("estimate");
         var (low, high) = (Estimates("600"), Estimates("700"));
-        var counties = Space.Run($"{Poor} --areas ~/counties.csv --poverty-line 600").Table.Indices("county", Sheet.Schools("counties.csv").Texts("county"));
+        var counties = Space.Run($"{Poor} --areas ~/counties.csv --poverty-line 600").Table
+            .Indices("county", Sheet.Schools("counties.csv").Texts("county"));
         Near.RelativeOrMissing([.. counties.Select((county, row) => county % 2 == 0 ? low[row] : high[row])], Estimates("ell"), 1e-9);
         Space.Run($"{Poor} --poverty-line score_prev").Refuses("population.csv", "one poverty line");
     }
@@ -33,7 +34,8 @@ public class PovertyWorkflowTests : CommandTests
     [InlineData("ebp --transform none")]
     public void AModelOfTheVarianceAgreesWithNlme(string method)
     {
-        var fit = Space.Summary($"{Unweighted} --formula score~meals+ell --variance-formula ~meals --method {method}").GetProperty("results")[0];
+        var fit = Space.Summary($"{Unweighted} --formula score~meals+ell --variance-formula ~meals --method {method}")
+            .GetProperty("results")[0];
         Assert.All((string[])["area_variance", "log_unit_variance[(Intercept)]", "log_unit_variance[meals]", "log_likelihood"], name =>
             Near.Relative(Answers[name], fit.GetProperty("parameters").GetProperty(name).GetDouble(), 1e-4, name));
         Assert.All(fit.GetProperty("coefficients").EnumerateArray(), own =>
@@ -46,7 +48,8 @@ public class PovertyWorkflowTests : CommandTests
     [InlineData("ebp --transform none", "bic")]
     public void SelectionAgreesWithStepAic(string method, string criterion)
     {
-        var fit = Space.Summary($"{Unweighted} --formula score~meals+ell+type+award+district+score_prev --method {method} --select {criterion}");
+        const string Formula = "score~meals+ell+type+award+district+score_prev";
+        var fit = Space.Summary($"{Unweighted} --formula {Formula} --method {method} --select {criterion}");
         var kept = fit.GetProperty("results")[0].GetProperty("coefficients").EnumerateArray()
             .ToDictionary(own => $"{criterion} {own.GetProperty("name")}", own => own.GetProperty("estimate").GetDouble());
         Assert.Equal(Answers.Keys.Where(name => name.StartsWith(criterion, StringComparison.Ordinal)), kept.Keys);

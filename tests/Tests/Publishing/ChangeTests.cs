@@ -14,7 +14,8 @@ public class ChangeTests : CommandTests
         var differences = units.GroupBy(unit => unit.Key).Select(own => own.ToArray())
             .Select(own => $"{own[0].Area},{own[0].Cluster},{own[0].Weight},{Sheet.Text(own[1].Y - own[0].Y)}");
         Space.Write("d.csv", string.Join('\n', differences.Prepend("area,cluster,w,y")));
-        var paired = Space.Run("estimate --survey ~/d.csv --area area --weight w --cluster cluster --formula y~1 --aggregate all --method direct").Table;
+        var paired = Space.Run(
+            "estimate --survey ~/d.csv --area area --weight w --cluster cluster --formula y~1 --aggregate all --method direct").Table;
         var changes = Space.Run($"{Panel} --method direct --aggregate all").Table.Where("year", "2");
         var rows = changes.Indices("area", paired.Texts("area"));
         Near.Relative([.. rows.Select(row => paired.Numbers("estimate")[row])], changes.Numbers("change"), 1e-9);
@@ -36,7 +37,7 @@ public class ChangeTests : CommandTests
         var random = new Random(2);
         var held = Enumerable.Range(0, 100).SelectMany(_ =>
         {
-            var truths = WritePanel(random, returning).DistinctBy(unit => unit.Area).ToDictionary(unit => $"{unit.Area}", unit => unit.Change);
+            var truths = WritePanel(random, returning).DistinctBy(own => own.Area).ToDictionary(own => $"{own.Area}", own => own.Change);
             var result = Space.Run($"{Panel} --method {method}").Table.Where("year", "2");
             return result.Texts("area").Select(area => truths[area]).Zip(result.Numbers("change_lower"), result.Numbers("change_upper"))
                 .Select(own => own.Second <= own.First && own.First <= own.Third ? 1.0 : 0).ToArray();
@@ -74,8 +75,10 @@ public class ChangeTests : CommandTests
         var random = new Random(4);
         var areas = Enumerable.Range(0, 60).Select(_ => (First: 3 * random.Normal(), Change: 1 + (1.5 * random.Normal()))).ToArray();
         Space.Write("a.csv", string.Join('\n', areas
-            .Select((own, i) => $"{i},1,{Sheet.Text(own.First)},1\n{i},2,{Sheet.Text(own.First + own.Change)},1").Prepend("area,year,y,se")));
-        var changes = Space.Run($"{Table} --method fh --period-effects both --period-correlation 0.6").Table.Where("year", "2").Numbers("change");
+            .Select((own, i) => $"{i},1,{Sheet.Text(own.First)},1\n{i},2,{Sheet.Text(own.First + own.Change)},1")
+            .Prepend("area,year,y,se")));
+        var changes = Space.Run($"{Table} --method fh --period-effects both --period-correlation 0.6").Table
+            .Where("year", "2").Numbers("change");
 
         var mean = areas.Average(own => own.Change);
         var shrinkage = 0.8 / (areas.Sum(own => Math.Pow(own.Change - mean, 2)) / 59);
@@ -96,12 +99,13 @@ public class ChangeTests : CommandTests
                 {
                     int[] years = [.. place < 8 ? [1] : (int[])[], .. place >= 8 - returning ? [2] : (int[])[]];
                     units.AddRange(years.Select(year => new Unit(
-                        area, (16 * area) + place, person, year, weight, level + ((year - 1) * change) + shared + own + random.Normal(), change)));
+                        area, (16 * area) + place, person, year, weight,
+                        level + ((year - 1) * change) + shared + own + random.Normal(), change)));
                 }
             }
         }
 
-        Space.Write("s.csv", string.Join('\n', units.Select(unit => $"{unit.Area},{unit.Cluster},{unit.Year},{unit.Weight},{Sheet.Text(unit.Y)}")
+        Space.Write("s.csv", string.Join('\n', units.Select(own => $"{own.Area},{own.Cluster},{own.Year},{own.Weight},{Sheet.Text(own.Y)}")
             .Prepend("area,cluster,year,w,y")));
         return [.. units];
     }

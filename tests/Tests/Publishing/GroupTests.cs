@@ -38,7 +38,8 @@ public class GroupTests : CommandTests
     public void TotalsAreSummed()
     {
         var result = Space.Run($"{Workspace.Model} --method fh --target total --aggregate all").Table;
-        Near.Relative(result.Where("aggregate", "").Numbers("estimate").Sum(), result.Where("aggregate", "all").Numbers("estimate")[0], 1e-12);
+        var sum = result.Where("aggregate", "").Numbers("estimate").Sum();
+        Near.Relative([sum], result.Where("aggregate", "all").Numbers("estimate"), 1e-12);
     }
 
     [Fact]
@@ -98,7 +99,8 @@ public class GroupTests : CommandTests
     {
         // Two kinds of area, far apart: the inequality between them is no part of any area's own.
         var random = new Random(2);
-        var units = Enumerable.Range(0, 6000).Select(k => (Area: k / 300, X: k / 3000, Y: Math.Exp(8 + (k / 3000) + (0.3 * random.Normal()))))
+        var units = Enumerable.Range(0, 6000)
+            .Select(k => (Area: k / 300, X: k / 3000, Y: Math.Exp(8 + (k / 3000) + (0.3 * random.Normal()))))
             .ToArray();
         string[] rows = [.. units.Select(unit => $"{unit.Area},{unit.X},{Sheet.Text(unit.Y)}")];
         Space.Write("p.csv", string.Join('\n', rows.Prepend("area,x,y")));
@@ -115,7 +117,8 @@ public class GroupTests : CommandTests
             Near.Absolute(own.First, own.Second, 3 * own.Third);
             Assert.InRange(own.Third / own.First, 0.003, 0.03);
         });
-        Assert.All(result.Where("aggregate", "").Where("variable", "y:gini").Numbers("estimate"), gini => Assert.True(gini < 0.6 * truths[1]));
+        var ginis = result.Where("aggregate", "").Where("variable", "y:gini").Numbers("estimate");
+        Assert.All(ginis, gini => Assert.True(gini < 0.6 * truths[1]));
     }
 
     private static void AssertAddsUp(Sheet result, Func<string, double>? sizeOf = null)

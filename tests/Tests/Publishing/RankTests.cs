@@ -12,7 +12,8 @@ public class RankTests : CommandTests
         var random = new Random(1);
         var (means, errors) = (random.Normals(30), random.LogNormals(30, 0.5, 0.4));
         var result = new Hajek().Estimate(
-            new(new Areas(30), new DirectEstimates(means, [.. errors.Select(error => error * error)])), new() { RanksAreas = true, Threshold = 0.3 });
+            new(new Areas(30), new DirectEstimates(means, [.. errors.Select(error => error * error)])),
+            new() { RanksAreas = true, Threshold = 0.3 });
         double Above(int i, int j) => Normal.CDF(0, Math.Sqrt((errors[i] * errors[i]) + (errors[j] * errors[j])), means[i] - means[j]);
         Near.Absolute([.. means.Select((_, i) => 0.5 + means.Select((_, j) => Above(i, j)).Sum())], result.Ranks, 0.1);
         Near.Absolute([.. means.Zip(errors, (mean, error) => Normal.CDF(0.3, error, mean))], result.Exceedances, 1e-5);
@@ -38,7 +39,8 @@ public class RankTests : CommandTests
         {
             var (truths, errors) = (random.Normals(100, 10), random.LogNormals(100, 1, 0.3));
             Space.Write("a.csv", string.Join('\n', truths
-                .Select((truth, i) => $"{i},{Sheet.Text(truth + (errors[i] * random.Normal()))},{Sheet.Text(errors[i])}").Prepend("area,y,se")));
+                .Select((truth, i) => $"{i},{Sheet.Text(truth + (errors[i] * random.Normal()))},{Sheet.Text(errors[i])}")
+                .Prepend("area,y,se")));
             var result = Space.Run($"{Table} --method {method} --ranks-of-areas --exceeds 10").Table;
             var (lower, upper, chances) = (result.Numbers("rank_lower"), result.Numbers("rank_upper"), result.Numbers("exceeds"));
             Near.Relative(100 * 101 / 2, result.Numbers("rank").Sum(), 1e-9);
