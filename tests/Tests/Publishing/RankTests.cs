@@ -13,7 +13,8 @@ public class RankTests : CommandTests
         var (means, errors) = (random.Normals(30), random.LogNormals(30, 0.5, 0.4));
         var result = new Hajek().Estimate(
             new(new Areas(30), new DirectEstimates(means, [.. errors.Select(error => error * error)])),
-            new() { RanksAreas = true, Threshold = 0.3 });
+            new() { RanksAreas = true, Threshold = 0.3 },
+            cancellationToken: TestContext.Current.CancellationToken);
         double Above(int i, int j) => Normal.CDF(0, Math.Sqrt((errors[i] * errors[i]) + (errors[j] * errors[j])), means[i] - means[j]);
         Near.Absolute([.. means.Select((_, i) => 0.5 + means.Select((_, j) => Above(i, j)).Sum())], result.Ranks, 0.1);
         Near.Absolute([.. means.Zip(errors, (mean, error) => Normal.CDF(0.3, error, mean))], result.Exceedances, 1e-5);
