@@ -54,6 +54,12 @@ internal static class ResidualPosterior
             return null;
         }
 
+        // The periods' means are estimated too, and their errors are shared by all areas.
+        if (links?.Lattice is { HasPeriodMeans: true, Panel: Panel panel })
+        {
+            fit = fit.On(fit.Covariates!.WithPeriods(panel, fit.Precisions));
+        }
+
         Lattice? lattice = links?.Lattice.WithCorrelationsOf(residuals);
         EffectModelOf? effects = lattice is null
             ? null

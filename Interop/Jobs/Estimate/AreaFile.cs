@@ -78,8 +78,6 @@ internal sealed class AreaFile
         .Select(level => level is null ? null : GroupsIn(level, areas, warn))
         .OrderByDescending(groups => groups?.Distinct().Count() ?? 0)];
 
-    public string[]? Groups(AreaList areas, Action<string> warn) => BenchmarkLevels(areas, warn)[0];
-
     /// <summary>Each area's group in a column of --aggregate.</summary>
     public string[] Groups(string column, AreaList areas, Action<string> warn) => GroupsIn(aggregates[column], areas, warn);
 
