@@ -49,6 +49,7 @@ internal enum Problem
     TooManyReplicates,
     ReplicateWeightsOffScale,
     PooledTotals,
+    LowVariances,
     ZeroDirectVariance,
     ZeroAreaVariance,
     NegativeMse,

@@ -20,7 +20,7 @@ internal static class PublishingCoverage
             ("y", "fh --benchmark ratio"), ("y", "hb"), ("y", "eblup"), ("rare", "direct"), ("rare", "fh"),
             ("rare", "fh --transform logit"), ("rare", "hb --family binomial"), ("poor", "ebp"),
         ];
-        Tally[] tallies = Study(runner.Runs(400), 1, 0, models, (tally, rows) => tally.AddLevels(rows));
+        Tally[] tallies = Study(runner.Runs(1000), 1, 0, models, (tally, rows) => tally.AddLevels(rows));
         Runner.Show(
             ["Target", "Method", "Regions", "Nation", "MSE ratio of regions", "Ranks", "Chances near 80%"],
             tallies.Select(own => own.Row("region", "all", "mse", "rank", "chance")));

@@ -16,8 +16,14 @@ public enum Smoothing
 /// <summary>A fitted rule for ψ: Scale·a when pooled, Scale·N^Exponent as a variance function.</summary>
 internal readonly record struct VarianceSmoother(Smoothing Rule, double Scale, double Exponent)
 {
+    // Variances that are too small by this factor take a 95% interval to 89%.
+    private const double MostShortfall = 1.5;
+
     /// <summary>Whether the rule is for v/V(θ), the reciprocal of an effective sample size, and not for v itself.</summary>
     public bool IsRelative { get; private init; }
+
+    /// <summary>For a variance function, the areas' own variances over its values, on average.</summary>
+    private double Shortfall { get; init; }
 
     /// <summary>False if the variances did not determine the rule.</summary>
     public bool IsFitted => Scale is > 0 and < double.PositiveInfinity && double.IsFinite(Exponent);
@@ -59,7 +65,7 @@ internal readonly record struct VarianceSmoother(Smoothing Rule, double Scale, d
         VarianceSmoother smoother = Fit(data.Smoothing, direct, sizes, relativeTo);
         string need = sizes is null ? "an area with a positive variance" : "two areas of different sizes, each with a positive variance";
         return smoother.IsFitted
-            ? smoother
+            ? smoother with { Shortfall = sizes is null ? 0 : smoother.ShortfallIn(direct, sizes, relativeTo) }
             : throw new EstimationException(
                 Problem.CannotSmooth, $"The variances cannot be smoothed: that takes {need} from two or more PSUs.");
     }
@@ -93,6 +99,11 @@ internal readonly record struct VarianceSmoother(Smoothing Rule, double Scale, d
         if (Rule == Smoothing.VarianceFunction)
         {
             (run.Parameters["gvf_scale"], run.Parameters["gvf_exponent"]) = (Scale, Exponent);
+            if (Shortfall > MostShortfall)
+            {
+                run.Warn(Problem.LowVariances, Invariant($"The direct variances are {Shortfall:F1} times those of the variance function, ")
+                    + "which is fitted to their logarithms. The direct estimates so get too much weight, and the errors are too small.");
+            }
         }
         else if (Rule == Smoothing.Pooled)
         {
@@ -155,6 +166,24 @@ internal readonly record struct VarianceSmoother(Smoothing Rule, double Scale, d
         }
 
         return observed / expected;
+    }
+
+    private double ShortfallIn(DirectEstimates direct, double[] sizes, AreaLikelihood? relativeTo)
+    {
+        (double sum, double count, double lost) = (0, 0, direct.WeightSums is null ? 1 : 0);
+        for (int i = 0; i < sizes.Length; i++)
+        {
+            double m = direct.PsuCounts?[i] ?? 2;
+            double smoothed = Scale * Math.Pow(sizes[i], Exponent) * (relativeTo?.UnitVariance(relativeTo.Data[i]) ?? 1);
+            double ratio = direct.Variances[i] / smoothed;
+            if (m > 1 && double.IsFinite(ratio))
+            {
+                // Each area counts once, since the small ones are those that the function misses.
+                (sum, count) = (sum + (ratio * (m - lost) / (m - 1)), count + 1);
+            }
+        }
+
+        return sum / count;
     }
 
     /// <summary>Least squares of log v on log N, by Welford's updates.</summary>

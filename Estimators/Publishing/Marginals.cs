@@ -71,6 +71,9 @@ internal sealed class Marginals
 
     public (double[] Lower, double[] Upper) Ends => ([.. lower], [.. upper]);
 
+    public bool IsSameAs(Marginals other) => Level == other.Level && freedom == other.freedom
+        && lower.SequenceEqual(other.lower) && medians.SequenceEqual(other.medians) && upper.SequenceEqual(other.upper);
+
     public bool Has(int area) => double.IsFinite(medians[area] + scales[area]);
 
     /// <summary>Each one's mean, variance and third central moment, with t taken as normal.</summary>

@@ -159,7 +159,7 @@ internal sealed class Publication
         ErrorCovariance Correlations() => run.MseMethod == MseMethod.None ? ErrorCovariance.Independent(level.Values.Mse) : covariance();
         return level with
         {
-            Ranks = run.Options.RanksAreas ? new(marginals, Correlations(), panel, run) : null,
+            Ranks = run.Options.RanksAreas ? RankedAreas.Of(marginals, Correlations(), panel, run) : null,
             Exceedances = run.Options.Threshold is double threshold ? [.. estimates.Select((_, i) => Above(i, threshold))] : null,
         };
     }

@@ -14,18 +14,19 @@ internal sealed class RankedAreas
     // A rank is all but a function of the area's own value where there are many areas, and so few stratified draws find its quantiles.
     private static readonly int[] DrawCounts = [4001, 2003, 1009, 401];
 
+    // Methods that share a posterior have the same ranks, so the latest ones stay with its covariance.
+    private static readonly ConditionalWeakTable<ErrorCovariance, RankedAreas> Latest = [];
+
+    private readonly (Marginals Marginals, (Panel?, long, double) Settings) source;
     private readonly int[][] periods;
     private readonly int draws;
 
     // For one draw after another, each area's rank.
     private readonly float[][] drawn;
 
-    /// <param name="marginals">The true values' distributions. An area that has none is left out.</param>
-    /// <param name="covariance">How they are correlated.</param>
-    /// <param name="panel">The areas' periods, if they have any.</param>
-    /// <param name="run">The run.</param>
-    public RankedAreas(Marginals marginals, ErrorCovariance covariance, Panel? panel, Estimation run)
+    private RankedAreas(Marginals marginals, ErrorCovariance covariance, Panel? panel, Estimation run)
     {
+        source = (marginals, (panel, run.Options.Seed, run.Options.Level));
         int count = covariance.Variances.Length;
         periods = [.. Enumerable.Range(0, count).Where(marginals.Has).GroupBy(i => panel?.Periods[i], (_, areas) => areas.ToArray())];
         bool areAlone = Array.TrueForAll(periods, areas => areas.Length == 1);
@@ -40,6 +41,7 @@ internal sealed class RankedAreas
             (int start, int end) = Work.Share(ranked.Length, Parts, part);
             Summarise(ranked.AsSpan(start..end), tail);
         });
+        drawn = [];
     }
 
     public double[] Means { get; }
@@ -47,6 +49,19 @@ internal sealed class RankedAreas
     public double[] Lower { get; }
 
     public double[] Upper { get; }
+
+    /// <param name="marginals">The true values' distributions. An area that has none is left out.</param>
+    /// <param name="covariance">How they are correlated.</param>
+    /// <param name="panel">The areas' periods, if they have any.</param>
+    /// <param name="run">The run.</param>
+    public static RankedAreas Of(Marginals marginals, ErrorCovariance covariance, Panel? panel, Estimation run)
+    {
+        bool isKnown = Latest.TryGetValue(covariance, out RankedAreas? ranks)
+            && ranks.source.Settings == (panel, run.Options.Seed, run.Options.Level) && ranks.source.Marginals.IsSameAs(marginals);
+        ranks = isKnown ? ranks! : new(marginals, covariance, panel, run);
+        Latest.AddOrUpdate(covariance, ranks);
+        return ranks;
+    }
 
     /// <summary>The normal quantiles at the middles of so many equal chances.</summary>
     public static double[] Scores(int count) => [.. Enumerable.Range(0, count).Select(k => Normal.InvCDF(0, 1, (k + 0.5) / count))];

@@ -10,6 +10,7 @@ internal sealed record Check(string Label, Func<MethodFigure, string?> Value, pa
     [
         Grave("The fit converged", Problem.NotConverged, Problem.Separation),
         Grave("The variance of the area effects is above zero") with { Fails = (method, _) => HasNoAreaEffects(method) },
+        Grave("The smoothed variances are as large as the direct ones", Problem.LowVariances),
         Grave("The residuals are unrelated to the survey's weights", Problem.InformativeWeights),
         Grave("The residuals are independent within clusters", Problem.ClusteredResiduals),
         Grave("The estimates follow the trend over the periods", Problem.Trend),

@@ -94,7 +94,7 @@ internal sealed class EstimateJob() : Job("estimate", "Estimate every area, samp
             {
                 context = $"{variable}: ";
                 data = make();
-                AreaFacts facts = AreaFacts.Of(data, options.Groups);
+                AreaFacts facts = AreaFacts.Of(data, options.Groups, run.Work.Quiet);
                 foreach ((Method method, Estimator estimator) in methods.Zip(estimators))
                 {
                     context = $"{method.Name} of {variable}: ";

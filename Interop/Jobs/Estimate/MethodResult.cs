@@ -7,7 +7,7 @@ internal sealed record AreaFacts(
     /// <summary>Those of each level of --aggregate.</summary>
     public AreaFacts[] Groups { get; private init; } = [];
 
-    public static AreaFacts Of(AreaData data, IEnumerable<AreaGroups> levels)
+    public static AreaFacts Of(AreaData data, IReadOnlyList<AreaGroups> levels, Work work)
     {
         double[] sizes = [.. Enumerable.Range(0, data.Areas.Count).Select(data.SampleSizeOf)];
         AreaFacts OfTable(AreaGroups groups)
@@ -16,10 +16,9 @@ internal sealed record AreaFacts(
             return new(groups.Totals(sizes, data.Areas)!, none, none, groups.Count);
         }
 
-        return new(sizes, data.DesignEffects, data.EffectiveSampleSizes, data.Direct.SampledCount)
-        {
-            Groups = [.. levels.Select(groups => data.Samples is null ? OfTable(groups) : Of(data.Grouped(groups), []))],
-        };
+        AreaFacts[] ofLevels = new AreaFacts[levels.Count];
+        work.Run(levels.Count, k => ofLevels[k] = data.Samples is null ? OfTable(levels[k]) : Of(data.Grouped(levels[k]), [], work.Nested));
+        return new(sizes, data.DesignEffects, data.EffectiveSampleSizes, data.Direct.SampledCount) { Groups = ofLevels };
     }
 }
 

@@ -36,6 +36,7 @@ internal static class Remedies
         Problem.ReplicatesUnmet => "If they are many, merge sparse categories or widen --bounds.",
         Problem.NeedsSubpopulationSizes => "Give --subpopulation-size, or use direct.",
         Problem.BadSubpopulationSize => "Correct it.",
+        Problem.LowVariances => "--smooth pooled has no such bias.",
         Problem.PooledTotals => "--smooth gvf lets them grow with the area's size.",
         Problem.ZeroAreaVariance => "--fit adjusted keeps it above zero.",
         Problem.NegativeMse => "It cannot be with --mse bootstrap for fh, or with --bias model for a composite.",
