@@ -38,9 +38,10 @@ internal sealed class SumErrors(Estimation run, Figures areas)
     private readonly Lazy<TrueValues?> linked = new(() => SourceOf(run).Values(run.Panel));
 
     /// <summary>The distribution from which the areas' intervals come.</summary>
+    /// <remarks>A design's correlations within a period are too slight to move a rank.</remarks>
     public TrueValues Truth => field ??= (FollowsPosterior ? posterior.Value : null) ?? new(
         new(areas.Lower, run.Medians ?? areas.Estimates, areas.Upper, run.Options.Level, run.StudentFreedom),
-        run.Covariance ?? (run.AreDesignBased ? null : posterior.Value?.Covariance) ?? ErrorCovariance.Independent(areas.Mse),
+        (run.AreDesignBased ? null : run.Covariance ?? posterior.Value?.Covariance) ?? ErrorCovariance.Independent(areas.Mse),
         IsNormal: false);
 
     private bool FollowsPosterior => run.Posterior is { GivesIntervals: true };

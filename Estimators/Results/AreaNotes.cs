@@ -51,6 +51,9 @@ public enum AreaNotes
 
     /// <summary>Some of the group's areas have no estimate, so it has the mean of the others, or no total.</summary>
     Incomplete = 16384,
+
+    /// <summary>The model's variances are far below the direct ones that they smooth, so the error is too small.</summary>
+    LowVariances = 32768,
 }
 
 /// <summary>Kinds of notes.</summary>
@@ -58,5 +61,5 @@ internal static class AreaNote
 {
     /// <summary>Signs of bias, or of an error that is too small.</summary>
     public const AreaNotes Doubts = AreaNotes.WeightsMatter | AreaNotes.ClustersMatter | AreaNotes.DoesNotAddUp | AreaNotes.MissedTrend
-        | AreaNotes.SmallSampleBias | AreaNotes.NotNormal | AreaNotes.Incomplete;
+        | AreaNotes.SmallSampleBias | AreaNotes.NotNormal | AreaNotes.Incomplete | AreaNotes.LowVariances;
 }

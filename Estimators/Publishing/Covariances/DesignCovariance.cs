@@ -1,6 +1,6 @@
 namespace SaeFast.Estimators;
 
-/// <summary>Sampling errors. The areas' correlations count in a sum, but within a period they are too slight to move a rank.</summary>
+/// <summary>Sampling errors. The areas' correlations count in a sum, and not in draws.</summary>
 internal abstract class SamplingCovariance(int areas) : ErrorCovariance
 {
     public sealed override double[] Variances => field ??= Of(AreaSums.OfEach(Covariates.Ones(areas)));

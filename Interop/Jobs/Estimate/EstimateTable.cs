@@ -58,6 +58,7 @@ internal static class EstimateTable
         (AreaNotes.SmallSampleBias, "small-sample-bias"),
         (AreaNotes.NotNormal, "not-normal"),
         (AreaNotes.Incomplete, "incomplete"),
+        (AreaNotes.LowVariances, "low-variances"),
     ];
 
     public static string[] Qualities { get; } = ["publish", "caution", "suppress"];

@@ -12,6 +12,9 @@ public class QualityTests : SurveyTests
     [InlineData(Informative, "ebp --indicator headcount --poverty-line 60% --replicates 10", "weights-matter")]
     [InlineData(Clustered, "ebp --replicates 10", "clusters-matter")]
     [InlineData("--design srs --n 2000", "ebp --transform none --indicator gap --poverty-line 60% --replicates 10", "not-normal")]
+    [InlineData("--design srs --n 300", "fh --smooth gvf", "low-variances")]
+    [InlineData("--design srs --n 300", "composite-two-step --smooth gvf", "low-variances")]
+    [InlineData("--design srs --n 300", "hb --smooth gvf", "low-variances")]
     [InlineData("--design srs --n 900", "fh --indicator gini", "small-sample-bias")]
     public void AFailureIsNotedAndNotPublished(string design, string method, string note)
     {
