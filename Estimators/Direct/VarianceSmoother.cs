@@ -101,7 +101,11 @@ internal readonly record struct VarianceSmoother(Smoothing Rule, double Scale, d
             (run.Parameters["gvf_scale"], run.Parameters["gvf_exponent"]) = (Scale, Exponent);
             if (Shortfall > MostShortfall)
             {
-                run.Note(_ => true, AreaNotes.LowVariances);
+                for (int i = 0; i < run.Notes.Length; i++)
+                {
+                    run.Notes[i] |= AreaNotes.LowVariances;
+                }
+
                 run.Warn(Problem.LowVariances, Invariant($"The direct variances are {Shortfall:F1} times those of the variance function, ")
                     + "which is fitted to their logarithms. The direct estimates so get too much weight, and the errors are too small.");
             }
