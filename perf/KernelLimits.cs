@@ -100,7 +100,7 @@ internal static unsafe class KernelLimits
 
     private readonly struct Counts : IVectorLoop
     {
-        private static readonly CountDistribution Distribution = new();
+        private static readonly CountDistribution Distribution = new(RankAccuracy.Exact.NegligibleLog);
         private static readonly double* Chances = Filled(72 * PanelRule.Row);
 
         public void Run<V>()

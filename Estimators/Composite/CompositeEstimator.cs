@@ -32,11 +32,32 @@ public abstract class CompositeEstimator : Estimator
     /// <summary>The scale on which S is linear in the covariates. The variances ψ then follow from S.</summary>
     public Transform Transform { get; init => field = ModelScale.Checked(value); }
 
+    /// <summary>
+    /// Where the variances come from by which δ, θ and the two-step weights are chosen: <see cref="MseMethod.Analytic"/> or
+    /// <see cref="MseMethod.Bootstrap"/>. Null, the default, takes those of the errors, so a bootstrap then moves the estimates too.
+    /// </summary>
+    public MseMethod? Tuning
+    {
+        get;
+        init => field = Guard.That(value is null or MseMethod.Analytic or MseMethod.Bootstrap, value, "Analytic or Bootstrap");
+    }
+
     internal override AreaData Select(AreaData data, InformationCriterion criterion, Transform scale, Work work) =>
         base.Select(data, criterion, Transform == Transform.None ? scale : Transform, work);
 
     /// <summary>Settles the estimator's constants on the whole sample. Every replicate then keeps them.</summary>
     private protected abstract Composition Tune(Estimation run, SyntheticFit fit);
+
+    /// <summary>The replicates by which some constants are chosen. Null if formulas take their place.</summary>
+    private protected DesignReplicates? TuningReplicates(Estimation run, SyntheticFit fit, string constants)
+    {
+        if (Tuning is null && run.MseMethod == MseMethod.Bootstrap)
+        {
+            run.Warn(Problem.Substitution, $"The bootstrap also chooses {constants}, so the estimates differ from those with analytic errors.");
+        }
+
+        return (Tuning ?? run.MseMethod) == MseMethod.Bootstrap ? run.Replicates : null;
+    }
 
     private protected override SyntheticFit? CheckedModel(Estimation run) => ModelScale.Fit(run, Transform);
 

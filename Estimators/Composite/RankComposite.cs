@@ -8,28 +8,39 @@ namespace SaeFast.Estimators;
 /// </summary>
 public sealed class RankComposite : CompositeEstimator
 {
-    private const int GridSteps = 32;
+    /// <summary>The number of sampled areas from which the series is the default.</summary>
+    internal const int LeastForSeries = 1000;
+
+    // The replicates that are enough to show the dips of a risk, with so many areas in each.
+    private const int GridSteps = 32, RoughReplicates = 24;
     private const double MostRoot = 2, Tolerance = 1e-6;
 
     /// <summary>θ, from 0 to 1e6. Null, the default, takes the global minimiser of the empirical risk for θ up to 4.</summary>
     public double? Theta { get; init => field = Guard.That(value is null or (>= 0 and <= 1e6), value, "from 0 to 1e6"); }
 
     /// <summary>
-    /// The number of draws with which to simulate the ranks, as the paper does. Null, the default, computes them exactly.
+    /// The number of draws with which to simulate the ranks, as the paper does. Null, the default, computes them.
     /// </summary>
     public int? Draws { get; init => field = Guard.That(value is null or > 0, value, "positive"); }
 
+    /// <summary>
+    /// Whether computed ranks come from a series wherever many areas are in reach of each other. That agrees with the exact ones to 1e-6
+    /// of the estimates' scale, in a time in proportion to the areas. Null, the default, takes it for 1,000 sampled areas or more.
+    /// </summary>
+    public bool? Series { get; init; }
+
     private protected override Composition Tune(Estimation run, SyntheticFit fit)
     {
-        double root = Theta is double theta ? Math.Sqrt(theta) : MinimiseRisk(run, fit);
+        RankAccuracy accuracy = Series ?? fit.SampledCount >= LeastForSeries ? RankAccuracy.Series : RankAccuracy.Exact;
+        double root = Theta is double theta ? Math.Sqrt(theta) : MinimiseRisk(run, fit, accuracy);
         run.Parameters["theta"] = Theta ?? root * root;
-        return new RankComposition(root, Draws, run.Options.Seed);
+        return new RankComposition(root, accuracy, Draws, run.Options.Seed);
     }
 
     /// <summary>Searches √θ, on a grid that is densest near 0, where the minimum usually lies.</summary>
-    private double MinimiseRisk(Estimation run, SyntheticFit fit)
+    private double MinimiseRisk(Estimation run, SyntheticFit fit, RankAccuracy accuracy)
     {
-        DesignReplicates? replicates = run.MseMethod == MseMethod.Bootstrap ? run.Replicates : null;
+        DesignReplicates? replicates = TuningReplicates(run, fit, "θ");
         double[] grid = new double[GridSteps + 1];
         for (int k = 0; k <= GridSteps; k++)
         {
@@ -37,11 +48,20 @@ public sealed class RankComposite : CompositeEstimator
         }
 
         RankOrder order = new(fit);
-        ConcurrentDictionary<double, double> risks = [];
-        (double root, double risk, int evaluations) = GlobalMinimum.Find(
-            (x, work) => risks[x] = Risk(new RankComposition(x, Draws, run.Options.Seed), fit, order, replicates, work), grid, Tolerance,
-            run.Work.Stage(0.2, 0.8));
-        run.RiskCurve = new("√θ", risks.Select(pair => (pair.Key, pair.Value)).Order(), root);
+        ConcurrentDictionary<double, double> curve = [];
+        double RiskAt(double x, RankAccuracy own, DesignReplicates? some, Work work) =>
+            Risk(new RankComposition(x, own, Draws, run.Options.Seed), fit, order, some, work);
+
+        // With few areas the risk has many dips, and costs little.
+        bool isSmooth = accuracy.HasSeries && Draws is null && fit.SampledCount >= LeastForSeries;
+        DesignReplicates? few = isSmooth ? replicates?.Some(RoughReplicates) : null;
+        Work search = run.Work.Stage(0.2, 0.8);
+        (double root, double risk, int evaluations) = isSmooth
+            ? GlobalMinimum.FindSmooth(
+                (x, work) => curve[x] = RiskAt(x, RankAccuracy.Rough, few, work), (x, work) => RiskAt(x, accuracy, replicates, work),
+                grid, search)
+            : GlobalMinimum.Find((x, work) => curve[x] = RiskAt(x, RankAccuracy.Exact, replicates, work), grid, Tolerance, search);
+        run.RiskCurve = new("√θ", curve.Select(pair => (pair.Key, pair.Value)).Order(), root);
         run.Parameters["risk"] = risk;
         run.Convergence = new Convergence(true, evaluations, root is 0 or MostRoot);
         if (root == MostRoot)

@@ -5,7 +5,7 @@ namespace SaeFast.Estimators;
 /// Each sampled area has a random value N(S, θψ) that carries S + √θ(H − S), and a fixed value at S that carries S.
 /// The area at position j gets the expected carried value at rank 2j of them all.
 /// </remarks>
-internal sealed class RankComposition(double rootTheta, int? draws, long seed) : Composition
+internal sealed class RankComposition(double rootTheta, RankAccuracy accuracy, int? draws, long seed) : Composition
 {
     public override void Evaluate(SyntheticFit fit, double[] estimates, double[] weights, Work work) =>
         Evaluate(fit, new RankOrder(fit), estimates, work);
@@ -30,33 +30,31 @@ internal sealed class RankComposition(double rootTheta, int? draws, long seed) :
         }
         else
         {
-            ExactRanks.Expect(Problem(fit, order), carried, expected, work);
+            ExpectedRanks.Expect(Problem(fit, order), carried, expected, work);
         }
 
-        for (int start = 0, end; start < expected.Length; start = end)
-        {
-            end = order.TieEnd(start);
-            double sum = 0;
-            foreach (double value in expected.AsSpan(start..end))
-            {
-                sum += value;
-            }
-
-            foreach (int area in order.Areas.AsSpan(start..end))
-            {
-                estimates[area] = sum / (end - start);
-            }
-        }
+        order.Scatter(expected, estimates);
     }
 
-    /// <summary>The exact probabilities serve simulated ranks too: squared frequencies would count their own noise as variance.</summary>
+    /// <summary>The computed probabilities serve simulated ranks too: squared frequencies would count their own noise as variance.</summary>
     public override ErrorTerms Errors(SyntheticFit fit, double[] weights, Work work)
     {
         ErrorTerms terms = LinearComposition.Synthetic.Errors(fit, new double[weights.Length], work);
         if (rootTheta > 0)
         {
             RankOrder order = new(fit);
-            RankRows.Visit(Problem(fit, order), oddRanksOnly: true, work, new RankErrors(fit, order, rootTheta, terms).Add);
+            RankProblem problem = Problem(fit, order);
+            StandIns standIns = new(problem);
+            RankRows.Visit(problem, standIns.Problem, oddRanksOnly: true, work, new RankErrors(fit, order, standIns, rootTheta, terms).Add);
+
+            // B·S is the estimate when every H equals its S.
+            (double[] expected, double[] ofMeans) = (new double[problem.Count], new double[weights.Length]);
+            ExpectedRanks.Expect(problem, order.Means, expected, work.Quiet);
+            order.Scatter(expected, ofMeans);
+            foreach (int area in order.Areas)
+            {
+                terms.Drifts[area] = Math.Pow(ofMeans[area] - fit.Values[area], 2);
+            }
         }
 
         return terms;
@@ -70,6 +68,6 @@ internal sealed class RankComposition(double rootTheta, int? draws, long seed) :
             deviations[j] = rootTheta * Math.Sqrt(deviations[j]);
         }
 
-        return new RankProblem(order.Means, deviations);
+        return new RankProblem(order.Means, deviations, accuracy);
     }
 }

@@ -1,6 +1,6 @@
 namespace SaeFast.Estimators;
 
-/// <summary>The <see cref="ErrorTerms"/> of the rank composite, from its probabilities one rank at a time.</summary>
+/// <summary>The <see cref="ErrorTerms"/> of the rank composite but for the drifts, from its probabilities one rank at a time.</summary>
 /// <remarks>
 /// Let W and F be the chances that the random and the fixed values have an area's rank, averaged over a tie, and s = √θ.
 /// The estimate is sW·H + (F + (1 − s)W)·S, so its row of B is sWᵢ + t′xᵢ/ψᵢ with t = Q·Σ(F + (1 − s)W)ᵢxᵢ:
@@ -10,60 +10,79 @@ internal sealed class RankErrors
 {
     private readonly SyntheticFit fit;
     private readonly RankOrder order;
+    private readonly StandIns standIns;
     private readonly double s;
     private readonly ErrorTerms terms;
+    private readonly double[] smoothed, precisions, squaredProducts;
     private readonly double[][] columns;
-    private readonly double[] smoothed, precisions, centred, squaredProducts, random, fixedValues;
-    private readonly double[] pulled, t, band, weightedBand;
-    private int tieStart, from, to;
 
-    public RankErrors(SyntheticFit fit, RankOrder order, double rootTheta, ErrorTerms terms)
+    // What W is summed with, gathered on the stand-ins: x, x/ψ, ψ and 1.
+    private readonly double[][] standInColumns, standInWeighted;
+    private readonly double[] standInSmoothed, standInOnes;
+
+    // The sums of the chances over the tie so far, and the workspace of one tie.
+    private readonly RankRow tie;
+    private readonly double[] pulled, t, band, weightedBand;
+    private int tieStart;
+
+    public RankErrors(SyntheticFit fit, RankOrder order, StandIns standIns, double rootTheta, ErrorTerms terms)
     {
-        (this.fit, this.order, s, this.terms) = (fit, order, rootTheta, terms);
+        (this.fit, this.order, this.standIns, s, this.terms) = (fit, order, standIns, rootTheta, terms);
         OrthogonalBasis basis = fit.Regression.Basis;
         int p = basis.ColumnCount, m = order.Areas.Length;
         columns = [.. Enumerable.Range(0, p).Select(j => order.Arrange(basis.Column(j)))];
         (smoothed, precisions) = (order.Arrange(fit.Smoothed), order.Arrange(fit.Precisions));
-        centred = Array.ConvertAll(order.Means, mean => mean - order.Means[m / 2]);
-        (random, fixedValues, from) = (new double[m], new double[m], m);
+
+        double[] weighted = new double[m];
+        standInColumns = Array.ConvertAll(columns, x => standIns.Gather(x));
+        standInWeighted = Array.ConvertAll(columns, x =>
+        {
+            Spans.Multiply(x, precisions, weighted);
+            return standIns.Gather(weighted);
+        });
+        (standInSmoothed, standInOnes) = (standIns.Gather(smoothed), standIns.Gather(Covariates.Ones(m)));
+
+        tie = new(standIns.Problem.Count);
         (pulled, t, band, weightedBand, squaredProducts) = (new double[p], new double[p], new double[p], new double[p], new double[p * p]);
         CrossProducts.Weighted(basis.Columns, p, Array.ConvertAll(fit.Precisions, w => w * w), squaredProducts);
     }
 
-    public void Add(int rank, int first, ReadOnlySpan<double> randomChances, ReadOnlySpan<double> fixedChances)
+    public void Add(int rank, RankRow chances)
     {
         int position = rank / 2, tieEnd = order.TieEnd(position);
-        double share = 1.0 / (tieEnd - tieStart);
-        Spans.MultiplyAdd(randomChances, share, random.AsSpan(first), random.AsSpan(first));
-        Spans.MultiplyAdd(fixedChances, share, fixedValues.AsSpan(first), fixedValues.AsSpan(first));
-        (from, to) = (Math.Min(from, first), Math.Max(to, first + randomChances.Length));
+        if (tieEnd - tieStart == 1)
+        {
+            FinishTie(chances, tieEnd);
+            return;
+        }
+
+        tie.Add(chances, 1.0 / (tieEnd - tieStart));
         if (position + 1 == tieEnd)
         {
-            FinishTie(tieEnd);
-            random.AsSpan(from..to).Clear();
-            fixedValues.AsSpan(from..to).Clear();
-            (tieStart, from, to) = (tieEnd, random.Length, 0);
+            FinishTie(tie, tieEnd);
+            tie.Clear();
         }
     }
 
-    private void FinishTie(int tieEnd)
+    [System.Runtime.CompilerServices.MethodImpl(Simd.Hot)]
+    private void FinishTie(RankRow chances, int tieEnd)
     {
-        ReadOnlySpan<double> w = random.AsSpan(from..to), f = fixedValues.AsSpan(from..to);
+        (int from, int fromFixed) = (Math.Min(chances.First, chances.End), chances.FirstFixed);
+        ReadOnlySpan<double> w = chances.Random.AsSpan(from..chances.End), f = chances.Fixed;
         for (int j = 0; j < columns.Length; j++)
         {
-            ReadOnlySpan<double> x = columns[j].AsSpan(from);
-            band[j] = Spans.Dot(w, x);
-            weightedBand[j] = Spans.Dot(w, x, precisions.AsSpan(from));
-            pulled[j] = Spans.Dot(f, x) + ((1 - s) * band[j]);
+            band[j] = Spans.Dot(w, standInColumns[j].AsSpan(from));
+            weightedBand[j] = Spans.Dot(w, standInWeighted[j].AsSpan(from));
+            pulled[j] = Spans.Dot(f, columns[j].AsSpan(fromFixed)) + ((1 - s) * band[j]);
         }
 
         SmallMatrix.Multiply(fit.Regression.Inverse, pulled, t);
-        double variance = (s * s * Spans.Dot(w, w, smoothed.AsSpan(from))) + (2 * s * Spans.Dot(t, band)) + Spans.Dot(t, pulled);
-        double squares = (s * s * Spans.Dot(w, w)) + (2 * s * Spans.Dot(t, weightedBand)) + SmallMatrix.Bilinear(t, squaredProducts, t);
-        double drift = Spans.Dot(w, centred.AsSpan(from)) + Spans.Dot(f, centred.AsSpan(from)) - centred[tieStart];
+        double variance = (s * s * Spans.Dot(w, w, standInSmoothed.AsSpan(from))) + (2 * s * Spans.Dot(t, band)) + Spans.Dot(t, pulled);
+        double squares = (s * s * Spans.Dot(w, w, standInOnes.AsSpan(from))) + (2 * s * Spans.Dot(t, weightedBand));
+        squares += SmallMatrix.Bilinear(t, squaredProducts, t);
         for (int position = tieStart; position < tieEnd; position++)
         {
-            double own = s * random[position], diagonal = own;
+            double own = s * standIns.ChanceOf(position, chances.Random), diagonal = own;
             for (int j = 0; j < columns.Length; j++)
             {
                 diagonal += t[j] * columns[j][position] * precisions[position];
@@ -73,8 +92,9 @@ internal sealed class RankErrors
             terms.Variances[area] = variance;
             terms.DifferenceVariances[area] = variance + ((1 - (2 * diagonal)) * smoothed[position]);
             terms.EffectLoads[area] = Math.Max(0, squares + 1 - (2 * diagonal));
-            terms.Drifts[area] = drift * drift;
             terms.BalancedWeights[area] = Math.Clamp(own, 0, 1);
         }
+
+        tieStart = tieEnd;
     }
 }

@@ -50,4 +50,23 @@ internal sealed class RankOrder
 
         return byPosition;
     }
+
+    /// <summary>Gives each sampled area the mean of its tie's values.</summary>
+    public void Scatter(double[] byPosition, double[] byArea)
+    {
+        for (int start = 0, end; start < byPosition.Length; start = end)
+        {
+            end = tieEnds[start];
+            double sum = 0;
+            foreach (double value in byPosition.AsSpan(start..end))
+            {
+                sum += value;
+            }
+
+            foreach (int area in Areas.AsSpan(start..end))
+            {
+                byArea[area] = sum / (end - start);
+            }
+        }
+    }
 }

@@ -24,6 +24,9 @@ internal sealed class DesignReplicates
     private readonly SurveyDesign design;
     private readonly Finding[] findings = [];
 
+    // Only every so-manyth replicate is measured.
+    private int step = 1;
+
     /// <summary>From the survey's own replicate weights.</summary>
     public DesignReplicates(Survey survey, DirectEstimates full)
     {
@@ -77,6 +80,14 @@ internal sealed class DesignReplicates
         }
     }
 
+    /// <summary>The same, of which only about so many are measured, for a rough variance. The others count as failed.</summary>
+    public DesignReplicates Some(int count)
+    {
+        DesignReplicates some = (DesignReplicates)MemberwiseClone();
+        some.step = Math.Max(1, Count / count);
+        return some;
+    }
+
     public double[] HajekVariances() => Measure(full.Values, () => CopyDirect, new Work(1)).Variances;
 
     /// <summary>The variances of Σwy. An emptied area has a total, of 0, so here every replicate counts.</summary>
@@ -109,7 +120,7 @@ internal sealed class DesignReplicates
             for ((int r, int end) = Work.Share(Count, parts, part); r < end; r++)
             {
                 work.Cancellation.ThrowIfCancellationRequested();
-                if (estimator(replicates[r], values))
+                if (r % step == 0 && estimator(replicates[r], values))
                 {
                     Add(own, values, estimates, r);
                 }

@@ -10,15 +10,13 @@ namespace SaeFast.Kernel;
 /// The recursion is quadratic in the number of values. With many, it runs on groups of 16, whose characteristic functions are
 /// multiplied at the 20 or so frequencies where the product is not negligible, and the product is transformed back.
 /// </remarks>
-internal sealed unsafe class CountDistribution : IDisposable
+internal sealed unsafe class CountDistribution(double negligibleLog) : IDisposable
 {
     private const int MostForRecursion = 72;
     private const int Half = 8, Group = 2 * Half;
 
-    // Probabilities under e⁻²² are dropped, both in the tails of the count and in its characteristic function.
-    private const double NegligibleLog = 22;
-
-    private readonly AlignedBuffer rows = new(), group = new(), spectrum = new(), circle = new();
+    private readonly AlignedBuffer rows = new(), group = new(), harmonics = new();
+    private readonly CountSpectrum spectrum = new(negligibleLog);
 
     /// <summary>Row r holds P and then D for the count <see cref="LeastCount"/> + r.</summary>
     public double* Rows => rows.Start;
@@ -40,14 +38,10 @@ internal sealed unsafe class CountDistribution : IDisposable
             return;
         }
 
-        // The period is odd, so that the frequencies pair up. The transform's size is at most exp(−variance·(1 − cos ω)).
-        double variance = FindWindow<V>(values, count) - 0.25;
-        int period = RowCount | 1;
-        double highest = 2 * variance > NegligibleLog ? Math.Acos(1 - (NegligibleLog / variance)) : Math.PI;
-        int frequencies = 1 + Math.Min(period / 2, (int)(highest * period / Math.Tau));
-        double* turns = TabulateCircle(period, frequencies);
-
-        double* product = spectrum.Reserve(2 * frequencies * Row), polynomial = group.Reserve((Group + 1) * Row);
+        FindWindow<V>(values, count);
+        int frequencies = spectrum.Frequencies;
+        double* product = spectrum.Values, polynomial = group.Reserve((Group + 1) * Row);
+        TabulateHarmonics();
         for (int f = 0; f < frequencies; f++)
         {
             new Span<double>(product + (2 * f * Row), 2 * Row).Clear();
@@ -60,10 +54,19 @@ internal sealed unsafe class CountDistribution : IDisposable
             int size = Math.Min(Group, count - first);
             Recur<V>(values + ((long)first * Row), carried + first, size, polynomial);
             new Span<double>(polynomial + ((size + 1) * Row), (Group - size) * Row).Clear();
-            MultiplyIn<V>(polynomial, turns + (2 * period), frequencies, product);
+            MultiplyIn<V>(polynomial, harmonics.Start, frequencies, product);
         }
 
-        TransformBack<V>(product, frequencies, turns, period, LeastCount - shift, rows.Reserve(RowCount * Row));
+        spectrum.Origin = shift;
+        Take<V>(spectrum);
+    }
+
+    /// <summary>Takes the distribution that has this spectrum.</summary>
+    public void Take<V>(CountSpectrum source)
+        where V : unmanaged, ILanes<V>
+    {
+        (LeastCount, RowCount) = (source.LeastCount, source.CountRows);
+        source.TransformBack<V>(rows.Reserve(RowCount * Row));
     }
 
     public void Dispose()
@@ -71,7 +74,7 @@ internal sealed unsafe class CountDistribution : IDisposable
         rows.Dispose();
         group.Dispose();
         spectrum.Dispose();
-        circle.Dispose();
+        harmonics.Dispose();
     }
 
     /// <summary>Takes the values two at a time: P becomes aP and D becomes aD + bP, for a quadratic a and a linear b.</summary>
@@ -163,41 +166,12 @@ internal sealed unsafe class CountDistribution : IDisposable
         bIm = V.MultiplyAdd(nextSin, *(V*)(differences - Row + Nodes), V.MultiplyAdd(sin, *(V*)(differences + Nodes), bIm));
     }
 
+    /// <summary>Sizes the spectrum by the count's mean and variance at each node.</summary>
     [MethodImpl(Simd.Hot)]
-    private void TransformBack<V>(double* product, int frequencies, double* turns, int period, int firstPower, double* result)
+    private void FindWindow<V>(double* values, int count)
         where V : unmanaged, ILanes<V>
     {
-        int power = ((firstPower % period) + period) % period;
-        for (int r = 0; r < RowCount; r++, power = power + 1 == period ? 0 : power + 1)
-        {
-            for (int lane = 0; lane < Nodes; lane += V.Count)
-            {
-                double* re = product + lane;
-                V pCos = *(V*)re * 0.5, dCos = *(V*)(re + Nodes) * 0.5, pSin = 0.0, dSin = 0.0;
-                for (int f = 1, turn = 0; f < frequencies; f++)
-                {
-                    re += 2 * Row;
-                    turn += power - period;
-                    turn += (turn >> 31) & period;
-                    V cos = turns[2 * turn], sin = turns[(2 * turn) + 1];
-                    pCos = V.MultiplyAdd(cos, *(V*)re, pCos);
-                    dCos = V.MultiplyAdd(cos, *(V*)(re + Nodes), dCos);
-                    pSin = V.MultiplyAdd(sin, *(V*)(re + Row), pSin);
-                    dSin = V.MultiplyAdd(sin, *(V*)(re + Row + Nodes), dSin);
-                }
-
-                *(V*)(result + (r * Row) + lane) = (pCos + pSin) * (2.0 / period);
-                *(V*)(result + (r * Row) + Nodes + lane) = (dCos + dSin) * (2.0 / period);
-            }
-        }
-    }
-
-    /// <summary>Finds the counts that can occur at any node, by Bernstein's inequality. Returns the least variance.</summary>
-    [MethodImpl(Simd.Hot)]
-    private double FindWindow<V>(double* values, int count)
-        where V : unmanaged, ILanes<V>
-    {
-        double* means = stackalloc double[Row], squares = means + Nodes;
+        double* means = stackalloc double[Row], variances = means + Nodes;
         for (int lane = 0; lane < Nodes; lane += V.Count)
         {
             V sum = 0.0, square = 0.0;
@@ -209,44 +183,23 @@ internal sealed unsafe class CountDistribution : IDisposable
             }
 
             V.Store(sum, ref *means, lane);
-            V.Store(square, ref *squares, lane);
+            V.Store(sum - square, ref *variances, lane);
         }
 
-        double low = count, high = 0, least = count;
-        for (int n = 0; n < Nodes; n++)
-        {
-            const double Third = NegligibleLog / 3;
-            double variance = Math.Max(0, means[n] - squares[n]);
-            double reach = Third + Math.Sqrt((Third * Third) + (2 * NegligibleLog * variance));
-            (low, high, least) = (Math.Min(low, means[n] - reach), Math.Max(high, means[n] + reach), Math.Min(least, variance));
-        }
-
-        LeastCount = (int)Math.Max(0, low);
-        RowCount = (int)Math.Min(count, high) - LeastCount + 1;
-        return least;
+        spectrum.Prepare<V>(means, variances, count, 0);
     }
 
-    /// <summary>The cosine and sine of each turn 2πk/period, followed by those of each frequency's harmonics 1 to 8.</summary>
-    private double* TabulateCircle(int period, int frequencies)
+    /// <summary>The cosine and sine of each frequency's harmonics 1 to 8.</summary>
+    private void TabulateHarmonics()
     {
-        double* turns = circle.Reserve((2 * period) + (frequencies * Group)), harmonic = turns + (2 * period);
-        (double stepSin, double stepCos) = Math.SinCos(Math.Tau / period);
-        (double cos, double sin) = (1, 0);
-        for (int k = 0; k < period; k++)
-        {
-            (turns[2 * k], turns[(2 * k) + 1]) = (cos, sin);
-            (cos, sin) = ((cos * stepCos) - (sin * stepSin), (sin * stepCos) + (cos * stepSin));
-        }
-
-        for (int f = 0; f < frequencies; f++)
+        double* harmonic = harmonics.Reserve(spectrum.Frequencies * Group);
+        for (int f = 0; f < spectrum.Frequencies; f++)
         {
             for (int m = 1; m <= Half; m++, harmonic += 2)
             {
-                int turn = f * m % period;
-                (harmonic[0], harmonic[1]) = (turns[2 * turn], turns[(2 * turn) + 1]);
+                int turn = f * m % spectrum.Period;
+                (harmonic[0], harmonic[1]) = (spectrum.Cosines[turn], spectrum.Sines[turn]);
             }
         }
-
-        return turns;
     }
 }

@@ -51,6 +51,27 @@ internal static unsafe class PanelRule
         }
     }
 
+    /// <summary>Writes a row for each normal value: its chance of being below each node of a panel, then its density on [−1, 1].</summary>
+    [MethodImpl(Simd.Hot)]
+    public static void Evaluate<V>(RankProblem problem, ReadOnlySpan<int> values, double left, double right, double* row)
+        where V : unmanaged, ILanes<V>
+    {
+        double width = right - left;
+        double* fractions = Fractions;
+        foreach (int i in values)
+        {
+            double precision = 1 / problem.Deviations[i];
+            V atLeft = (left - problem.Means[i]) * precision, span = width * precision, halfSpan = span * 0.5;
+            for (int n = 0; n < Nodes; n += V.Count)
+            {
+                *(V*)(row + n) = VectorMath.NormalCdf(V.MultiplyAdd(*(V*)(fractions + n), span, atLeft), out V density);
+                *(V*)(row + Nodes + n) = density * halfSpan;
+            }
+
+            row += Row;
+        }
+    }
+
     /// <summary>The size of the last two Chebyshev coefficients, summed over the first function of each row.</summary>
     [MethodImpl(Simd.Hot)]
     public static double Roughness<V>(double* rows, int count)

@@ -12,34 +12,39 @@ namespace SaeFast.Kernel;
 /// </remarks>
 internal sealed unsafe class PanelWalk(RankProblem problem, double[]? carried, double start, double end) : IDisposable
 {
-    // The bound on the last two Chebyshev coefficients. The error comes from later ones, which are far smaller.
-    private const double Tolerance = 4e-8;
-
-    // The most standard deviations of any value that a panel spans, and the span that a first try gives to the count.
-    private const double MostDeviations = 7.5, FirstTry = 5;
+    // The standard deviations of the count that a first try spans.
+    private const double FirstTry = 5;
 
     private const int MostPieces = 256;
 
-    private readonly CountDistribution counts = new();
-    private readonly AlignedBuffer values = new(), activeCarried = new(), pieces = new();
-    private readonly int[] active = new int[problem.Count];
+    private readonly RankAccuracy accuracy = problem.Accuracy;
+    private readonly CountDistribution counts = new(problem.Accuracy.NegligibleLog);
+    private readonly CountSpectrum spectrum = new(problem.Accuracy.NegligibleLog);
+    private readonly SeriesPanels? series = problem.Accuracy.HasSeries ? new(problem, carried) : null;
+    private readonly ActiveValues active = new(problem);
+    private readonly AlignedBuffer activeCarried = new(), pieces = new();
     private double left, right = start, step;
-    private int below, nextPiece, lastPiece = -1;
+    private int nextPiece, lastPiece = -1;
+    private bool isSeriesUsed = true;
 
-    /// <summary>The random values that can fall in the panel, ascending. All others are surely below or above it.</summary>
-    public ReadOnlySpan<int> Active => active.AsSpan(0, ActiveCount);
+    /// <summary>The panel's ends.</summary>
+    public (double Left, double Right) Panel => (left, right);
 
-    public int ActiveCount { get; private set; }
+    /// <summary>
+    /// In a panel of the series, the spectrum, with room for the pieces. It takes the place of <see cref="Counts"/> where values
+    /// are carried.
+    /// </summary>
+    public CountSpectrum? Spectrum { get; private set; }
 
-    /// <summary>For each active value, a row of its chance of being below each node and then its density on [−1, 1].</summary>
-    public double* Values => values.Start;
+    /// <summary>The number of random values that are surely below the panel, and that the spectrum does not count.</summary>
+    public int Below { get; private set; }
 
     /// <summary>Row r holds P and then D for <see cref="LeastCount"/> + r random values below.</summary>
     public double* Counts => counts.Rows;
 
-    public int CountRows => counts.RowCount;
+    public int CountRows { get; private set; }
 
-    public int LeastCount => below + counts.LeastCount;
+    public int LeastCount { get; private set; }
 
     public int FirstPiece { get; private set; }
 
@@ -66,13 +71,29 @@ internal sealed unsafe class PanelWalk(RankProblem problem, double[]? carried, d
     {
         if (nextPiece > lastPiece)
         {
-            left = NextOccupied(right);
+            if (isSeriesUsed)
+            {
+                series?.MoveNext<V>();
+            }
+
+            // The recursion serves whatever lies between the panels of the series.
+            double limit = Math.Min(end, series?.Left ?? end);
+            left = right < limit ? Math.Min(NextOccupied(right), limit) : limit;
             if (left >= end)
             {
                 return false;
             }
 
-            FitPanel<V>();
+            isSeriesUsed = left == limit;
+            if (isSeriesUsed)
+            {
+                ExpandSeries<V>(series!);
+            }
+            else
+            {
+                FitPanel<V>(limit);
+            }
+
             (nextPiece, lastPiece) = (problem.CountBelow(left), problem.CountBelow(right));
         }
 
@@ -85,7 +106,9 @@ internal sealed unsafe class PanelWalk(RankProblem problem, double[]? carried, d
     public void Dispose()
     {
         counts.Dispose();
-        values.Dispose();
+        spectrum.Dispose();
+        series?.Dispose();
+        active.Dispose();
         activeCarried.Dispose();
         pieces.Dispose();
     }
@@ -94,55 +117,68 @@ internal sealed unsafe class PanelWalk(RankProblem problem, double[]? carried, d
     private double NextOccupied(double y)
     {
         double[] means = problem.Means, deviations = problem.Deviations;
-        double next = double.PositiveInfinity, reach = RankProblem.Reach * problem.WidestDeviation;
+        double next = double.PositiveInfinity, reach = accuracy.Reach * problem.WidestDeviation;
         for (int i = problem.CountBelow(y - reach); i < means.Length && means[i] - reach < next && next > y; i++)
         {
-            if (means[i] + (RankProblem.Reach * deviations[i]) > y)
+            if (means[i] + (accuracy.Reach * deviations[i]) > y)
             {
-                next = Math.Min(next, means[i] - (RankProblem.Reach * deviations[i]));
+                next = Math.Min(next, means[i] - (accuracy.Reach * deviations[i]));
             }
         }
 
         return Math.Max(y, next);
     }
 
-    /// <summary>Tries a width, and narrows it until the polynomial fits. The roughness goes as the width to the power 22.</summary>
-    private void FitPanel<V>()
+    private void ExpandSeries<V>(SeriesPanels panel)
         where V : unmanaged, ILanes<V>
     {
-        while (true)
+        (right, step, Below, Spectrum) = (panel.Right, 0, panel.Below, spectrum);
+        int room = carried is null ? 0 : Math.Min(MostPieces, problem.CountBelow(right) - problem.CountBelow(left));
+        CountSeries.Expand<V>(panel.Sums, panel.Summed, room, spectrum);
+        (LeastCount, CountRows) = (Below + spectrum.LeastCount, spectrum.CountRows);
+        if (carried is null)
         {
-            double narrowest = ChooseActive();
-            int even = (ActiveCount + 1) & ~1;
-            Evaluate<V>(values.Reserve((long)even * Row), activeCarried.Reserve(even));
-            counts.Compute<V>(values.Start, activeCarried.Start, even);
-
-            double width = right - left, roughness = Roughness<V>(counts.Rows, counts.RowCount);
-            double fitting = width * Math.Clamp(0.9 * Math.Pow(Tolerance / roughness, 1.0 / (Nodes - 2)), 0.25, 2);
-            if (roughness <= Tolerance || width * Math.Sqrt(ActiveCount) < 0.01 * narrowest || right <= Math.BitIncrement(left))
-            {
-                step = roughness < 1e-5 * Tolerance ? Math.Max(step, fitting) : fitting;
-                return;
-            }
-
-            step = roughness > 1e4 * Tolerance ? 0.75 * fitting : fitting;
+            counts.Take<V>(spectrum);
         }
     }
 
-    /// <summary>Sets the panel's right end and its active values. Returns the least standard deviation among them.</summary>
+    /// <summary>Tries a width, and narrows it until the polynomial fits. The roughness goes as the width to the power 22.</summary>
+    private void FitPanel<V>(double limit)
+        where V : unmanaged, ILanes<V>
+    {
+        double tolerance = accuracy.Roughness;
+        while (true)
+        {
+            ChooseRight(limit);
+            active.Choose<V>(left, right);
+            counts.Compute<V>(active.Rows, ActiveCarried(), (active.Count + 1) & ~1);
+            (Below, LeastCount, CountRows, Spectrum) = (active.Below, active.Below + counts.LeastCount, counts.RowCount, null);
+
+            double width = right - left, roughness = Roughness<V>(counts.Rows, counts.RowCount);
+            double fitting = width * Math.Clamp(0.9 * Math.Pow(tolerance / roughness, 1.0 / (Nodes - 2)), 0.25, 2);
+            if (roughness <= tolerance || width * Math.Sqrt(active.Count) < 0.01 * active.Narrowest || right <= Math.BitIncrement(left))
+            {
+                step = roughness < 1e-5 * tolerance ? Math.Max(step, fitting) : fitting;
+                return;
+            }
+
+            step = roughness > 1e4 * tolerance ? 0.75 * fitting : fitting;
+        }
+    }
+
+    /// <summary>Sets the panel's right end, so that it can follow each value and does not pass a limit.</summary>
     [MethodImpl(Simd.Hot)]
-    private double ChooseActive()
+    private void ChooseRight(double limit)
     {
         double[] means = problem.Means, deviations = problem.Deviations;
-        double reach = RankProblem.Reach * problem.WidestDeviation, information = 0;
-        int first = problem.CountBelow(left - reach);
-        double width = step > 0 ? step : MostDeviations * problem.WidestDeviation;
-        for (int i = first; i < means.Length && means[i] - reach < left + width; i++)
+        double reach = accuracy.Reach * problem.WidestDeviation, information = 0;
+        double most = accuracy.MostDeviations, width = step > 0 ? step : most * problem.WidestDeviation;
+        for (int i = problem.CountBelow(left - reach); i < means.Length && means[i] - reach < left + width; i++)
         {
             double ahead = means[i] - left, deviation = deviations[i];
-            if (MostDeviations * deviation < width && ahead + (RankProblem.Reach * deviation) > 0)
+            if (most * deviation < width && ahead + (accuracy.Reach * deviation) > 0)
             {
-                width = Math.Min(width, Math.Max(MostDeviations * deviation, ahead - (RankProblem.Reach * deviation)));
+                width = Math.Min(width, Math.Max(most * deviation, ahead - (accuracy.Reach * deviation)));
             }
 
             // Roughly the Fisher information of the count about y, whose root is the rate at which P changes.
@@ -153,55 +189,22 @@ internal sealed unsafe class PanelWalk(RankProblem problem, double[]? carried, d
         }
 
         width = Math.Min(width, FirstTry / Math.Sqrt(information));
-        right = left + width >= end ? end : left + (left + (2 * width) > end ? (end - left) / 2 : width);
+        right = left + width >= limit ? limit : left + (left + (2 * width) > limit ? (limit - left) / 2 : width);
         right = Math.Max(right, Math.BitIncrement(left));
-
-        double narrowest = double.MaxValue;
-        int count = 0, under = first;
-        for (int i = first; i < means.Length && means[i] - reach < right; i++)
-        {
-            double own = RankProblem.Reach * deviations[i];
-            if (means[i] + own <= left)
-            {
-                under++;
-            }
-            else if (means[i] - own < right)
-            {
-                active[count++] = i;
-                narrowest = double.MinNative(narrowest, deviations[i]);
-            }
-        }
-
-        (ActiveCount, below) = (count, under);
-        return narrowest;
     }
 
-    /// <summary>Fills the active values' rows. An odd number of them is made even with a value that is never below.</summary>
+    /// <summary>What each active value carries, and then 0.</summary>
     [MethodImpl(Simd.Hot)]
-    private void Evaluate<V>(double* row, double* carriedValues)
-        where V : unmanaged, ILanes<V>
+    private double* ActiveCarried()
     {
-        double width = right - left;
-        double* fractions = Fractions;
-        foreach (int i in Active)
+        double* values = activeCarried.Reserve(active.Count + 1), value = values;
+        foreach (int i in active.Indices)
         {
-            double precision = 1 / problem.Deviations[i];
-            V atLeft = (left - problem.Means[i]) * precision, span = width * precision, halfSpan = span * 0.5;
-            for (int n = 0; n < Nodes; n += V.Count)
-            {
-                *(V*)(row + n) = VectorMath.NormalCdf(V.MultiplyAdd(*(V*)(fractions + n), span, atLeft), out V density);
-                *(V*)(row + Nodes + n) = density * halfSpan;
-            }
-
-            *carriedValues++ = carried is null ? 0 : carried[i];
-            row += Row;
+            *value++ = carried is null ? 0 : carried[i];
         }
 
-        if ((ActiveCount & 1) == 1)
-        {
-            new Span<double>(row, Row).Clear();
-            *carriedValues = 0;
-        }
+        *value = 0;
+        return values;
     }
 
     [MethodImpl(Simd.Hot)]

@@ -25,13 +25,18 @@ public static class RankProbabilities
     {
         RankProblem problem = Checked(means, deviations, matrix.Length, threads);
         matrix.Span.Clear();
-        RankRows.Visit(problem, oddRanksOnly: false, new Work(threads, progress, cancellationToken), (rank, first, random, fixedValues) =>
+        RankRows.Visit(problem, problem, oddRanksOnly: false, new Work(threads, progress, cancellationToken), (rank, row) =>
         {
             Span<double> cells = matrix.Span;
-            for (int i = 0, size = 2 * problem.Count; i < random.Length; i++)
+            int size = 2 * problem.Count;
+            for (int i = row.First; i < row.End; i++)
             {
-                cells[(2 * (first + i) * size) + rank] = Math.Clamp(random[i], 0, 1);
-                cells[(((2 * (first + i)) + 1) * size) + rank] = Math.Clamp(fixedValues[i], 0, 1);
+                cells[(2 * i * size) + rank] = Math.Clamp(row.Random[i], 0, 1);
+            }
+
+            for (int k = 0; k < row.Fixed.Length; k++)
+            {
+                cells[(((2 * (row.FirstFixed + k)) + 1) * size) + rank] = Math.Clamp(row.Fixed[k], 0, 1);
             }
         });
     }

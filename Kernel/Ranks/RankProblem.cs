@@ -6,13 +6,16 @@ namespace SaeFast.Kernel;
 /// </summary>
 internal sealed class RankProblem
 {
-    /// <summary>Beyond this many standard deviations a random value is taken never to lie: the chance is 1e-12.</summary>
-    public const double Reach = 7;
-
-    public RankProblem(ReadOnlySpan<double> means, ReadOnlySpan<double> deviations)
+    /// <param name="means">The means, ascending.</param>
+    /// <param name="deviations">The random values' standard deviations.</param>
+    /// <param name="accuracy">How closely to compute. The default is exactly.</param>
+    /// <param name="centre">What to take off the means. The default is the middle one.</param>
+    public RankProblem(
+        ReadOnlySpan<double> means, ReadOnlySpan<double> deviations, RankAccuracy? accuracy = null, double? centre = null)
     {
         Count = means.Length;
-        Centre = means[Count / 2];
+        Accuracy = accuracy ?? RankAccuracy.Exact;
+        Centre = centre ?? means[Count / 2];
         Means = new double[Count];
         Deviations = new double[Count];
 
@@ -27,6 +30,8 @@ internal sealed class RankProblem
     }
 
     public int Count { get; }
+
+    public RankAccuracy Accuracy { get; }
 
     /// <summary>The middle mean. Taking it off makes errors proportional to the means' spread instead of their size.</summary>
     public double Centre { get; }

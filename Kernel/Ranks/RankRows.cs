@@ -2,31 +2,35 @@ using static SaeFast.Kernel.PanelRule;
 
 namespace SaeFast.Kernel;
 
-/// <summary>
-/// Takes the chances that the random and the fixed values from <paramref name="first"/> on have one rank. The others' are 0.
-/// </summary>
-internal delegate void RankRowVisitor(int rank, int first, ReadOnlySpan<double> random, ReadOnlySpan<double> fixedValues);
-
-/// <summary>The exact rank probabilities, one rank after another. Only the ranks still in reach of the walk are held in memory.</summary>
+/// <summary>The rank probabilities, one rank after another. Only the ranks still in reach of the walk are held in memory.</summary>
 internal sealed unsafe class RankRows
 {
     private const int ValuesInPart = 64;
 
-    private readonly int m;
-    private readonly int stride;
-    private readonly RankRowVisitor visit;
+    private readonly int m, randomCount, stride;
+    private readonly ActiveValues active;
+    private readonly Action<int, RankRow> visit;
     private readonly List<RankRow> open = [];
     private readonly Stack<RankRow> spare = new();
     private int firstOpen;
 
-    private RankRows(int m, bool oddRanksOnly, RankRowVisitor visit) =>
-        (this.m, stride, firstOpen, this.visit) = (m, oddRanksOnly ? 2 : 1, oddRanksOnly ? 1 : 0, visit);
+    private RankRows(int m, int randomCount, ActiveValues active, bool oddRanksOnly, Action<int, RankRow> visit)
+    {
+        (this.m, this.randomCount, this.active, this.visit) = (m, randomCount, active, visit);
+        (stride, firstOpen) = oddRanksOnly ? (2, 1) : (1, 0);
+    }
 
     /// <summary>Visits the ranks in ascending order, on the calling thread.</summary>
-    public static void Visit(RankProblem problem, bool oddRanksOnly, Work work, RankRowVisitor visit)
+    /// <param name="problem">The values.</param>
+    /// <param name="random">The random values whose chances are wanted: the problem's own, or their <see cref="StandIns"/>.</param>
+    /// <param name="oddRanksOnly">Whether to pass over the even ranks.</param>
+    /// <param name="work">Threads, progress and cancellation.</param>
+    /// <param name="visit">Takes a rank and its chances.</param>
+    public static void Visit(RankProblem problem, RankProblem random, bool oddRanksOnly, Work work, Action<int, RankRow> visit)
     {
         using PanelWalk walk = new(problem, null, double.NegativeInfinity, double.MaxValue);
-        Simd.Run(new Loop(new RankRows(problem.Count, oddRanksOnly, visit), walk, work));
+        using ActiveValues active = new(random);
+        Simd.Run(new Loop(new RankRows(problem.Count, random.Count, active, oddRanksOnly, visit), walk, work));
     }
 
     /// <summary>The open rows that the walk's present pieces can reach. Ranks already visited have only negligible mass left.</summary>
@@ -36,13 +40,13 @@ internal sealed unsafe class RankRows
         int end = lastRank < firstOpen ? 0 : ((lastRank - firstOpen) / stride) + 1;
         while (open.Count < end)
         {
-            open.Add(spare.Count > 0 ? spare.Pop() : new RankRow(m));
+            open.Add(spare.Count > 0 ? spare.Pop() : new RankRow(randomCount));
         }
 
         int first = Math.Max(0, (firstRank - firstOpen + stride - 1) / stride);
-        for (int row = first; row < end && walk.ActiveCount > 0; row++)
+        for (int row = first; row < end && active.Count > 0; row++)
         {
-            open[row].Widen(walk.Active[0], walk.Active[^1] + 1);
+            open[row].Widen(active.Indices[0], active.Indices[^1] + 1);
         }
 
         return (first, end);
@@ -55,7 +59,9 @@ internal sealed unsafe class RankRows
         for (int row = rows.First; row < rows.End; row++)
         {
             (int first, int last, int top) = walk.PiecesFor(firstOpen + (row * stride));
-            for (int k = first; k <= last && walk.FirstPiece + k < m; k++)
+            last = Math.Min(last, m - 1 - walk.FirstPiece);
+            Span<double> chances = open[row].FixedOf(walk.FirstPiece + first, walk.FirstPiece + last + 1);
+            for (int k = first; k <= last; k++)
             {
                 V chance = 0.0;
                 for (int lane = 0; lane < Simd.WidestCount; lane += V.Count)
@@ -63,7 +69,7 @@ internal sealed unsafe class RankRows
                     chance += Dot<V>(walk.Pieces + (k * Row) + lane, walk.Counts + ((top - k) * Row) + lane);
                 }
 
-                open[row].Fixed[walk.FirstPiece + k] += V.Sum(chance);
+                chances[k - first] += V.Sum(chance);
             }
         }
     }
@@ -96,12 +102,12 @@ internal sealed unsafe class RankRows
         where V : unmanaged, ILanes<V>
     {
         int length = walk.PieceCount + walk.CountRows - 1, firstTop = walk.PiecesFor(firstOpen).Top;
-        int start = part * ValuesInPart, end = Math.Min(walk.ActiveCount, start + ValuesInPart), count = rows.End - rows.First;
+        int start = part * ValuesInPart, end = Math.Min(active.Count, start + ValuesInPart), count = rows.End - rows.First;
         double* chances = buffer.Reserve((Math.Max(0, count) * ValuesInPart) + ((length + 1) * V.Count));
         V* without = (V*)(chances + (Math.Max(0, count) * ValuesInPart)) + 1;
         for (int a = start; a < end; a += V.Count)
         {
-            LeaveOneOut<V>.Run(walk.Values + ((long)a * Row), end - a, sums, (length, firstTop, stride - 1), without);
+            LeaveOneOut<V>.Run(active.Rows + ((long)a * Row), end - a, sums, (length, firstTop, stride - 1), without);
             for (int k = 0; k < count; k++)
             {
                 *(V*)(chances + (k * ValuesInPart) + a - start) = without[firstTop + ((rows.First + k) * stride)];
@@ -109,7 +115,7 @@ internal sealed unsafe class RankRows
         }
 
         // The ranks' rows lie far apart in memory, so each is visited once for all the part's values.
-        ReadOnlySpan<int> values = walk.Active[start..end];
+        ReadOnlySpan<int> values = active.Indices[start..end];
         for (int k = 0; k < count; k++, chances += ValuesInPart)
         {
             double[] random = open[rows.First + k].Random;
@@ -125,13 +131,9 @@ internal sealed unsafe class RankRows
         int done = 0;
         for (; done < open.Count && firstOpen < rank; done++, firstOpen += stride)
         {
-            RankRow row = open[done];
-            Range band = Math.Min(row.First, row.End)..row.End;
-            visit(firstOpen, band.Start.Value, row.Random.AsSpan(band), row.Fixed.AsSpan(band));
-            row.Random.AsSpan(band).Clear();
-            row.Fixed.AsSpan(band).Clear();
-            (row.First, row.End) = (m, 0);
-            spare.Push(row);
+            visit(firstOpen, open[done]);
+            open[done].Clear();
+            spare.Push(open[done]);
         }
 
         open.RemoveRange(0, done);
@@ -146,11 +148,12 @@ internal sealed unsafe class RankRows
             using AlignedBuffer sums = new();
             while (panel.MoveNext<V>())
             {
+                owner.active.Choose<V>(panel.Panel.Left, panel.Panel.Right);
                 (int First, int End) reach = owner.Reach(panel);
                 owner.AddFixed<V>(panel, reach);
                 int length = panel.PieceCount + panel.CountRows - 1;
                 Convolve<V>(panel, sums.Reserve(length * Nodes), length);
-                int parts = (panel.ActiveCount + ValuesInPart - 1) / ValuesInPart;
+                int parts = (owner.active.Count + ValuesInPart - 1) / ValuesInPart;
                 work.Quiet.Run(
                     parts, () => new AlignedBuffer(), (part, buffer) => owner.AddRandom<V>(panel, sums.Start, reach, part, buffer));
 
@@ -161,18 +164,5 @@ internal sealed unsafe class RankRows
 
             owner.VisitBelow(2 * owner.m);
         }
-    }
-
-    private sealed class RankRow(int m)
-    {
-        public double[] Random { get; } = new double[m];
-
-        public double[] Fixed { get; } = new double[m];
-
-        public int First { get; set; } = m;
-
-        public int End { get; set; }
-
-        public void Widen(int first, int end) => (First, End) = (Math.Min(First, first), Math.Max(End, end));
     }
 }

@@ -11,30 +11,87 @@ internal static class GlobalMinimum
     // The share of the evaluations that the grid usually takes, for the progress reports.
     private const double GridShare = 0.75;
 
+    // A smooth risk's polynomial spans this share of the argument on each side, and is moved so many times before it is given up.
+    private const double HalfWidth = 0.08;
+    private const int Nodes = 6, MostRounds = 4;
+
     /// <summary>Finds the least value between the ends of an ascending grid. Of equal values the first wins.</summary>
     /// <param name="risk">The risk at a point, given the threads that it may use. It is called from several threads.</param>
     /// <param name="grid">The points to start from.</param>
     /// <param name="tolerance">The absolute tolerance of the argument.</param>
     /// <param name="work">Threads, progress and cancellation.</param>
-    public static Minimum Find(Func<double, Work, double> risk, double[] grid, double tolerance, Work work)
+    public static Minimum Find(Func<double, Work, double> risk, double[] grid, double tolerance, Work work) =>
+        Least(Dips(risk, grid, tolerance, work));
+
+    /// <summary>The same for a smooth risk of a positive argument that is dear to compute well, and then has a little noise.</summary>
+    /// <remarks>
+    /// A rough version of it finds the dips. Points that lie close together would compare only their noise, so the least value of the
+    /// best dip is that of a polynomial through points that lie well apart. Its argument is good to about 1e-6 of itself.
+    /// </remarks>
+    public static Minimum FindSmooth(Func<double, Work, double> rough, Func<double, Work, double> risk, double[] grid, Work work)
+    {
+        List<Minimum> dips = Dips(rough, grid, 1e-3 * grid[^1], work.Stage(0, 0.3));
+        if (dips.Count > 1)
+        {
+            dips = dips.ConvertAll(dip => new Minimum(dip.Argument, risk(dip.Argument, work.Quiet), dip.Evaluations + 1));
+        }
+
+        Minimum best = Least(dips);
+        for (int round = 0; round < MostRounds; round++)
+        {
+            double centre = Math.Max(best.Argument, 1e-3 * grid[^1]);
+            double high = Math.Min(grid[^1], centre * (1 + HalfWidth)), low = high * (1 - HalfWidth) / (1 + HalfWidth);
+            Minimum next = LeastOfPolynomial(risk, low, high, round == 0 ? work.Stage(0.3, 1) : work.Quiet);
+            best = next with { Evaluations = best.Evaluations + next.Evaluations };
+            if (best.Argument > low && (best.Argument < high || high == grid[^1]))
+            {
+                return best;
+            }
+        }
+
+        // The rough risk has misled, or the least value is next to 0.
+        Minimum plain = Find(risk, grid, 1e-6, work.Quiet);
+        return plain with { Evaluations = best.Evaluations + plain.Evaluations };
+    }
+
+    private static Minimum Least(List<Minimum> dips) =>
+        dips.MinBy(dip => dip.Value) with { Evaluations = dips.Sum(dip => dip.Evaluations) };
+
+    /// <summary>The least value of the polynomial through the risk at Chebyshev's extreme points.</summary>
+    private static Minimum LeastOfPolynomial(Func<double, Work, double> risk, double low, double high, Work work)
+    {
+        double[] nodes = [.. Enumerable.Range(0, Nodes).Select(k => double.Lerp(low, high, (1 - double.CosPi(k / (Nodes - 1.0))) / 2))];
+        double[] values = new double[Nodes];
+        work.Run(Nodes, k => values[k] = risk(nodes[k], work.Nested));
+        double Polynomial(double x, Work _) => Enumerable.Range(0, Nodes).Sum(k => nodes
+            .Where((_, other) => other != k)
+            .Aggregate(values[k] - values[0], (term, node) => term * (x - node) / (nodes[k] - node)));
+        Minimum least = Find(Polynomial, nodes, 1e-8 * high, work.Nested);
+        return new(least.Argument, values[0] + least.Value, Nodes);
+    }
+
+    /// <summary>The least value in each dip of the grid. The first one counts the grid's evaluations too.</summary>
+    private static List<Minimum> Dips(Func<double, Work, double> risk, double[] grid, double tolerance, Work work)
     {
         double[] values = new double[grid.Length];
         work.Stage(0, GridShare).Run(grid.Length, k => values[k] = risk(grid[k], work.Nested));
-        Minimum best = new(grid[0], values[0], grid.Length);
+        List<Minimum> dips = [];
         for (int k = 0; k < grid.Length; k++)
         {
             int before = Math.Max(k - 1, 0), after = Math.Min(k + 1, grid.Length - 1);
             if ((k == 0 || values[k] < values[before]) && values[k] <= values[after])
             {
-                Minimum dip = Refine(
+                dips.Add(Refine(
                     x => risk(x, work.Quiet), (grid[before], values[before]), (grid[k], values[k]), (grid[after], values[after]),
-                    tolerance);
-                best = (dip.Value < best.Value ? dip : best) with { Evaluations = best.Evaluations + dip.Evaluations };
+                    tolerance));
             }
         }
 
+        // A risk that is not a number has no dip.
+        dips = dips.Count > 0 ? dips : [new(grid[0], values[0], 0)];
+        dips[0] = dips[0] with { Evaluations = dips[0].Evaluations + grid.Length };
         work.Progress?.Report(1);
-        return best;
+        return dips;
     }
 
     /// <summary>Parabolas through the three best points while they shrink the step, else golden sections.</summary>

@@ -61,6 +61,18 @@ internal static class VectorMath
         return odd * x;
     }
 
+    /// <summary>The sine and cosine of πx, for any x that is not huge.</summary>
+    [MethodImpl(AggressiveInlining)]
+    public static V SinCosPi<V>(V x, out V cosine)
+        where V : unmanaged, ILanes<V>
+    {
+        // Each whole half turn changes both signs.
+        V shifted = x + RoundingShift, sign = shifted << 63;
+        V sine = SinCos((x - (shifted - RoundingShift)) * Math.PI, out V reduced);
+        cosine = reduced ^ sign;
+        return sine ^ sign;
+    }
+
     /// <summary>The standard normal distribution function and density at any finite z, to 1e-14 absolute.</summary>
     [MethodImpl(AggressiveInlining)]
     public static V NormalCdf<V>(V z, out V density)

@@ -109,7 +109,7 @@ public class RankTests
     private static double[] Exact(double[] means, double[] deviations, double[] carried, int threads)
     {
         double[] result = new double[means.Length];
-        ExactRanks.Expect(new RankProblem(means, deviations), carried, result, new Work(threads));
+        ExpectedRanks.Expect(new RankProblem(means, deviations), carried, result, new Work(threads));
         return result;
     }
 

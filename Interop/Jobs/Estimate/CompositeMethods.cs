@@ -1,3 +1,4 @@
+using static SaeFast.Jobs.CompositeOption;
 using static SaeFast.Jobs.EstimateOption;
 
 namespace SaeFast.Jobs;
@@ -26,16 +27,18 @@ internal static class CompositeMethods
         },
         Entry("composite-two-step", "Direct and synthetic, weighted in two steps", [],
             given => new TwoStepComposite { Bias = given.Get(Bias), Transform = ScaleOf(given) }),
-        Entry("composite-rank", "Borrows from areas with similar synthetic estimates", [Theta, SimulateRanks, Draws],
+        Entry("composite-rank", "Borrows from areas with similar synthetic estimates", [Theta, Ranks, Draws, Tune],
             given => new RankComposite
             {
                 Bias = given.Get(Bias),
                 Transform = ScaleOf(given),
                 Theta = given.Find(Theta),
-                Draws = given.Get(SimulateRanks) ? given.Get(Draws) : null,
+                Draws = given.Find(Ranks) == RankRule.Simulate ? given.Get(Draws) : null,
+                Series = given.Find(Ranks) is RankRule.Exact or RankRule.Series ? given.Get(Ranks) == RankRule.Series : null,
+                Tuning = given.Find(Tune),
             }) with
         {
-            Rules = [OneScale, new([Draws], "needs --ranks simulate.", given => !given.Get(SimulateRanks))],
+            Rules = [OneScale, new([Draws], "needs --ranks simulate.", given => given.Find(Ranks) != RankRule.Simulate)],
         },
     ];
 

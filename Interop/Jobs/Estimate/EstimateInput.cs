@@ -140,7 +140,7 @@ internal sealed class EstimateInput : IDisposable
         }
 
         int[] unitAreas = survey.Join(List, areas);
-        List<(string Name, Func<Survey> Survey)> variables = 
+        List<(string Name, Func<Survey> Survey)> variables =
             survey.Variables(areas.Panel, lines.ToDictionary(own => own.Key, own => own.Value.ByArea(List, areas.Panel)));
         UnitCovariates? covariates = units?.Join(List, areas, unitAreas, variables);
         covariates = partial?.WithUnits(covariates!, unitAreas) ?? covariates;

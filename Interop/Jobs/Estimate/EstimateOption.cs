@@ -97,16 +97,6 @@ internal static class EstimateOption
         ("common-simple", SquaredBias.CommonSimple),
         ("per-area", SquaredBias.PerArea)).Or("model");
 
-    public static readonly Option<double> Delta = Option.Positive("delta", "The constant of composite-ssd. Without it the data choose.");
-
-    public static readonly Option<double> Theta = Option.Number(
-        "theta", "The constant of composite-rank. Without it the data choose.", "a number from 0 to 1e6", x => x is >= 0 and <= 1e6);
-
-    public static readonly Option<bool> SimulateRanks = Option.Choice<bool>(
-        "ranks", "How composite-rank finds its rank probabilities.", ("exact", false), ("simulate", true)).Or("exact");
-
-    public static readonly Option<int> Draws = Option.Count("draws", "The number of draws for --ranks simulate.", 1).Or("10000");
-
     public static readonly Option<MseMethod> Mse = Option.Choice<MseMethod>(
         "mse",
         "How the errors are found. Default: analytic where the method has a formula, else bootstrap.",
@@ -139,7 +129,7 @@ internal static class EstimateOption
     /// <summary>Those that only some methods take.</summary>
     public static readonly Option[] OfMethods =
     [
-        Smooth, Fit, Bias, Delta, Theta, SimulateRanks, Draws, Bootstrap,
+        Smooth, Fit, Bias, .. CompositeOption.All, Bootstrap,
         .. UnitOption.All, .. AreaModelOption.OfMethods, .. SpaceTimeOption.OfModels,
     ];
 

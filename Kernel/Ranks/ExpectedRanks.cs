@@ -3,14 +3,15 @@ using static SaeFast.Kernel.PanelRule;
 namespace SaeFast.Kernel;
 
 /// <summary>The expected carried value at each odd rank, by numerical integration and without a matrix.</summary>
-internal static unsafe class ExactRanks
+internal static unsafe class ExpectedRanks
 {
     private const int MostStretches = 8, LeastValuesInStretch = 500;
 
-    /// <summary>Random value i carries carried[i], and a fixed value its mean. The error is under 1e-8 of their range.</summary>
+    /// <summary>Random value i carries carried[i], and a fixed value its mean. The problem sets the accuracy.</summary>
     public static void Expect(RankProblem problem, ReadOnlySpan<double> carried, Span<double> expected, Work work)
     {
-        int m = problem.Count, stretches = Math.Clamp(m / LeastValuesInStretch, 1, MostStretches);
+        // The series makes its sums once for the whole line.
+        int m = problem.Count, stretches = problem.Accuracy.HasSeries ? 1 : Math.Clamp(m / LeastValuesInStretch, 1, MostStretches);
         double[] centred = new double[m];
         for (int i = 0; i < m; i++)
         {
@@ -52,6 +53,13 @@ internal static unsafe class ExactRanks
                 }
 
                 (int firstRank, int lastRank) = walk.Ranks;
+                if (walk.Spectrum is CountSpectrum spectrum)
+                {
+                    Span<double> ofOddRanks = sums.AsSpan((firstRank / 2)..((lastRank + 1) / 2));
+                    spectrum.Convolve<V>(pieces, walk.PieceCount, (firstRank | 1) - walk.FirstPiece - walk.Below, ofOddRanks);
+                    continue;
+                }
+
                 for (int rank = firstRank | 1; rank <= lastRank; rank += 2)
                 {
                     (int first, int last, int top) = walk.PiecesFor(rank);
