@@ -29,40 +29,35 @@ internal sealed class UnitReplicates
 
     public SurveyDesign Design => design;
 
-    /// <summary>What <see cref="Run"/> found.</summary>
+    /// <summary>Whether a replicate has one factor for each cluster, and so can be computed from the clusters' sums.</summary>
+    public bool GroupsArePsus => design is { ReplicateWeights: null, ResamplesWholePsus: true, Psus.IsClustered: true } && shared is null;
+
+    /// <summary>For each unit, the group that shares its factor in every replicate: its PSU, or else the unit alone.</summary>
+    public int[] Groups => field ??= GroupsArePsus ? PsusOfUnits() : [.. Enumerable.Range(0, design.UnitCount)];
+
+    /// <summary>What a run found.</summary>
     public Finding[] Findings => unmet > 0 ? [CalibratedWeights.Unmet(unmet)] : [];
 
     /// <summary>The units of each stratum in the order of their values, which keeps the order of a file's rows out of the draws.</summary>
     public static int[] InOrderOfValues(IReadOnlyList<CountedUnits> outcomes, UnitCovariates? covariates) =>
         InOrderOfValues(outcomes[0].Survey.Design.Psus, _ => true, outcomes, covariates);
 
-    /// <summary>Runs a computation on each replicate's factors, and last on factors of 1.</summary>
+    /// <summary>Runs a computation on each replicate's factors for the units, and last on factors of 1.</summary>
     /// <param name="create">Makes the computation for one thread.</param>
     /// <param name="work">Threads, progress and cancellation.</param>
     public T[] Run<T>(Func<Func<double[], T>> create, Work work)
     {
-        T[] results = new T[Count + 1];
-        int psus = stages.Select(stage => stage.Psus.PsuCount).DefaultIfEmpty().Max();
-        Workspace<T> NewWorkspace() => new(create(), new int[psus], new double[psus], new double[design.UnitCount]);
-        work.Run(results.Length, NewWorkspace, (r, space) =>
-        {
-            if (r == Count)
-            {
-                Array.Fill(space.OfUnits, 1);
-            }
-            else
-            {
-                Draw(r, space.Scratch, space.OfPsus, space.OfUnits);
-            }
-
-            sharedTotals[r] = shared?.Columns.Totals(design.Weights is double[] weights ? Times(weights, space.OfUnits) : space.OfUnits);
-            results[r] = space.Compute(space.OfUnits);
-        });
-
-        return results;
+        static Func<double[], T[]> InOneLane(Func<double[], T> compute) => factors => [compute(factors)];
+        return Run(false, 1, () => InOneLane(create()), work);
     }
 
-    /// <summary>A replicate's results, moved by the errors that the areas share. <see cref="Run"/> must have found those.</summary>
+    /// <summary>The same on the factors of the <see cref="Groups"/>, with those of several replicates side by side for each group.</summary>
+    /// <param name="lanes">The number of replicates at a time.</param>
+    /// <param name="create">Makes the computation for one thread, which gives a result for each lane.</param>
+    /// <param name="work">Threads, progress and cancellation.</param>
+    public T[] RunOnGroups<T>(int lanes, Func<Func<double[], T[]>> create, Work work) => Run(GroupsArePsus, lanes, create, work);
+
+    /// <summary>A replicate's results, moved by the errors that the areas share. A run must have found those.</summary>
     public Redraw WithSharedErrors(Redraw draw, int replicate)
     {
         double[] Moved(double[] values)
@@ -113,6 +108,61 @@ internal sealed class UnitReplicates
         return units;
     }
 
+    private int[] PsusOfUnits()
+    {
+        (_, PsuIndex psus, int[] units) = stages[0];
+        int[] groups = new int[units.Length];
+        for (int psu = 0; psu < psus.PsuCount; psu++)
+        {
+            foreach (int unit in units.AsSpan(psus.FirstUnit[psu]..psus.FirstUnit[psu + 1]))
+            {
+                groups[unit] = psu;
+            }
+        }
+
+        return groups;
+    }
+
+    private T[] Run<T>(bool byPsu, int lanes, Func<Func<double[], T[]>> create, Work work)
+    {
+        T[] results = new T[Count + 1];
+        int psus = stages.Select(stage => stage.Psus.PsuCount).DefaultIfEmpty().Max(), groups = byPsu ? psus : design.UnitCount;
+        Workspace<T> NewWorkspace() =>
+            new(create(), new int[psus], new double[psus], new double[groups], new double[lanes == 1 ? 0 : checked(groups * lanes)]);
+        work.Run((results.Length + lanes - 1) / lanes, NewWorkspace, (batch, space) =>
+        {
+            int first = batch * lanes, count = Math.Min(lanes, results.Length - first);
+            double[] factors = space.OfGroups;
+            for (int lane = 0, r = first; lane < count; lane++, r++)
+            {
+                if (r == Count)
+                {
+                    Array.Fill(factors, 1);
+                }
+                else if (byPsu)
+                {
+                    stages[0].Scheme.Draw(Stream(r, 0), space.Scratch, factors);
+                }
+                else
+                {
+                    Draw(r, space.Scratch, space.OfPsus, factors);
+                }
+
+                sharedTotals[r] = shared?.Columns.Totals(design.Weights is double[] weights ? Times(weights, factors) : factors);
+                for (int group = 0; lanes > 1 && group < factors.Length; group++)
+                {
+                    space.InLanes[(group * lanes) + lane] = factors[group];
+                }
+            }
+
+            Array.Copy(space.Compute(lanes == 1 ? factors : space.InLanes), 0, results, first, count);
+        });
+
+        return results;
+    }
+
+    private RandomStream Stream(int replicate, int stage) => new(options.Seed, StreamPurpose.DesignBootstrap, replicate + ((long)stage << 32));
+
     private void Draw(int replicate, int[] scratch, double[] ofPsus, double[] ofUnits)
     {
         if (design.ReplicateWeights is not null)
@@ -124,8 +174,7 @@ internal sealed class UnitReplicates
         Array.Fill(ofUnits, 1);
         foreach ((int s, (Resampling scheme, PsuIndex psus, int[] units)) in stages.Index())
         {
-            RandomStream stream = new(options.Seed, StreamPurpose.DesignBootstrap, replicate + ((long)s << 32));
-            scheme.Draw(stream, scratch.AsSpan(0, psus.PsuCount), ofPsus.AsSpan(0, psus.PsuCount));
+            scheme.Draw(Stream(replicate, s), scratch.AsSpan(0, psus.PsuCount), ofPsus.AsSpan(0, psus.PsuCount));
             for (int psu = 0; psu < psus.PsuCount; psu++)
             {
                 foreach (int unit in units.AsSpan(psus.FirstUnit[psu]..psus.FirstUnit[psu + 1]))
@@ -143,5 +192,5 @@ internal sealed class UnitReplicates
         }
     }
 
-    private sealed record Workspace<T>(Func<double[], T> Compute, int[] Scratch, double[] OfPsus, double[] OfUnits);
+    private sealed record Workspace<T>(Func<double[], T[]> Compute, int[] Scratch, double[] OfPsus, double[] OfGroups, double[] InLanes);
 }

@@ -14,14 +14,14 @@ public sealed class NearestUnits : UnitEstimator
         UnitCovariates covariates = run.Data.RequireUnits("The nearest-units estimator").WithoutVarianceColumns();
         CountedUnits units = run.Data.Samples!.Counted;
         Neighbourhoods links = new(units, covariates, Count, run.Work.Stage(0, run.MseMethod == MseMethod.Bootstrap ? 0.2 : 1));
-        (Redraw full, double[] own) = links.NewEstimator()(units.Presence);
-        full.Estimates.CopyTo(run.Estimates, 0);
+        (double[] estimates, double[] own) = links.Estimate();
+        estimates.CopyTo(run.Estimates, 0);
         own.CopyTo(run.Weights, 0);
         SetErrors(run, () => ResidualPosterior.Of(run), () =>
         {
             UnitReplicates replicates = new(run.Data, [units], run.Options);
-            (Redraw Draw, double[] _)[] draws = replicates.Run(links.NewEstimator, run.Work.Stage(0.2, 1));
-            return new ResampledMse(run, replicates, r => draws[r].Draw);
+            Redraw[] draws = links.Resample(replicates, run.Work.Stage(0.2, 1));
+            return new ResampledMse(run, replicates, r => draws[r]);
         });
         return new AreaEstimates(run);
     }

@@ -7,14 +7,14 @@ namespace SaeFast.Estimators;
 /// </remarks>
 internal sealed class Neighbourhoods
 {
-    private const int PartCells = 4096;
+    private const int PartCells = 4096, Lanes = BorrowedSums.Lanes;
 
     private readonly CountedUnits units;
 
     // The counted units by cell, with each one's weight and answer; and where each cell's units and each point's cells start.
     private readonly int[] order, firstUnit, firstCell, cellAreas;
     private readonly double[] weights, answers;
-    private readonly Link[][] links;
+    private readonly Borrowing[][] links;
 
     public Neighbourhoods(CountedUnits units, UnitCovariates covariates, int count, Work work)
     {
@@ -36,10 +36,10 @@ internal sealed class Neighbourhoods
         int[] cellPoints = Array.ConvertAll(firstUnit[..^1], first => (int)(keys[first] >> 32));
         firstCell = [.. Enumerable.Range(0, cellPoints.Length + 1)
             .Where(k => k == 0 || k == cellPoints.Length || cellPoints[k] != cellPoints[k - 1])];
-        links = new Link[(cellAreas.Length + PartCells - 1) / PartCells][];
+        links = new Borrowing[(cellAreas.Length + PartCells - 1) / PartCells][];
         work.Run(links.Length, part =>
         {
-            (List<Link> found, Finder finder) = ([], new Finder(this, count));
+            (List<Borrowing> found, Finder finder) = ([], new Finder(this, count));
             for (int cell = part * PartCells; cell < Math.Min(cellAreas.Length, (part + 1) * PartCells); cell++)
             {
                 finder.Start(cellAreas[cell]);
@@ -51,33 +51,26 @@ internal sealed class Neighbourhoods
         });
     }
 
-    /// <summary>
-    /// For one thread: the estimates and the shares of the areas' own units, given a factor for each unit. The links stay as they are,
-    /// and a borrowed unit counts with the factors of both ends.
-    /// </summary>
-    public Func<double[], (Redraw Draw, double[] OwnShares)> NewEstimator()
+    /// <summary>The estimates, and the shares of the areas' own units.</summary>
+    public (double[] Estimates, double[] OwnShares) Estimate()
     {
-        (Sums[] cells, Sums[] points, double[] cellWeights) =
-            (new Sums[cellAreas.Length], new Sums[firstCell.Length - 1], new double[cellAreas.Length]);
-        return factors =>
-        {
-            (Sums[] own, Sums[] lent) = (new Sums[units.AreaCount], new Sums[units.AreaCount]);
-            Gather(factors, cells, points, cellWeights, own);
-            foreach (Link[] part in links)
-            {
-                foreach (ref readonly Link link in part.AsSpan())
-                {
-                    Sums donors = link.OwnCell < 0 ? points[link.Point] : points[link.Point].Plus(-1, cells[link.OwnCell]);
-                    ref Sums area = ref lent[cellAreas[link.Cell]];
-                    area = area.Plus(cellWeights[link.Cell] * link.Share, donors);
-                }
-            }
+        double[] sums = Sums(new int[order.Length])(Covariates.Ones(Lanes));
+        IEnumerable<double> shares = Enumerable.Range(0, units.AreaCount)
+            .Select(area => BorrowedSums.Of(sums, area, 0))
+            .Select(own => own.Weight / (own.Weight + own.LentWeight));
+        return (Redraw(sums, 0).Estimates, [.. shares]);
+    }
 
-            Sums[] all = [.. own.Zip(lent, (a, b) => a.Plus(1, b))];
-            return (
-                new Redraw([.. all.Select(sums => sums.Mean)], [.. own.Select(sums => sums.Mean)]),
-                [.. own.Zip(all, (a, b) => a.Count / b.Count)]);
+    /// <summary>The estimates of each replicate. The links stay as they are, and a borrowed unit counts with the factors of both ends.</summary>
+    public Redraw[] Resample(UnitReplicates replicates, Work work)
+    {
+        int[] groups = Array.ConvertAll(order, unit => replicates.Groups[unit]);
+        Func<double[], Redraw[]> OfLanes(Func<double[], double[]> sum) => factors =>
+        {
+            double[] sums = sum(factors);
+            return [.. Enumerable.Range(0, Lanes).Select(lane => Redraw(sums, lane))];
         };
+        return replicates.RunOnGroups(Lanes, () => OfLanes(Sums(groups)), work);
     }
 
     private static double[][] Standardised(CountedUnits units, UnitCovariates covariates)
@@ -128,34 +121,22 @@ internal sealed class Neighbourhoods
         return ([.. points], pointOfUnit, [.. labels]);
     }
 
-    private void Gather(double[] factors, Sums[] cells, Sums[] points, double[] cellWeights, Sums[] areas)
+    /// <summary>For one thread: the areas' sums, given the factors of the groups that the units are in.</summary>
+    private Func<double[], double[]> Sums(int[] groups) =>
+        new BorrowedSums(new(groups, weights, answers, firstUnit, firstCell, cellAreas, units.AreaCount), links).Compute;
+
+    private Redraw Redraw(double[] sums, int lane)
     {
-        for (int point = 0, cell = 0, k = 0; point < points.Length; point++)
+        Redraw draw = new(new double[units.AreaCount], new double[units.AreaCount]);
+        for (int area = 0; area < units.AreaCount; area++)
         {
-            for (points[point] = default; cell < firstCell[point + 1]; cell++)
-            {
-                (Sums plain, Sums weighted) = (default, default);
-                for (; k < firstUnit[cell + 1]; k++)
-                {
-                    Sums unit = new(1, answers[k]);
-                    (plain, weighted) = (plain.Plus(factors[order[k]], unit), weighted.Plus(factors[order[k]] * weights[k], unit));
-                }
-
-                (cells[cell], cellWeights[cell], points[point]) = (plain, weighted.Count, points[point].Plus(1, plain));
-                areas[cellAreas[cell]] = areas[cellAreas[cell]].Plus(1, weighted);
-            }
+            (double weight, double total, double lentWeight, double lentTotal) = BorrowedSums.Of(sums, area, lane);
+            draw.Estimates[area] = (total + lentTotal) / (weight + lentWeight);
+            draw.Direct[area] = total / weight;
         }
+
+        return draw;
     }
-
-    private readonly record struct Sums(double Count, double Total)
-    {
-        public double Mean => Total / Count;
-
-        public Sums Plus(double factor, Sums other) => new(Count + (factor * other.Count), Total + (factor * other.Total));
-    }
-
-    /// <summary>The own cell is the point's in the borrower's area, which is left out. It is negative if there is none.</summary>
-    private readonly record struct Link(int Cell, int Point, int OwnCell, double Share);
 
     private sealed class SameCovariates(double[][] columns) : IEqualityComparer<int>
     {
@@ -211,7 +192,7 @@ internal sealed class Neighbourhoods
             }
         }
 
-        public readonly void Finish(int cell, List<Link> found)
+        public readonly void Finish(int cell, List<Borrowing> found)
         {
             (double sure, int nearer, int tied) = (double.IsFinite(last) ? last - Tie(last) : last, 0, 0);
             foreach ((double distance, _, _, int count) in near)
@@ -221,7 +202,7 @@ internal sealed class Neighbourhoods
 
             foreach ((double distance, int point, int own, _) in near)
             {
-                found.Add(new Link(cell, point, own, distance < sure ? 1 : (double)(wanted - nearer) / tied));
+                found.Add(new Borrowing(cell, point, own, distance < sure ? 1 : (double)(wanted - nearer) / tied));
             }
         }
 

@@ -24,7 +24,9 @@ internal sealed class ModelReplicates
         UnitSample sample = fit.Sample;
         double[][] fitting = sample.FittingWeights;
         Design = new UnitReplicates(data, sample.Outcomes, options);
-        (Solution? Fit, ModelSums[]? Sums)[] results = Design.Run(NewRefit, work.Stage(0, 0.9));
+        (Solution? Fit, ModelSums[]? Sums)[] results = CellMoments.Of(fit, Design, work) is CellMoments cells
+            ? Design.RunOnGroups(1, cells.NewRefit, work.Stage(0, 0.9))
+            : Design.Run(NewRefit, work.Stage(0, 0.9));
         double[][]?[] synthetic = fit.PopulationMeans([.. results.Select(result => result.Fit)], work);
         sums = [.. results.Select((result, r) => result.Sums?.Select((own, k) => own with { Synthetic = synthetic[r]![k] }).ToArray())];
 

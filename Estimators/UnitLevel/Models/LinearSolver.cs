@@ -57,30 +57,16 @@ internal sealed partial class LinearSolver : ModelSolver
             }
         }
 
-        Solution? kept = keepsVariances ? start : null;
-        root = kept?.Root ?? Diagonal(q, TypicalRoot);
-        clusters?.Root = kept?.Effects.ClusterRoot[0] ?? TypicalRoot;
-        clusters?.Keep(total, information, crossed);
-        Convergence convergence = Sample.Model.IsMixed && !keepsVariances ? Search(start) : new Convergence(true, 1, false);
-        double deviance = Profile(out int absorbed);
-        if (double.IsNaN(deviance))
-        {
-            return null;
-        }
+        return Finish(offset, start, keepsVariances);
+    }
 
-        (double[] local, bool[]? undetermined) = LocalEffects();
-        Spans.MultiplyAdd(system.Beta, 1, offset, offset);
-        Effects effects = new(offset, local)
-        {
-            OfClusters = clusters?.Effects(system.Contrast, local) ?? [],
-            ClusterRoot = clusters is null ? [] : [clusters.Root],
-        };
-        double variance = Math.Max(0, system.Squares) / (Sample.Model.IsMixed ? Freedom : unitCount - p - absorbed);
-        double constant = (Freedom * (1 + Math.Log(Math.Tau / Freedom))) - (restricted ? Sample.Common.LogScale : 0);
-        return new(effects, root, variance, [.. system.Inverse], -(deviance + constant) / 2, convergence)
-        {
-            Undetermined = undetermined,
-        };
+    /// <summary>The fit at another's variances, from the areas' cross-products of y less that one's x′β.</summary>
+    /// <param name="start">The other fit.</param>
+    /// <param name="fill">Writes [X y]′W[X y], Z′WZ and Z′W[X y] as this class keeps them, and returns Σw.</param>
+    public Solution? Solve(Solution start, Func<double[], double[], double[], double> fill)
+    {
+        (nested, unitCount) = (null, fill(total, information, crossed));
+        return Finish([.. start.Effects.Common], start, keepsVariances: true);
     }
 
     public override void Absorption(int area, Span<double> matrix)
@@ -117,6 +103,35 @@ internal sealed partial class LinearSolver : ModelSolver
 
     /// <summary>After that: the clusters' effects, given the coefficients and the areas' effects in those moments.</summary>
     public double[] ClusterEffects(double[] beta, double[] local) => clusters?.Effects([.. beta.Select(own => -own), 1], local) ?? [];
+
+    /// <summary>The fit from the cross-products, with x′·offset taken off y in those.</summary>
+    private Solution? Finish(double[] offset, Solution? start, bool keepsVariances)
+    {
+        Solution? kept = keepsVariances ? start : null;
+        root = kept?.Root ?? Diagonal(q, TypicalRoot);
+        clusters?.Root = kept?.Effects.ClusterRoot[0] ?? TypicalRoot;
+        clusters?.Keep(total, information, crossed);
+        Convergence convergence = Sample.Model.IsMixed && !keepsVariances ? Search(start) : new Convergence(true, 1, false);
+        double deviance = Profile(out int absorbed);
+        if (double.IsNaN(deviance))
+        {
+            return null;
+        }
+
+        (double[] local, bool[]? undetermined) = LocalEffects();
+        Spans.MultiplyAdd(system.Beta, 1, offset, offset);
+        Effects effects = new(offset, local)
+        {
+            OfClusters = clusters?.Effects(system.Contrast, local) ?? [],
+            ClusterRoot = clusters is null ? [] : [clusters.Root],
+        };
+        double variance = Math.Max(0, system.Squares) / (Sample.Model.IsMixed ? Freedom : unitCount - p - absorbed);
+        double constant = (Freedom * (1 + Math.Log(Math.Tau / Freedom))) - (restricted ? Sample.Common.LogScale : 0);
+        return new(effects, root, variance, [.. system.Inverse], -(deviance + constant) / 2, convergence)
+        {
+            Undetermined = undetermined,
+        };
+    }
 
     /// <summary>The cross-products, with x′·offset taken off y.</summary>
     private void Accumulate(double[] answers, double[] weights, double[] offset)
