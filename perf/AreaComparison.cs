@@ -11,7 +11,11 @@ internal static class AreaComparison
     {
         const string Peer = "one sae `mseFH` fit";
         var peer = Timing.OfPeer("sae", "fh.R", Workloads.Areas())[0];
-        yield return new("`fh`, REML with MSE, 3,143 areas", EstimateComparison.Time(new FayHerriot(), Count, new()), Peer, peer);
+        var plain = Timing.OfPeer("stats", "plain-fh.R", Workloads.Areas())[0];
+        var ours = EstimateComparison.Time(new FayHerriot(), Count, new());
+        yield return new("`fh`, REML with MSE, 3,143 areas, whole command", Time("fh"), Peer, peer);
+        yield return new("The same in a running process", ours, Peer, peer);
+        yield return new("The same", ours, "plain R", plain);
         yield return new("`fh` with 1,000 bootstrap replicates, whole command", Time("fh --mse bootstrap --replicates 1000"), Peer, peer);
         yield return new("`fh` with its jackknife, whole command", Time("fh --mse jackknife"), Peer, peer);
         yield return new("`fh --transform log` with its jackknife, whole command", Time("fh --transform log"), Peer, peer);

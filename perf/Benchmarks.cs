@@ -40,5 +40,5 @@ public class Benchmarks
     public void SimulatedRanks() => new RankComposite { Theta = 1, Draws = 10_000 }.Estimate(data(), withoutErrors);
 
     [Benchmark]
-    public void AdaptiveExactRanks() => new RankComposite().Estimate(data(), withoutErrors);
+    public void AdaptiveRanks() => new RankComposite().Estimate(data(), withoutErrors);
 }

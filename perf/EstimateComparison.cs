@@ -13,9 +13,17 @@ internal static class EstimateComparison
             var peer = Timing.OfPeer("stats", "ranks.R", Workloads.Areas(), $"{count}")[0];
             yield return new(
                 $"Simulated rank composite, {count:N0} areas", Time(new RankComposite { Theta = 1, Draws = 10_000 }, count), Peer, peer);
-            yield return new($"Adaptive exact rank composite, {count:N0} areas", Time(new RankComposite(), count), Peer, peer);
+            yield return new($"Adaptive rank composite, {count:N0} areas", Time(new RankComposite(), count), Peer, peer);
             yield return new($"The same with its MSE", Time(new RankComposite(), count, new()), Peer, peer);
         }
+
+        var (series, exact) = (Time(new RankComposite(), 3143, new()), Time(new RankComposite { Series = false }, 3143, new()));
+        yield return new("The same", series, "`--ranks exact`", exact);
+        var larger = Time(new RankComposite(), 31_430, new());
+        yield return new("The same, 31,430 areas", larger, "a tenth of the areas", series);
+        string[] command = [.. Estimate(1).Select(word => word.StartsWith("direct,", StringComparison.Ordinal) ? "composite-rank" : word)];
+        var times = Timing.OfCommandsInTurn(3, [.. command, "--mse", "bootstrap"], command);
+        yield return new("With 500 bootstrap replicates of 1,000,000 records, whole command", times[0], "analytic errors", times[1]);
     }
 
     public static IEnumerable<Comparison> Command()
@@ -23,6 +31,9 @@ internal static class EstimateComparison
         var plain = Timing.OfCommand(Estimate(1));
         var reading = Timing.OfPeer("data.table", "read.R", Workloads.Survey(), $"{Environment.ProcessorCount}")[0];
         yield return new("`estimate` on 1,000,000 records", plain, "data.table `fread` alone", reading);
+        var script = Timing.OfScript(
+            "data.table", "plain-command.R", Workloads.Survey(), Workloads.Areas(), Timing.Scratch, $"{Environment.ProcessorCount}");
+        yield return new("The same", plain, "a plain data.table script, from start to exit", script);
         yield return new("Its memory", Timing.MemoryOf(Estimate(1)), "", double.NaN, "MB");
         yield return new("With 500 bootstrap replicates", Timing.OfCommand([.. Estimate(1), "--mse", "bootstrap"]), "none", plain);
     }
@@ -32,10 +43,6 @@ internal static class EstimateComparison
         const string Tenth = "a tenth of the data";
         yield return new("`estimate` on 10,000,000 records", Timing.OfCommand(Estimate(10), 3), Tenth, Timing.OfCommand(Estimate(1)));
         yield return new("Its memory", Timing.MemoryOf(Estimate(10)), Tenth, Timing.MemoryOf(Estimate(1)), "MB");
-        yield return new(
-            "Adaptive exact rank composite, 31,430 areas", Time(new RankComposite(), 31_430), Tenth, Time(new RankComposite(), 3143));
-        double WithErrors(int count) => Time(new RankComposite { Theta = 0.4 }, count, new());
-        yield return new("At one θ, with its MSE", WithErrors(31_430), Tenth, WithErrors(3143));
     }
 
     public static IEnumerable<Comparison> Calibration()

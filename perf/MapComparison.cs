@@ -7,25 +7,22 @@ internal static class MapComparison
 
     public static IEnumerable<Comparison> SpaceAndTime()
     {
-        static string[] Fh(string areas, string neighbours, params string[] more) =>
+        static string[] Fh(int count, int periods = 1) =>
         [
-            "estimate", "--areas", areas, "--neighbours", neighbours, "--area", "area", "--se", "se",
-            "--formula", $"direct ~ {Covariates}", "--method", "fh", "--out", Timing.Scratch, .. more,
+            "estimate", "--areas", IrregularMaps.Areas(count, periods), "--neighbours", IrregularMaps.Neighbours(count), "--area", "area",
+            "--se", "se", "--formula", $"direct ~ {Covariates}", "--method", "fh", "--out", Timing.Scratch,
+            .. periods > 1 ? ["--period", "year"] : (string[])[],
         ];
-        static string[] OnGrid(string areas, int count, params string[] more) => Fh(areas, Workloads.Neighbours(count), more);
-        static string[] Irregular(int scale) => Fh(IrregularMaps.Areas(scale), IrregularMaps.Neighbours(scale));
-        var peer = Timing.OfPeer("sae", "spatial.R", Workloads.Panel(1), Workloads.Neighbours(1000))[0];
-        yield return new("Spatial `fh` with MSE, 1,000 areas", Timing.OfCommand(OnGrid(Workloads.Panel(1), 1000)), "sae `mseSFH`", peer);
-        yield return new("The same in a running process", Spatial(1000), "sae `mseSFH`", peer);
-        yield return new("The command, 3,143 areas", Timing.OfCommand(OnGrid(Workloads.Areas(), 3143)), "", double.NaN);
-        var large = OnGrid(Workloads.Areas(10), 31_430);
-        yield return new("The same, 31,430 areas", Timing.OfCommand(large, 1), "", double.NaN);
-        yield return new("Its memory", Timing.MemoryOf(large), "", double.NaN, "MB");
-        var tenth = Timing.OfCommand(Irregular(1));
-        yield return new("An irregular map of 3,143 areas with ρ = 0.7", tenth, "", double.NaN);
-        yield return new("One of 31,430 areas", Timing.OfCommand(Irregular(10), 3), "a tenth of the areas", tenth);
-        var panel = OnGrid(Workloads.Panel(5), 1000, "--period", "year");
-        yield return new("Space-time `fh` with MSE, 1,000 areas by 5 periods", Timing.OfCommand(panel), "", double.NaN);
+        string[] small = [IrregularMaps.Areas(1000), IrregularMaps.Neighbours(1000)];
+        var (peer, plain) = (Timing.OfPeer("sae", "spatial.R", small)[0], Timing.OfPeer("Matrix", "plain-spatial.R", small)[0]);
+        yield return new("Spatial `fh` with MSE, 1,000 areas, whole command", Timing.OfCommand(Fh(1000)), "sae `mseSFH`", peer);
+        yield return new("The same in a running process", Spatial(1000, MseMethod.Analytic), "sae `mseSFH`", peer);
+        yield return new("That without its MSE", Spatial(1000, MseMethod.None), "plain R on sparse matrices", plain);
+        var tenth = Timing.OfCommand(Fh(3143));
+        yield return new("The command, 3,143 areas", tenth, "", double.NaN);
+        yield return new("The same, 31,430 areas", Timing.OfCommand(Fh(31_430), 3), "a tenth of the areas", tenth);
+        yield return new("Its memory", Timing.MemoryOf(Fh(31_430)), "", double.NaN, "MB");
+        yield return new("Space-time `fh` with MSE, 1,000 areas by 5 periods", Timing.OfCommand(Fh(1000, 5)), "", double.NaN);
     }
 
     public static IEnumerable<Comparison> Poverty()
@@ -37,20 +34,22 @@ internal static class MapComparison
             "--indicator", .. indicators.Split(' '),
         ];
         const string Line = " --poverty-line 13000";
-        var peer = Timing.OfPeer("sae", "poverty.R", Workloads.Incomes(50_000, 50), Workloads.Incomes(50_000, 1))[0];
+        string[] files = [Workloads.Incomes(50_000, 50), Workloads.Incomes(50_000, 1)];
+        var (peer, plain) = (Timing.OfPeer("sae", "poverty.R", files)[0], Timing.OfPeer("stats", "plain-poverty.R", files)[0]);
         var (small, large) = (Timing.OfCommand(Ebp(50_000, "headcount" + Line)), Ebp(2_500_000, "mean,headcount,gap" + Line));
         yield return new("`ebp` headcount, register of 50,000, 100 replicates", small, "sae `pbmseebBHF`", peer);
+        yield return new("The same", small, "plain R, in closed form", plain);
         yield return new("Mean, headcount and gap, register of 2,500,000", Timing.OfCommand(large, 3), "", double.NaN);
         yield return new("Its memory", Timing.MemoryOf(large), "", double.NaN, "MB");
         yield return new("Gini and median, register of 50,000", Timing.OfCommand(Ebp(50_000, "gini,median"), 1), "", double.NaN);
     }
 
-    private static double Spatial(int count)
+    private static double Spatial(int count, MseMethod errors)
     {
-        var (data, pairs) = (Workloads.AreaData(count), Sheet.Read(Workloads.Neighbours(count)).Rows);
+        var (data, pairs) = (Workloads.AreaData(count, IrregularMaps.Areas(count)), Sheet.Read(IrregularMaps.Neighbours(count)).Rows);
         return Timing.InProcess(() => new SpaceTimeFayHerriot
         {
             Neighbours = new(pairs.Select(pair => (int.Parse(pair[0], null), int.Parse(pair[1], null)))),
-        }.Estimate(data()));
+        }.Estimate(data(), new() { Mse = errors }));
     }
 }

@@ -56,16 +56,12 @@ internal static class Timing
     }
 
     /// <summary>The numbers that a script under perf/peers prints. All are NaN if R or the package is absent.</summary>
-    public static double[] OfPeer(string package, string script, params string[] arguments)
-    {
-        if (TryRun("Rscript", ["-e", $"library({package})"]) is null)
-        {
-            Console.Error.WriteLine($"Absent peer: R {package}");
-            return [double.NaN, double.NaN];
-        }
+    public static double[] OfPeer(string package, string script, params string[] arguments) =>
+        Has(package) ? Numbers(Script(script, arguments)) : [double.NaN, double.NaN];
 
-        return Numbers(Run("Rscript", [Repository.PathOf("perf", "peers", script), .. arguments]));
-    }
+    /// <summary>A whole run of such a script, from start to exit.</summary>
+    public static double OfScript(string package, string script, params string[] arguments) =>
+        Has(package) ? Median(Repeat(() => Script(script, arguments), 7)) : double.NaN;
 
     public static double[] Numbers(string output) => [.. output.Trim().Split('\n')[^1].Split(' ').Select(word => double.Parse(word, null))];
 
@@ -94,6 +90,16 @@ internal static class Timing
             return null;
         }
     }
+
+    private static bool Has(string package)
+    {
+        var isAbsent = TryRun("Rscript", ["-e", $"library({package})"]) is null;
+        Console.Error.Write(isAbsent ? $"Absent peer: R {package}\n" : "");
+        return !isAbsent;
+    }
+
+    private static string Script(string script, string[] arguments) =>
+        Run("Rscript", [Repository.PathOf("perf", "peers", script), .. arguments]);
 
     private static List<double> Repeat(Action work, int least)
     {

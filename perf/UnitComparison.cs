@@ -12,6 +12,7 @@ internal static class UnitComparison
         var (nested, logistic) = (Fit(1_000_000, Family.Gaussian), Fit(100_000, Family.Binomial));
         var peer = Timing.OfPeer("lme4", "mixed.R", Workloads.Survey());
         yield return new("Nested-error REML fit, 1,000,000 units", nested, "lme4 `lmer`", peer[0]);
+        yield return new("The same", nested, "plain R", Timing.OfPeer("stats", "plain-mixed.R", Workloads.Survey())[0]);
         yield return new("Logistic mixed fit, 100,000 units", logistic, "lme4 `glmer`", peer[1]);
 
         string[] survey = ["estimate", "--survey", Workloads.Survey(), "--weight", "weight", "--strata", "stratum", "--cluster", "cluster"];
@@ -19,10 +20,11 @@ internal static class UnitComparison
         string[] linear = [.. model, $"y ~ {Covariates}", "--areas", Workloads.Areas(), "--size", "size", "--method"];
         double Time(string options) => Timing.OfCommand([.. linear, .. options.Split(' ')], 3);
         yield return new("`eblup` with 500 bootstrap replicates, whole command", Time("eblup --mse bootstrap"), "one `lmer` fit", peer[0]);
-        yield return new(
-            "`unit-synthetic` with 500 design replicates, whole command", Time("unit-synthetic --mse bootstrap"), "", double.NaN);
-        yield return new("`nearest`, 4 covariates, whole command", Time("nearest --mse none"), "", double.NaN);
-        yield return new("The same with 500 design replicates", Time("nearest --mse bootstrap"), "", double.NaN);
+        foreach (var method in (string[])["unit-synthetic", "nearest"])
+        {
+            var times = Timing.OfCommandsInTurn(5, [.. linear, method, "--mse", "bootstrap"], [.. linear, method, "--mse", "none"]);
+            yield return new($"`{method}` with 500 design replicates, whole command", times[0], "the same without errors", times[1]);
+        }
 
         string[] register = [.. model, $"I(y > 50) ~ {Covariates}", "--population", Workloads.Register(), "--rescale-weights", "--method"];
         string[] greg = [.. register, "greg", "--family", "binomial"];

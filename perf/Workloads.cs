@@ -68,26 +68,6 @@ internal static class Workloads
             .Select(_ => $"{i:D5},{string.Join(',', area.Means.Select(mean => $"{mean + random.Normal():F3}"))}"));
     });
 
-    /// <summary>The pairs of neighbours among the first areas, which lie on a square grid.</summary>
-    public static string Neighbours(int count) => Cached(1, $"neighbours-{count}.csv", "area,neighbour", () =>
-    {
-        var side = (int)Math.Sqrt(count);
-        return Enumerable.Range(0, count).SelectMany(i =>
-            new[] { i - side, i % side > 0 ? i - 1 : -1 }.Where(j => j >= 0).Select(j => $"{i:D5},{j:D5}"));
-    });
-
-    /// <summary>The first 1,000 areas in some periods, with AR(1) effects added.</summary>
-    public static string Panel(int periods) => Cached(1, $"panel-{periods}.csv", "area,year,x1,x2,x3,x4,direct,se", () =>
-    {
-        var random = new Random(7);
-        return Sheet.Read(Areas()).Rows.Take(1000).SelectMany(row =>
-        {
-            var (effect, direct, se) = (random.Normal(), double.Parse(row[6], null), double.Parse(row[7], null));
-            return Enumerable.Range(2020, periods).Select(year => $"{row[0]},{year},{string.Join(',', row[2..6])},"
-                + $"{direct + (effect = (0.6 * effect) + (0.8 * random.Normal())) + (se * random.Normal()):F4},{se}");
-        });
-    });
-
     /// <summary>Every so-manyth unit of a register with lognormal incomes, which has 3,143 areas or, if it is small, 50.</summary>
     public static string Incomes(int units, int every) => Cached(1, $"incomes-{units}-{every}.csv", "area,income,x1,x2,x3,x4", () =>
     {
@@ -120,9 +100,9 @@ internal static class Workloads
     });
 
     /// <summary>Makes the data of the first areas from arrays, as a library user would.</summary>
-    public static Func<AreaData> AreaData(int count)
+    public static Func<AreaData> AreaData(int count, string? file = null)
     {
-        var sheet = Sheet.Read(Areas(count > 3143 ? 10 : 1));
+        var sheet = Sheet.Read(file ?? Areas(count > 3143 ? 10 : 1));
         double[] Column(string name) => sheet.Numbers(name)[..count];
         double[][] columns = [Column("x1"), Column("x2"), Column("x3"), Column("x4")];
         var (direct, variances) = (Column("direct"), Column("se").Select(se => se * se).ToArray());
