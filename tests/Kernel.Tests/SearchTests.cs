@@ -37,6 +37,34 @@ public class SearchTests
         Near.Absolute(expected, GlobalMinimum.Find((x, _) => Math.Abs(x - centre), Grid, 1e-6, new Work(1)).Argument, 1e-6);
     }
 
+    [Theory]
+    [InlineData(0.4, 0.01, 0.4)]
+    [InlineData(0.4, 0.1, 0.4)]
+    [InlineData(0.4, 1, 0.4)]
+    [InlineData(1.99, -0.02, 1.99)]
+    [InlineData(3, 0, 2)]
+    [InlineData(1e-4, 0, 1e-4)]
+    public void ASmoothRiskIsMinimisedHoweverItsRoughVersionMisleads(double centre, double offset, double expected)
+    {
+        double Risk(double x, Work _) => Math.Cosh(x - centre);
+        Near.Absolute(expected, GlobalMinimum.FindSmooth((x, work) => Risk(x - offset, work), Risk, Grid, new Work(2)).Argument, 2e-6);
+    }
+
+    [Fact]
+    public void NoiseHardlyMovesASmoothRisksMinimum()
+    {
+        // Comparing near points would leave an error of the noise's root, 1e-4.
+        static double Risk(double x, Work _) => Math.Pow(x - 0.7, 2) + (1e-8 * Math.Sin(1e9 * x));
+        Near.Absolute(0.7, GlobalMinimum.FindSmooth(Risk, Risk, Grid, new Work(1)).Argument, 2e-6);
+    }
+
+    [Fact]
+    public void TheGoodRiskChoosesAmongTheRoughOnesDips()
+    {
+        static double Rough(double x, Work _) => Math.Min(Math.Pow(x - 0.5, 2), Math.Pow(x - 1.5, 2) + 0.01);
+        Near.Absolute(1.51, GlobalMinimum.FindSmooth(Rough, (x, work) => Rough(x, work) - (0.02 * x), Grid, new Work(1)).Argument, 2e-6);
+    }
+
     [Fact]
     public void AFlatRiskGivesTheFirstPoint() => Assert.Equal(0, GlobalMinimum.Find((_, _) => 1, Grid, 1e-6, new Work(1)).Argument);
 

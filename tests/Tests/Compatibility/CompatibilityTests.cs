@@ -10,6 +10,9 @@ public class CompatibilityTests : CommandTests
 {
     private static readonly string Folder = Repository.PathOf("tests", "Tests", "Compatibility");
 
+    // From 1,000 areas on the default is the series, which gives the exact result to six digits. RankSeriesTests holds it to that.
+    private static readonly string[] WidenedDefaults = ["estimate --ranks default exact", "simulate --ranks default exact"];
+
     public static TheoryData<string> Commands => [.. Files("*.txt").Select(path => Path.GetRelativePath(Folder, path))];
 
     /// <summary>A file has a command, some numbered rows of its result and its summary's entries, with empty lines between.</summary>
@@ -56,7 +59,7 @@ public class CompatibilityTests : CommandTests
         ];
         File.WriteAllLines(Repository.PathOf("artifacts", "options.list"), actual);
         Assert.NotEmpty(Files("options.list"));
-        Assert.Empty(Files("options.list").SelectMany(File.ReadLines).Except(actual));
+        Assert.Equal(WidenedDefaults, Files("options.list").SelectMany(File.ReadLines).Except(actual));
     }
 
     private static string[] Files(string pattern) => Directory.GetFiles(Folder, pattern, SearchOption.AllDirectories);
