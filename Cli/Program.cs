@@ -6,6 +6,7 @@ if (args is ["simulate", ..])
     YoungHeap.Enlarge(args);
 }
 
+HugePages.Advise();
 using WarmStart? warmStart = WarmStart.For(args);
 
 // The first signal lets the run stop tidily, and a second one ends the process.

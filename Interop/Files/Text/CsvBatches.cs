@@ -27,7 +27,9 @@ internal sealed class CsvBatches(TextFile file, CsvLayout layout, ColumnReader[]
             if (k % ahead == 1)
             {
                 int first = k;
-                work.Run(Math.Min(ahead, sections.Count - k), j => drafts[(first + j) % ahead] = Draft(sections[first + j]));
+                work.Run(
+                    Math.Min(ahead, sections.Count - k), () => new RegularRows(layout),
+                    (j, regular) => drafts[(first + j) % ahead] = Draft(sections[first + j], regular));
             }
 
             using CsvRows? rows = drafts[k % ahead] is null ? new CsvRows(file, layout, sections[k]) : null;
@@ -51,14 +53,24 @@ internal sealed class CsvBatches(TextFile file, CsvLayout layout, ColumnReader[]
         return false;
     }
 
-    private ColumnReader[]? Draft(Section section)
+    private ColumnReader[] NewDraft(Section section)
     {
         ColumnReader[] draft = Array.ConvertAll(readers, reader => reader.NewDraft());
         Array.ForEach(draft, reader => reader.MakeRoom(section.Lines + 1));
+        return draft;
+    }
+
+    private ColumnReader[]? Draft(Section section, RegularRows regular)
+    {
+        ColumnReader[] draft = NewDraft(section);
         try
         {
-            using CsvRows rows = new(file, layout, section);
-            Fill(draft, rows, int.MaxValue);
+            using StreamReader text = file.Open(section);
+            if (!regular.TryFill(text, draft))
+            {
+                using CsvRows rows = new(file, layout, section);
+                Fill(draft = NewDraft(section), rows, int.MaxValue);
+            }
         }
         catch (InputException)
         {

@@ -21,6 +21,15 @@ internal abstract class ColumnReader(int index) : CellSink(index)
     /// <summary>Makes room for a batch of this many rows. It can still grow past that.</summary>
     public abstract void MakeRoom(int rows);
 
+    /// <summary>Adds its own column's cells of some rows of text.</summary>
+    public virtual void AddAll(CellBlock block)
+    {
+        for (int row = 0; row < block.Rows; row++)
+        {
+            Add(block.Read(row, Index));
+        }
+    }
+
     /// <summary>A reader for rows further on, which another thread can fill.</summary>
     public abstract ColumnReader NewDraft();
 

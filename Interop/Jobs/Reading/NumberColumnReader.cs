@@ -60,6 +60,23 @@ internal sealed class NumberColumnReader(TableSource source, int index, DecimalM
         Count++;
     }
 
+    [MethodImpl(Simd.Hot)]
+    public override void AddAll(CellBlock block)
+    {
+        MakeRoom(Count + block.Rows);
+        for (int row = 0; row < block.Rows; row++)
+        {
+            if (TryUnpack(block.Pack(row, Index, out int length), length, mark ?? '\0', out Buffer[Count]))
+            {
+                Count++;
+            }
+            else
+            {
+                Add(block.Read(row, Index));
+            }
+        }
+    }
+
     public override void Add(double number) => AddAll([number]);
 
     public override void Add(double number, string shown) => Add(number);
@@ -77,6 +94,29 @@ internal sealed class NumberColumnReader(TableSource source, int index, DecimalM
     }
 
     public override Column Take(int rows) => new NumberColumn(source.ColumnNames[Index], TakeValues(rows));
+
+    /// <summary>The same quotient for a packed cell, with all its digits at once and no branch that depends on them.</summary>
+    [MethodImpl(MethodImplOptions.AggressiveInlining)]
+    private static bool TryUnpack(ulong cell, int length, char mark, out double value)
+    {
+        const ulong Ones = 0x0101010101010101, Highs = 0x80 * Ones;
+        int first = 64 - (8 * length), isNegative = (byte)(cell >> first) == '-' ? 1 : 0;
+        ulong own = ulong.MaxValue << first << (8 * isNegative);
+
+        // The bytes before the last mark move up into its place.
+        ulong marks = ~((cell ^ (mark * Ones)) + ~Highs) & Highs & own;
+        int hasMark = marks != 0 ? 1 : 0, decimals = (int)ulong.LeadingZeroCount(marks) / 8 * hasMark;
+        ulong digits = (cell ^ ('0' * Ones)) & own, after = ~(ulong.MaxValue >> (8 * decimals)) | (ulong)(hasMark - 1L);
+        digits = (digits & after) | ((digits << 8) & ~after);
+        bool isPlain = cell != 0 & length > isNegative + hasMark & ((digits + (0x76 * Ones)) & Highs) == 0;
+
+        // Neighbours join into numbers of two, four and eight digits.
+        digits = ((digits * 10) + (digits >> 8)) & 0x00FF00FF00FF00FF;
+        digits = ((digits * 100) + (digits >> 16)) & 0x0000FFFF0000FFFF;
+        long whole = (uint)((digits * 10_000) + (digits >> 32));
+        value = whole * (1 - (2 * isNegative)) / PowersOfTen[decimals];
+        return isPlain;
+    }
 
     private double ReadUnusual(ReadOnlySpan<char> cell, int row)
     {

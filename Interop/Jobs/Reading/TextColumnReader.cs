@@ -11,6 +11,7 @@ internal sealed class TextColumnReader(TableSource source, int index, bool asTyp
     private readonly Levels levels = [];
     private readonly (string? Text, int Code)[] recent = new (string?, int)[1 << RecentBits];
     private (double Number, int Code) last = (double.NaN, TextColumn.Missing);
+    private (ulong Cell, int Code)[]? recentPacked;
     private Dictionary<long, int>? codeOfNumber;
 
     /// <summary>Whether a copy of the column may be written as numbers, since the table does not store it as text.</summary>
@@ -38,6 +39,27 @@ internal sealed class TextColumnReader(TableSource source, int index, bool asTyp
         }
 
         Store(known.Code);
+    }
+
+    [MethodImpl(Simd.Hot)]
+    public override void AddAll(CellBlock block)
+    {
+        MakeRoom(Count + block.Rows);
+        (ulong Cell, int Code)[] codes = recentPacked ??= new (ulong, int)[1 << RecentBits];
+        for (int row = 0; row < block.Rows; row++)
+        {
+            ulong cell = block.Pack(row, Index, out _);
+            ref (ulong Cell, int Code) known = ref codes[(cell * 0x9E3779B97F4A7C15) >> (64 - RecentBits)];
+            if (cell != 0 && known.Cell == cell)
+            {
+                Buffer[Count++] = known.Code;
+            }
+            else
+            {
+                Add(block.Read(row, Index));
+                known = (cell, Buffer[Count - 1]);
+            }
+        }
     }
 
     [MethodImpl(Simd.Hot)]
