@@ -42,8 +42,32 @@ public sealed class SamplingPlan
         return Of(strata, sampleSizes, pool =>
         {
             double[] chances = Draws.Chances(Array.ConvertAll(pool.Psus, unit => all[unit]), Checked(pool).Count);
-            int[] certain = [.. pool.Psus.Where((_, k) => chances[k] == 1)];
-            return [Uncertain(pool, chances), new(pool.Stratum, certain, certain.Length) { IsCertain = true }];
+            return ByChances(pool, chances);
+        });
+    }
+
+    /// <summary>
+    /// Clusters with chances in proportion to their sizes, and all the units of each: Čiginas's (2020) sample of households.
+    /// </summary>
+    /// <param name="strata">The units' strata.</param>
+    /// <param name="clusterCounts">How many clusters are drawn in each stratum.</param>
+    /// <param name="clusters">Any number that names the unit's cluster within its stratum.</param>
+    /// <param name="sizes">What each unit adds to its cluster's size, which must be positive. Without them each adds 1.</param>
+    public static SamplingPlan WholeClusters(
+        IReadOnlyList<int> strata, IReadOnlyList<int> clusterCounts, IReadOnlyList<int> clusters, IReadOnlyList<double>? sizes = null)
+    {
+        ArgumentNullException.ThrowIfNull(strata);
+        int[] labels = Guard.Copy(clusters, strata.Count);
+        double[] parts = sizes is null ? Covariates.Ones(labels.Length) : Guard.Copy(sizes, labels.Length);
+        Guard.That(parts.All(part => part is >= 0 and <= Guard.Largest), sizes, "0 or more", nameof(sizes));
+        return Of(strata, clusterCounts, pool =>
+        {
+            // This pool has every cluster, and takes each one whole.
+            Pool all = Nested(pool.Stratum, pool.Psus, [labels], [int.MaxValue, int.MaxValue]);
+            all = Checked(all with { Count = pool.Count });
+            double[] totals = Array.ConvertAll(all.Below!, cluster => cluster.Psus.Sum(unit => parts[unit]));
+            Guard.That(totals.All(total => total > 0), sizes, "positive in every cluster", nameof(sizes));
+            return ByChances(all, Draws.Chances(totals, all.Count));
         });
     }
 
@@ -66,7 +90,7 @@ public sealed class SamplingPlan
             Pool[] below = Array.ConvertAll(members, units => Nested(pool.Stratum, units, [], [unitsPerCluster]));
             return
             [
-                Uncertain(pool, chances) with { Below = [.. below.Where((_, k) => chances[k] < 1)] },
+                Uncertain(pool with { Below = below }, chances),
                 .. below.Where((_, k) => chances[k] == 1).Select(cluster => cluster with { IsCertain = true }),
             ];
         });
@@ -203,8 +227,17 @@ public sealed class SamplingPlan
         ? pool
         : throw new ArgumentException(Invariant($"Stratum {pool.Stratum} has {pool.Psus.Length} to draw from, fewer than {pool.Count}."));
 
+    /// <summary>The PSUs that are left to chance, and those that are certain, which add no variance.</summary>
+    private static Pool[] ByChances(Pool pool, double[] chances)
+    {
+        int[] certain = [.. pool.Psus.Where((_, k) => chances[k] == 1)];
+        Pool[]? below = pool.Below?.Where((_, k) => chances[k] == 1).ToArray();
+        return [Uncertain(pool, chances), new(pool.Stratum, certain, certain.Length) { Below = below, IsCertain = true }];
+    }
+
     private static Pool Uncertain(Pool pool, double[] chances) => pool with
     {
+        Below = pool.Below?.Where((_, k) => chances[k] < 1).ToArray(),
         Psus = [.. pool.Psus.Where((_, k) => chances[k] < 1)],
         Chances = [.. chances.Where(chance => chance < 1)],
         Count = pool.Count - chances.AsSpan().Count(1.0),

@@ -60,6 +60,12 @@ internal sealed class SampleFrame
                     continue;
                 }
 
+                if (kind == DesignKind.PpsCluster)
+                {
+                    scenarios.AddRange(given.Get(Clusters).Select(count => WholeClusters(strata, count)));
+                    continue;
+                }
+
                 scenarios.AddRange(kind == DesignKind.TwoStage
                     ? given.Get(Clusters).SelectMany(count => given.Get(N).Select(n => TwoStage(strata, count, n)))
                     : (file is null
@@ -116,7 +122,8 @@ internal sealed class SampleFrame
             : text.Split(',', StringSplitOptions.TrimEntries);
         if (names.Length > 1 && given.Has(Clusters))
         {
-            throw new InputException($"--design two-stage takes one column in {Cluster}. For more, give --design multi-stage.");
+            string design = NameOf(given.Get(Design).Contains(DesignKind.TwoStage) ? DesignKind.TwoStage : DesignKind.PpsCluster);
+            throw new InputException($"--design {design} takes one column in {Cluster}. For more, give --design multi-stage.");
         }
 
         return !given.Has(Take) || given.Get(Take).Length - names.Length is 0 or 1
@@ -159,6 +166,26 @@ internal sealed class SampleFrame
         int[] firstCounts = Array.ConvertAll(strata.Labels, _ => take[0]);
         SamplingPlan plan = SamplingPlan.MultiStage(strata.OfUnit, firstCounts, Array.ConvertAll(ClusterFields, Numbered), take[1..]);
         return new(name, (int)Math.Round(plan.InclusionProbabilities().Sum()), plan, strata);
+    }
+
+    /// <summary>Its size is the expected one too.</summary>
+    private Scenario WholeClusters(FrameStrata strata, int count)
+    {
+        int[] clusters = Numbered(ClusterFields[0]);
+        double[]? sizes = x?.Check(size => size >= 0, "A cluster's size is the sum of these, so they must be 0 or more.").Numbers;
+        int[][] members = [.. Enumerable.Range(0, clusters.Length)
+            .GroupBy(row => (strata.OfUnit[row], clusters[row]), (_, rows) => rows.ToArray())];
+        double SizeOf(int[] rows) => rows.Sum(row => sizes?[row] ?? 1);
+        if (Array.Find(members, rows => SizeOf(rows) == 0) is int[] empty)
+        {
+            throw x!.Fault(empty[0], "This row's cluster has the size 0, and so no chance to be drawn. Raise it.");
+        }
+
+        // Shares that follow the sizes keep the chances in proportion to them across strata too.
+        double[] measure = Array.ConvertAll(members, rows => given.Get(SharesByX) ? SizeOf(rows) : rows.Length);
+        int[] counts = Shares(Array.ConvertAll(members, rows => strata.OfUnit[rows[0]]), count, Clusters, measure);
+        SamplingPlan plan = SamplingPlan.WholeClusters(strata.OfUnit, counts, clusters, sizes);
+        return new(Invariant($"pps-cluster {count}"), (int)Math.Round(plan.InclusionProbabilities().Sum()), plan, strata);
     }
 
     private Scenario TwoStage(FrameStrata strata, int count, int n)

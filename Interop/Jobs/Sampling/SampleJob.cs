@@ -75,7 +75,7 @@ internal sealed class SampleJob() : Job(
     private static string[] StratumLabels(Scenario scenario, DrawnSample sample, Selection.Field? cluster)
     {
         string NameOf(Pool pool) => scenario.Strata.Labels[pool.Stratum].Replace($"{Crossing.Separator}", " / ")
-            + (!pool.IsCertain ? "" : cluster is null ? " certain" : $" certain {cluster.Text[pool.Psus[0]]}");
+            + (!pool.IsCertain ? "" : cluster is null || pool.Below is not null ? " certain" : $" certain {cluster.Text[pool.Psus[0]]}");
         ILookup<int, string> names = scenario.Plan.Pools.Index().ToLookup(own => sample.StratumOfPool(own.Index), own => NameOf(own.Item));
         return [.. scenario.Plan.Pools.Select((_, h) => Phrases.List([.. names[h]], 1))];
     }

@@ -11,12 +11,13 @@ internal enum DesignKind
     Pps,
     TwoStage,
     MultiStage,
+    PpsCluster,
 }
 
 /// <summary>The options that describe a sampling design. A study takes several values of the first four.</summary>
 internal static class SampleOption
 {
-    private static readonly string[] DesignNames = ["srs", "stratified", "systematic", "pps", "two-stage", "multi-stage"];
+    private static readonly string[] DesignNames = ["srs", "stratified", "systematic", "pps", "two-stage", "multi-stage", "pps-cluster"];
 
     public static readonly Option<DesignKind[]> Design = Option.Several<DesignKind>(
         Option.Choice<DesignKind>("design", "How units are drawn.", [.. DesignNames.Select((name, k) => (name, (object)(DesignKind)k))]))
@@ -28,19 +29,21 @@ internal static class SampleOption
     public static readonly Option<string[]> Allocation =
         Option.Inputs("allocation", "Each stratum's n, as stratify or allocate writes it.");
 
-    public static readonly Option<int[]> Clusters = Option.Several(Option.Count("clusters", "The number of clusters, for two-stage.", 1));
+    public static readonly Option<int[]> Clusters =
+        Option.Several(Option.Count("clusters", "The number of clusters, for two-stage or pps-cluster.", 1));
 
     public static readonly Option<string[]> Strata = Option.Names(
         "strata", "COL[,COL]", "The frame's strata. Default: the columns that name them in --allocation.");
 
     public static readonly Option<string> Cluster = Option.Text(
-        "cluster", "COL[,COL]", "The frame's clusters within strata, for two-stage. For multi-stage, those of each stage from the first.");
+        "cluster", "COL[,COL]",
+        "The frame's clusters within strata, for two-stage or pps-cluster. For multi-stage, those of each stage from the first.");
 
     public static readonly Option<int[]> Take = new(
         "take", "N,N", "For multi-stage, how many to draw in each stratum, and then in each drawn cluster.", ParseTake);
 
     public static readonly Option<string> X = Option.Column(
-        "x", "The frame's size measure: that of pps, the order of systematic, or the one that stratify cut.");
+        "x", "The frame's size measure: that of pps or pps-cluster, the order of systematic, or the one that stratify cut.");
 
     public static readonly Option<bool> SharesByX = Option.Choice<bool>(
         "share-by", "What the strata's shares of --n follow: their numbers of rows, or their totals of --x.", ("rows", false), ("x", true))
@@ -56,9 +59,14 @@ internal static class SampleOption
         DesignKind[] kinds = given.Get(Design);
         void Require(DesignKind kind, params Option[] options) =>
             Array.ForEach(kinds.Contains(kind) ? options : [], option => given.RequireOne($"--design {NameOf(kind)}", option));
+        bool Has(params DesignKind[] some) => kinds.Any(some.Contains);
         if (kinds is [DesignKind.MultiStage])
         {
             given.Forbid($"does not apply to --design multi-stage. Give each stage's number in {Take}.", N, Allocation, Clusters);
+        }
+        else if (kinds.All(kind => kind is DesignKind.PpsCluster or DesignKind.MultiStage))
+        {
+            given.Forbid($"does not apply to --design pps-cluster, whose number of units is random. Give {Clusters}.", N, Allocation);
         }
         else
         {
@@ -70,19 +78,23 @@ internal static class SampleOption
         Require(DesignKind.Pps, X);
         Require(DesignKind.TwoStage, Cluster, Clusters, N);
         Require(DesignKind.MultiStage, Cluster, Take);
-        bool hasClusters = kinds.Any(kind => kind is DesignKind.TwoStage or DesignKind.MultiStage);
-        given.Forbid("needs --design two-stage or multi-stage.", hasClusters ? [] : [Cluster]);
-        given.Forbid("needs --design two-stage.", kinds.Contains(DesignKind.TwoStage) ? [] : [Clusters]);
+        Require(DesignKind.PpsCluster, Cluster, Clusters);
+        bool countsClusters = Has(DesignKind.TwoStage, DesignKind.PpsCluster);
+        given.Forbid(
+            "needs --design two-stage or multi-stage, or pps-cluster to draw whole clusters by their size.",
+            countsClusters || Has(DesignKind.MultiStage) ? [] : [Cluster]);
+        given.Forbid("needs --design two-stage or pps-cluster.", countsClusters ? [] : [Clusters]);
         given.Forbid("needs --design multi-stage.", kinds.Contains(DesignKind.MultiStage) ? [] : [Take]);
         given.Forbid("does not apply to --design srs. Give --design stratified.", kinds is [DesignKind.Srs] ? [Strata] : []);
-        given.Forbid($"shares {N} among {Strata}, and needs both.", given.Has(N) && given.Has(Strata) ? [] : [SharesByX]);
+        bool hasShares = (given.Has(N) || Has(DesignKind.PpsCluster)) && given.Has(Strata);
+        given.Forbid($"shares {N} among {Strata}, and needs both.", hasShares ? [] : [SharesByX]);
         if (given.Get(SharesByX))
         {
             given.RequireOne($"{SharesByX} x", X);
             given.Forbid("x does not apply to --design two-stage.", kinds.Contains(DesignKind.TwoStage) ? [SharesByX] : []);
         }
 
-        bool usesX = kinds.Any(kind => kind is DesignKind.Pps or DesignKind.Systematic) || given.Has(Allocation) || given.Get(SharesByX);
+        bool usesX = Has(DesignKind.Pps, DesignKind.PpsCluster, DesignKind.Systematic) || given.Has(Allocation) || given.Get(SharesByX);
         given.Forbid("is for --design pps or systematic, for --share-by x, or for an allocation from stratify.", usesX ? [] : [X]);
     }
 
