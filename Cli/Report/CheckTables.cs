@@ -15,6 +15,7 @@ internal sealed class CheckTables(VariableFigure variable, JobResult result)
         ("aggregate", "All areas together, from the method's estimates", Html.Number),
         ("aggregate_direct", "All areas together, from the direct estimates", Html.Number),
         ("reference_are", "Mean relative error against the reference values", Html.Percent),
+        ("reference_weighted_are", "The same, with the areas weighted by their sizes", Html.Percent),
         ("reference_max_are", "Largest relative error against the reference values", Html.Percent),
         ("reference_gain", "Squared error against the reference values, saved over direct", Html.Percent),
         ("reference_coverage", "Intervals that hold the reference value", Html.Percent),

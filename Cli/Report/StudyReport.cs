@@ -30,6 +30,16 @@ internal static class StudyReport
             ]).Prepend(["Method", "RMSE", "Relative", "Relative bias", "Coverage", "Failed runs"]));
         }
 
+        if (result.Summary.GetValueOrDefault("aggregates") is Summary[] aggregates)
+        {
+            page.Section("Groups of areas");
+            page.Facts(aggregates.Select(row => (string[])
+            [
+                Invariant($"{row["aggregate"]}: {row["variable"]}, {row["design"]}, n = {row.Number("n"):N0}"), NameOf(row),
+                Html.Number(row.Number("rmse")), Html.Percent(row.Number("arb")), Html.Percent(row.Number("coverage")),
+            ]).Prepend(["Level", "Method", "RMSE", "Relative bias", "Coverage"]));
+        }
+
         page.Warnings(result.Warnings, "No method failed in any run.");
         page.Section("By area size");
         foreach (IGrouping<string, Summary> setting in settings.Take(MostDrawn))

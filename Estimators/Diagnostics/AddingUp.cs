@@ -105,8 +105,8 @@ internal sealed class AddingUp(AreaData data, double[] estimates, double[] mse, 
     /// <summary>ψ, or v where that cannot be smoothed.</summary>
     private static double[] Noise(AreaData data)
     {
-        Smoothing rule = data.Samples is null ? data.Smoothing : Smoothing.Pooled;
-        VarianceSmoother smoother = VarianceSmoother.Fit(rule, data.Direct, data.Areas.Sizes);
+        Smoothing rule = data.Samples is null || data.Smoothing == Smoothing.WithinAreas ? data.Smoothing : Smoothing.Pooled;
+        VarianceSmoother smoother = VarianceSmoother.Fit(rule, VarianceSmoother.Source(data), data.Areas.Sizes);
         if (!smoother.IsFitted || smoother.Rule == Smoothing.None)
         {
             return data.Direct.Variances;

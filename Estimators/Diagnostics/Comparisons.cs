@@ -12,7 +12,7 @@ internal sealed class Comparisons(Diagnostics result, AreaData data, AreaEstimat
     /// <summary>Brown, Chambers, Heady and Heasman (2001), with the smoothed variances for those of the direct estimates.</summary>
     public void WithDirect()
     {
-        VarianceSmoother smoother = VarianceSmoother.Fit(data.Smoothing, direct, sizes);
+        VarianceSmoother smoother = VarianceSmoother.Fit(data.Smoothing, VarianceSmoother.Source(data), sizes);
         double[] smoothed = new double[data.Areas.Count];
         (smoother.IsFitted ? smoother : new(Smoothing.None, 1, 0)).Apply(direct, sizes, smoothed);
         int[] both = [.. Enumerable.Range(0, smoothed.Length).Where(i => !double.IsNaN(Direct(i) + estimates.Estimates[i]))];
@@ -38,19 +38,27 @@ internal sealed class Comparisons(Diagnostics result, AreaData data, AreaEstimat
         (int[] nonzero, int[] sampled) = ([.. known.Where(i => truth[i] != 0)], [.. known.Where(i => !double.IsNaN(Direct(i)))]);
         double Error(int i) => estimates.Estimates[i] - truth[i];
         double Relative(int i) => Math.Abs(Error(i) / truth[i]);
+        double Weighted(int[] areas, Func<int, double> measure) =>
+            sizes is null ? double.NaN : areas.Sum(i => sizes[i] * measure(i)) / areas.Sum(i => sizes[i]);
         OrderedDictionary<string, double> values = result.Values;
         values["reference_areas"] = known.Length;
         values["reference_bias"] = known.Select(Error).Mean();
         values["reference_mse"] = known.Select(i => Error(i) * Error(i)).Mean();
         values["reference_are"] = nonzero.Select(Relative).Mean();
-        values["reference_weighted_are"] = sizes is null
-            ? double.NaN
-            : nonzero.Sum(i => sizes[i] * Relative(i)) / nonzero.Sum(i => sizes[i]);
+        values["reference_weighted_are"] = Weighted(nonzero, Relative);
         values["reference_max_are"] = nonzero.Select(Relative).Maximum();
         values["reference_correlation"] = Correlation.Pearson(known.Select(i => estimates.Estimates[i]), known.Select(i => truth[i]));
         values["reference_gain"] = 1 - (sampled.Sum(i => Error(i) * Error(i)) / sampled.Sum(i => Math.Pow(Direct(i) - truth[i], 2)));
         values["reference_coverage"] = known.Where(i => !double.IsNaN(estimates.Lower[i]))
             .Select(i => estimates.Lower[i] <= truth[i] && truth[i] <= estimates.Upper[i] ? 1.0 : 0).Mean();
+
+        // The rest of her Table 1. In one sample an area's relative bias and its relative root MSE are both its ARE.
+        values["reference_weighted_bias"] = Weighted(known, Error);
+        values["reference_weighted_mse"] = Weighted(known, i => Error(i) * Error(i));
+        values["reference_absolute_error"] = known.Select(i => Math.Abs(Error(i))).Mean();
+        values["reference_min_error"] = known.Select(Error).Minimum();
+        values["reference_max_error"] = known.Select(Error).Maximum();
+        values["reference_min_are"] = nonzero.Select(Relative).Minimum();
     }
 
     /// <summary>What takes a survey's mean to the scale of the results.</summary>

@@ -11,6 +11,12 @@ public enum Smoothing
 
     /// <summary>The generalised variance function K·N^γ of the area's size, fitted on logarithms (Čiginas 2020).</summary>
     VarianceFunction,
+
+    /// <summary>
+    /// As <see cref="Pooled"/>, but from the units' own spread within the areas, whatever the clusters. It is Eurarea's σ²ₑ/n, and
+    /// suits a survey whose clusters are whole areas. Where they are smaller it is too low.
+    /// </summary>
+    WithinAreas,
 }
 
 /// <summary>A fitted rule for ψ: Scale·a when pooled, Scale·N^Exponent as a variance function.</summary>
@@ -62,19 +68,24 @@ internal readonly record struct VarianceSmoother(Smoothing Rule, double Scale, d
             }
         }
 
-        VarianceSmoother smoother = Fit(data.Smoothing, direct, sizes, relativeTo);
+        VarianceSmoother smoother = Fit(data.Smoothing, Source(data), sizes, relativeTo);
         string need = sizes is null ? "an area with a positive variance" : "two areas of different sizes, each with a positive variance";
+        string parts = data.Smoothing == Smoothing.WithinAreas ? "units" : "PSUs";
         return smoother.IsFitted
             ? smoother with { Shortfall = sizes is null ? 0 : smoother.ShortfallIn(direct, sizes, relativeTo) }
             : throw new EstimationException(
-                Problem.CannotSmooth, $"The variances cannot be smoothed: that takes {need} from two or more PSUs.");
+                Problem.CannotSmooth, $"The variances cannot be smoothed: that takes {need} from two or more {parts}.");
     }
+
+    /// <summary>The estimates whose variances the data's own rule is fitted to.</summary>
+    public static DirectEstimates Source(AreaData data) => data.Smoothing == Smoothing.WithinAreas ? UnitVariances.Of(data) : data.Direct;
 
     public static VarianceSmoother Fit(Smoothing rule, DirectEstimates direct, double[]? sizes, AreaLikelihood? relativeTo = null)
     {
         (double scale, double exponent) = rule switch
         {
-            Smoothing.Pooled => (relativeTo is null ? PooledUnitVariance(direct) : PooledDispersion(direct, relativeTo), 0),
+            Smoothing.Pooled or Smoothing.WithinAreas =>
+                (relativeTo is null ? PooledUnitVariance(direct) : PooledDispersion(direct, relativeTo), 0),
             Smoothing.VarianceFunction when sizes is not null => FitVarianceFunction(direct, sizes, relativeTo),
             _ => (rule == Smoothing.None ? 1 : double.NaN, 0),
         };
@@ -87,7 +98,7 @@ internal readonly record struct VarianceSmoother(Smoothing Rule, double Scale, d
         for (int i = 0; i < smoothed.Length; i++)
         {
             smoothed[i] = double.IsNaN(direct.Values[i]) ? double.PositiveInfinity
-                : Rule == Smoothing.Pooled ? Scale * direct.Concentrations![i]
+                : Rule is Smoothing.Pooled or Smoothing.WithinAreas ? Scale * direct.Concentrations![i]
                 : Rule == Smoothing.VarianceFunction ? Scale * Math.Pow(sizes![i], Exponent)
                 : direct.Variances[i];
         }
@@ -110,7 +121,7 @@ internal readonly record struct VarianceSmoother(Smoothing Rule, double Scale, d
                     + "which is fitted to their logarithms. The direct estimates so get too much weight, and the errors are too small.");
             }
         }
-        else if (Rule == Smoothing.Pooled)
+        else if (Rule != Smoothing.None)
         {
             run.Parameters["pooled_variance"] = Scale;
             if (run.Data is { Samples: null, Target: Target.Total } && !IsRelative)

@@ -17,6 +17,16 @@ internal sealed class LogHistogram
         .SelectMany((counts, octave) => (counts ?? []).Select((count, k) => (Bin: (octave * Bins) + k, Count: count)))
         .Where(bin => bin.Count > 0);
 
+    /// <summary>The mean with its standard error, from the middles of the bins.</summary>
+    public Measured Mean()
+    {
+        (double Size, int Count)[] filled = [.. Filled().Select(bin => (SizeAt(bin.Bin, 0.5), bin.Count))];
+        double count = filled.Sum(bin => (double)bin.Count);
+        double mean = filled.Sum(bin => bin.Count * bin.Size) / count;
+        double squares = filled.Sum(bin => bin.Count * Math.Pow(bin.Size - mean, 2));
+        return new(mean, count > 1 ? Math.Sqrt(squares / (count - 1) / count) : double.NaN);
+    }
+
     /// <summary>The median, and half the distance between the values √n/2 ranks to each side of it.</summary>
     public Measured Median()
     {
@@ -31,7 +41,7 @@ internal sealed class LogHistogram
             }
 
             (int bin, int own) = filled[k];
-            return bin == 0 ? 0 : Math.ScaleB(1 + (((bin % Bins) + ((rank + 0.5) / own)) / Bins), (bin / Bins) + Least);
+            return SizeAt(bin, (rank + 0.5) / own);
         }
 
         double At(double rank) => double.Lerp(Ranked(Math.Floor(rank)), Ranked(Math.Ceiling(rank)), rank - Math.Floor(rank));
@@ -40,4 +50,8 @@ internal sealed class LogHistogram
             ? (At(middle + reach) - At(middle - reach)) / 2
             : double.NaN);
     }
+
+    /// <summary>The size that lies a share of the way through a bin.</summary>
+    private static double SizeAt(int bin, double share) =>
+        bin == 0 ? 0 : Math.ScaleB(1 + (((bin % Bins) + share) / Bins), (bin / Bins) + Least);
 }

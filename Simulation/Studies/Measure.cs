@@ -46,6 +46,18 @@ public enum Measure
 
     /// <summary>The largest size of a relative error in a run.</summary>
     LargestRelativeError,
+
+    /// <summary>The estimates' variance about their own mean, with the runs less 1 for its divisor.</summary>
+    Variance,
+
+    /// <summary>The root of that.</summary>
+    StandardDeviation,
+
+    /// <summary>That root over the size of the mean estimate: Gołata's REE from the variance.</summary>
+    RelativeDeviation,
+
+    /// <summary>Gołata's ARE: the mean size of the relative error, to within 1%. It has a Monte Carlo error only for one area.</summary>
+    MeanRelativeError,
 }
 
 /// <summary>A measure with its Monte Carlo standard error. What does not exist is NaN.</summary>

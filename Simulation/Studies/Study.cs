@@ -24,6 +24,11 @@ public sealed class Study
         (this.plan, this.observe, this.truth) = (plan, observe, [.. truth]);
     }
 
+    /// <summary>
+    /// The groups' true values at each level of <see cref="EstimateOptions.Groups"/>, for <see cref="Accuracy.Groups"/>.
+    /// </summary>
+    public IReadOnlyList<IReadOnlyList<double>> GroupTruths { get; init => field = [.. value.Select(level => level.ToArray())]; } = [];
+
     /// <summary>Runs every estimator on the same samples. No result depends on the threads.</summary>
     /// <param name="estimators">The estimators.</param>
     /// <param name="runs">The number of samples.</param>
@@ -36,7 +41,12 @@ public sealed class Study
     {
         ArgumentOutOfRangeException.ThrowIfNegativeOrZero(runs);
         (Estimator[] all, EstimateOptions settings) = ([.. estimators], options ?? new EstimateOptions());
-        StudyTally[] tallies = Array.ConvertAll(all, _ => new StudyTally(truth));
+        bool areMatched = GroupTruths.Select(level => level.Count).SequenceEqual(settings.Groups.Select(level => level.Count));
+        Guard.That(GroupTruths.Count == 0 || areMatched, options, "options with the groups of GroupTruths", nameof(options));
+        StudyTally[] tallies = Array.ConvertAll(all, _ => new StudyTally(truth)
+        {
+            Levels = [.. GroupTruths.Select(level => new StudyTally([.. level]))],
+        });
         Run(plan, tallies, (1, runs), settings.Seed, new Work(settings.Threads, progress, cancellationToken), sample =>
         {
             AreaData? data = null;
@@ -66,7 +76,7 @@ public sealed class Study
                     }
                     catch (EstimationException error)
                     {
-                        tallies[j].Add(new Incident(true, error.Problem.ToString(), 1, run, error.Message));
+                        tallies[j].Fail(run, error);
                     }
                 }
             }

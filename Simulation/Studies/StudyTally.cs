@@ -17,6 +17,9 @@ internal sealed class StudyTally(double[] truth)
 
     public double[] Truth => truth;
 
+    /// <summary>Those of the levels above the areas, such as regions and the nation.</summary>
+    public StudyTally[] Levels { get; init; } = [];
+
     public AreaSums[][] Areas { get; } = [.. Enumerable.Range(0, Groups).Select(_ => new AreaSums[truth.Length])];
 
     public RunSum[][] Sets { get; } = [.. Enumerable.Range(0, Groups).Select(_ => new RunSum[Ensembles.Count])];
@@ -72,6 +75,11 @@ internal sealed class StudyTally(double[] truth)
         {
             Add(new Incident(false, finding.Problem.ToString(), 1, run, finding.Message));
         }
+
+        for (int k = 0; k < Levels.Length; k++)
+        {
+            Levels[k].Add(run, result.Groups[k]);
+        }
     }
 
     public void Add(Incident next)
@@ -81,6 +89,13 @@ internal sealed class StudyTally(double[] truth)
             ref Incident? known = ref CollectionsMarshal.GetValueRefOrAddDefault(incidents, (next.IsFailure, next.Kind), out _);
             known = known is null ? next : (known.FirstRun < next.FirstRun ? known : next) with { Count = known.Count + next.Count };
         }
+    }
+
+    /// <summary>A run that fails has no result at any level.</summary>
+    public void Fail(int run, EstimationException error)
+    {
+        Add(new Incident(true, error.Problem.ToString(), 1, run, error.Message));
+        Array.ForEach(Levels, level => level.Fail(run, error));
     }
 
     /// <summary>Writes the tally in the first format of a saved study, with little-endian numbers.</summary>
@@ -106,6 +121,8 @@ internal sealed class StudyTally(double[] truth)
             writer.Write(incident.FirstRun);
             writer.Write(incident.Message);
         }
+
+        Array.ForEach(Levels, level => level.Write(writer));
     }
 
     /// <summary>Adds the runs of a tally that <see cref="Write"/> wrote.</summary>
@@ -140,6 +157,8 @@ internal sealed class StudyTally(double[] truth)
         {
             Add(new Incident(reader.ReadBoolean(), reader.ReadString(), reader.ReadInt32(), reader.ReadInt32(), reader.ReadString()));
         }
+
+        Array.ForEach(Levels, level => level.Merge(reader));
     }
 
     /// <summary>An area that was observed in full is exact, so rounding is neither an error nor a miss.</summary>

@@ -36,6 +36,8 @@ internal readonly record struct Totals(
 
     public double Mse => Squares / Runs;
 
+    public double Variance => Runs > 1 ? Math.Max(0, Squares - (Errors * Bias)) / (Runs - 1) : double.NaN;
+
     public static Totals Of(in AreaSums sums) => new(
         sums.Runs, sums.Errors.Value, sums.Squares.Value, sums.Mses.Value, sums.SquaresWithMse.Value, sums.Intervals, sums.Held,
         sums.Lengths.Value);

@@ -12,13 +12,14 @@ internal static class SamplingCovariances
         (Areas areas, int r) = (outcomes[0].Areas, outcomes.Length);
         double[][] matrices = [.. Enumerable.Range(0, areas.Count).Select(_ => new double[r * r])];
         bool smooths = outcomes.Any(data => data.Smoothing != Smoothing.None);
+        DirectEstimates[] sources = Array.ConvertAll(outcomes, VarianceSmoother.Source);
         for (int k = 0, pair = 0; k < r; k++)
         {
             for (int l = k; l < r; l++)
             {
                 (AreaData first, AreaData second) = (outcomes[k], outcomes[l]);
                 double[]? raw = k == l ? null : given?[pair++] ?? FromSurvey(first, second);
-                double pooled = smooths && raw is not null ? PooledCorrelation(first, second, raw) : 1;
+                double pooled = smooths && raw is not null ? PooledCorrelation(first, second, (sources[k], sources[l]), raw) : 1;
                 for (int i = 0; i < areas.Count; i++)
                 {
                     if (fits[k].IsSampled(i) && fits[l].IsSampled(i))
@@ -47,11 +48,16 @@ internal static class SamplingCovariances
     }
 
     /// <summary>From the design variance of the sum of two linearised means, each over a typical standard error.</summary>
-    private static double[] FromSurvey(AreaData first, AreaData second)
+    public static double[] FromSurvey(AreaData first, AreaData second)
     {
         const string Purpose = "Without given covariances, a joint model";
         (Survey a, Survey b) = (first.RequireSamples(Purpose).Survey, second.RequireSamples(Purpose).Survey);
         Guard.That(a.Design == b.Design && a.AllAreas.AsSpan().SequenceEqual(b.AllAreas), second, "from one survey", nameof(second));
+        if (first.Smoothing == Smoothing.WithinAreas)
+        {
+            return UnitVariances.Covariances(first, second);
+        }
+
         static double Typical(AreaData data) => Math.Sqrt(data.Direct.Variances.Where(v => v > 0).DefaultIfEmpty(1).Average());
         double[] Linearised(AreaData data)
         {
@@ -80,18 +86,19 @@ internal static class SamplingCovariances
         Math.Sqrt(first.Direct.Variances[area]) * Math.Sqrt(second.Direct.Variances[area]) is double both and > 0 ? covariance / both : 0;
 
     /// <summary>Each area counts by its PSUs less one, with its moments taken relative to the smoothed variances.</summary>
-    private static double PooledCorrelation(AreaData first, AreaData second, double[] covariances)
+    private static double PooledCorrelation(
+        AreaData first, AreaData second, (DirectEstimates First, DirectEstimates Second) sources, double[] covariances)
     {
         (double both, double ofFirst, double ofSecond) = (0, 0, 0);
         for (int i = 0; i < covariances.Length; i++)
         {
             (double a, double b) = (first.Synthetic.Precisions[i], second.Synthetic.Precisions[i]);
-            double weight = first.Direct.PsuCounts?[i] - 1 ?? 1, cross = covariances[i] * Math.Sqrt(a) * Math.Sqrt(b);
-            if (a > 0 && b > 0 && !double.IsNaN(cross + first.Direct.Variances[i] + second.Direct.Variances[i]))
+            double weight = sources.First.PsuCounts?[i] - 1 ?? 1, cross = covariances[i] * Math.Sqrt(a) * Math.Sqrt(b);
+            if (a > 0 && b > 0 && !double.IsNaN(cross + sources.First.Variances[i] + sources.Second.Variances[i]))
             {
                 both += weight * cross;
-                ofFirst += weight * first.Direct.Variances[i] * a;
-                ofSecond += weight * second.Direct.Variances[i] * b;
+                ofFirst += weight * sources.First.Variances[i] * a;
+                ofSecond += weight * sources.Second.Variances[i] * b;
             }
         }
 

@@ -50,7 +50,7 @@ internal static class EstimateFigures
 
     private static (double[] Raw, double[] Smoothed)? Variances(AreaData data, Smoothing rule)
     {
-        VarianceSmoother smoother = VarianceSmoother.Fit(rule, data.Direct, data.Areas.Sizes);
+        VarianceSmoother smoother = VarianceSmoother.Fit(rule, VarianceSmoother.Source(data), data.Areas.Sizes);
         if (smoother is not { IsFitted: true, Rule: not Smoothing.None })
         {
             return null;

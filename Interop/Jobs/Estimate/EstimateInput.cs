@@ -19,6 +19,7 @@ internal sealed class EstimateInput : IDisposable
     public EstimateInput(JobRun run)
     {
         (this.run, given) = (run, run.Arguments);
+        AreasAreClusters = NamesAreas(given, Cluster);
         string[] area = SpaceTimeOption.Keys(given);
         TableSource? sample = run.Open(EstimateOption.Survey, area[0]);
         areaFile = run.Open(EstimateOption.Areas, area[0]) is TableSource rows ? new AreaFile(rows, run) : null;
@@ -34,6 +35,13 @@ internal sealed class EstimateInput : IDisposable
     public AreaList List { get; private set; } = null!;
 
     public int? UnitCount => survey?.UnitCount;
+
+    /// <summary>Whether the design's PSUs are the areas themselves.</summary>
+    public bool AreasAreClusters { get; init; }
+
+    /// <summary>Whether the first stage in an option's list of clusters is one of the area columns.</summary>
+    public static bool NamesAreas(Arguments given, Option<string> clusters) => given.Get(clusters) is string names
+        && given.Get(Area).Any(area => RandomTerm.Same(area, names) || RandomTerm.Same(area, names.Split(',')[0].Trim()));
 
     /// <summary>Finds every column that the methods need in every table, and only then reads the tables.</summary>
     public void Read(Method[] methods)
@@ -127,7 +135,10 @@ internal sealed class EstimateInput : IDisposable
             SubpopulationSizes = areaFile?.SubpopulationSizes(List) ?? survey?.SubpopulationSizes(List),
             People = survey?.People(List),
         };
-        Smoothing smoothing = given.Find(Smooth) ?? (survey is null ? Smoothing.None : Smoothing.Pooled);
+
+        // An area that is one PSU has no variance between PSUs to pool.
+        Smoothing ofSurvey = AreasAreClusters ? Smoothing.WithinAreas : Smoothing.Pooled;
+        Smoothing smoothing = given.Find(Smooth) ?? (survey is null ? Smoothing.None : ofSurvey);
         Target target = given.Get(EstimateOption.Target);
         if (survey is null)
         {

@@ -127,6 +127,7 @@ internal sealed class SavedStudy(JobRun run, Arm[][] scenarios)
             AddNumbers(variant.Census[0].Areas.Covariates.Values);
             AddNumbers(variant.Census[0].Samples!.Survey.Denominators ?? []);
             AddNumbers(variant.Weighting.Nonresponse?.Chances ?? []);
+            Add(variant.Levels.SelectMany(level => level.Groups.OfAreas));
             foreach (CalibrationTerm term in variant.Weighting.Terms)
             {
                 Add(term.Categories ?? []);

@@ -24,7 +24,8 @@ internal sealed class SimulateJob()
         selection.ReadAll(run);
         FirstPhaseColumns.WarnOfWeights(run, selection.Source, "The true values are those of its rows, without weights.");
         List<Scenario> scenarios = frame.Scenarios();
-        if ((long)scenarios.Count * variants.Sum(variant => variant.Count) * variants[0].Areas.Count > MostCells)
+        int places = variants[0].Areas.Count + variants[0].Levels.Sum(level => level.List.Count);
+        if ((long)scenarios.Count * variants.Sum(variant => variant.Count) * places > MostCells)
         {
             throw new InputException(Invariant($"A study may have {MostCells:N0} rows, one for each area, method and design. Split it."));
         }
@@ -67,7 +68,7 @@ internal sealed class SimulateJob()
     private static Arm[][] ArmsOf(List<Scenario> scenarios, Variant[] variants)
     {
         IEnumerable<Arm> Of(Scenario scenario, Variant variant) => variant.Census.SelectMany((data, k) =>
-            variant.Methods.Select(method => new Arm(scenario, variant, data.Name!, method.Name, new StudyTally(variant.Truth(k)))));
+            variant.Methods.Select(method => new Arm(scenario, variant, data.Name!, method.Name, variant.NewTally(k))));
         return [.. scenarios.Select(scenario => variants.SelectMany(variant => Of(scenario, variant)).ToArray())];
     }
 

@@ -50,7 +50,7 @@ internal static class SimulateOption
 
     public static readonly Option[] All =
         [PopulationFile, Area, SpaceTimeOption.Period, EstimateOption.Areas, .. SampleOption.All, SinglePsu, .. OfPart, Variants,
-            .. OfVariant];
+            PublishingOption.Aggregate, .. OfVariant];
 
     private static int[] Positives(string[] parts) =>
         Array.ConvertAll(parts, part => int.TryParse(part, CultureInfo.InvariantCulture, out int value) && value <= 1e9 ? value : 0);

@@ -18,12 +18,18 @@ internal sealed class Variant
     {
         run = Inner(study);
         (Name, Methods) = (name, ChosenMethods.Of(run.Arguments));
-        using EstimateInput input = new(run);
+        using EstimateInput input = new(run) { AreasAreClusters = DrawsAreas(study.Arguments) };
         input.Read(Methods);
         try
         {
             source = input.Prepare();
-            EstimateOptions common = EstimateJob.OptionsOf(run, source) with { Threads = 1, InStudy = true };
+            Levels = input.Aggregates();
+            EstimateOptions common = EstimateJob.OptionsOf(run, source) with
+            {
+                Groups = Array.ConvertAll(Levels, level => level.Groups),
+                Threads = 1,
+                InStudy = true,
+            };
             options = Array.ConvertAll(Methods, method => method.OptionsFor(Given, common));
             Census = [.. source.Variables.Select(variable => variable.Data())];
             Weighting = new(study, input.UnitCount!.Value);
@@ -46,6 +52,9 @@ internal sealed class Variant
     public Weighting Weighting { get; }
 
     public AreaList Areas => source.Areas;
+
+    /// <summary>Those of --aggregate.</summary>
+    public AggregateLevel[] Levels { get; }
 
     /// <summary>The areas' numbers of units, inside a subpopulation or not.</summary>
     public double[] Sizes => source.Frame.Sizes!;
@@ -100,10 +109,14 @@ internal sealed class Variant
         return first;
     }
 
-    /// <summary>The true mean or total of a variable in each area.</summary>
-    public double[] Truth(int variable) => Census[variable] is var data && data.Target == Target.Total
-        ? [.. data.Direct.Values.Zip(data.Areas.Bases!, (mean, size) => mean * size)]
-        : data.Direct.Values;
+    /// <summary>An empty tally of a variable, with its true values in the areas and at each level above them.</summary>
+    public StudyTally NewTally(int variable) => new(Truth(Census[variable]))
+    {
+        Levels = Array.ConvertAll(Levels, level => new StudyTally(Truth(Census[variable].Grouped(level.Groups)))),
+    };
+
+    /// <summary>The sums of the areas' values in a level's groups.</summary>
+    public double[] Totals(double[] values, int level) => Levels[level].Groups.Totals(values, source.Frame)!;
 
     /// <summary>Each area's expected number of respondents, given the units' chances to be drawn.</summary>
     public double[] ExpectedSamples(double[] chances)
@@ -142,6 +155,14 @@ internal sealed class Variant
         };
     }
 
+    private static double[] Truth(AreaData census) => census.Target == Target.Total
+        ? [.. census.Direct.Values.Zip(census.Areas.Bases!, (mean, size) => mean * size)]
+        : census.Direct.Values;
+
+    /// <summary>Whether every design of the study draws whole areas at its first stage.</summary>
+    private static bool DrawsAreas(Arguments given) => EstimateInput.NamesAreas(given, SampleOption.Cluster)
+        && given.Get(SampleOption.Design).All(kind => kind is DesignKind.TwoStage or DesignKind.MultiStage or DesignKind.PpsCluster);
+
     private static string OptionNamed(string column, TableSource table) =>
         Array.Find(OfVariant, option => option.Name.Equals(column.Trim().TrimStart('-'), StringComparison.OrdinalIgnoreCase))?.Name
         ?? throw new InputException($"{table.Name} has the column {Phrases.Quote(column)}, which is no option that a variant can change. "
@@ -164,7 +185,7 @@ internal sealed class Variant
     {
         Arguments given = run.Arguments;
         Dictionary<string, string> values = OfEstimate
-            .Concat([EstimateOption.Area, SpaceTimeOption.Period, EstimateOption.Areas, Job.Threads])
+            .Concat([EstimateOption.Area, SpaceTimeOption.Period, EstimateOption.Areas, PublishingOption.Aggregate, Job.Threads])
             .Where(given.Has).ToDictionary(option => option.Name, option => (string)given.Given[option.Name]!);
         values[EstimateOption.Survey.Name] = values[EstimateOption.Population.Name] = given.Get(PopulationFile);
 
