@@ -44,6 +44,17 @@ public sealed record EstimateOptions
     /// <summary>What the estimates are moved to add up to. Null, the default, leaves them as they are.</summary>
     public Benchmark? Benchmark { get; init; }
 
+    /// <summary>
+    /// How an area-level model's estimates are corrected for overshrinkage, before any benchmark: <see cref="Ensemble.Stretch"/> or
+    /// <see cref="Ensemble.Quantiles"/>. Null, the default, leaves them as they are.
+    /// </summary>
+    public Ensemble? Ensemble
+    {
+        get;
+        init => field = Guard.That(
+            value is null or Estimators.Ensemble.Stretch or Estimators.Ensemble.Quantiles, value, "Stretch or Quantiles");
+    }
+
     /// <summary>The levels above the areas that are estimated from the same fit, as <see cref="AreaEstimates.Groups"/>.</summary>
     public IReadOnlyList<AreaGroups> Groups
     {

@@ -62,7 +62,17 @@ internal sealed class Estimation
     public bool CountsOverlap { get; set; }
 
     /// <summary>Whether groups or ranks are wanted, so that <see cref="Covariance"/> is worth its cost.</summary>
-    public bool NeedsCovariance => MseMethod != MseMethod.None && (Options.RanksAreas || Options.Groups.Count > 0);
+    public bool NeedsCovariance
+    {
+        get => field || (MseMethod != MseMethod.None && (Options.RanksAreas || Options.Groups.Count > 0));
+        set;
+    }
+
+    /// <summary>What is published in place of the estimates, which are then a posterior's means: its regression alone.</summary>
+    public double[]? Regression { get; set; }
+
+    /// <summary>What <see cref="EstimateOptions.Ensemble"/> takes the spread from, if the estimator has an area-level model.</summary>
+    public Func<FittedTruth>? Truth { get; set; }
 
     /// <summary>How the areas' errors are correlated, if the estimator knows that. Else <see cref="Posterior"/> tells.</summary>
     public ErrorCovariance? Covariance { get; set; }
@@ -89,7 +99,7 @@ internal sealed class Estimation
         Data is { Direct.AreProportions: true, Samples.Design.Psus.IsClustered: false } ? null : DegreesOfFreedom;
 
     /// <summary>Whether the results are totals or counts, which a group adds up as they are.</summary>
-    public bool GivesTotals => Data.Target == Target.Total || Data.Direct.AreCounts;
+    public bool GivesTotals { get => field || Data.Target == Target.Total || Data.Direct.AreCounts; set; }
 
     /// <summary>Whether the estimates are means that still have to be multiplied by the areas' sizes.</summary>
     public bool ScalesToTotals => Data is { Target: Target.Total, Samples: not null } && !AreTotals;

@@ -50,6 +50,7 @@ internal enum Problem
     ReplicateWeightsOffScale,
     PooledTotals,
     LowVariances,
+    WeightedCounts,
     ZeroDirectVariance,
     ZeroAreaVariance,
     NegativeMse,

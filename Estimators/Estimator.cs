@@ -44,6 +44,7 @@ public abstract class Estimator
             PopulationWeights.WarnOfBlanks(run);
         }
 
+        run.Truth = this is CompositeEstimator composite ? () => FittedTruth.Of(composite, run) : null;
         return Compute(run);
     }
 

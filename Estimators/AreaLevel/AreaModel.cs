@@ -4,7 +4,7 @@ namespace SaeFast.Estimators;
 internal abstract class AreaModel : FittedModel
 {
     /// <summary>Whether it predicts x′β̂ alone.</summary>
-    public bool FixedOnly { get; init; }
+    public bool FixedOnly { get; set; }
 
     /// <summary>The data, with their first regression.</summary>
     public abstract SyntheticFit Start { get; }
@@ -27,8 +27,22 @@ internal abstract class AreaModel : FittedModel
             _ = run.Posterior.WriteIntervals(run, centres);
         }
 
+        run.Truth = () => Truth(scale);
         ModelErrors.Write(run, whole);
         run.Covariance = run.NeedsCovariance && !FixedOnly ? Covariance(scale.IsLinear ? run.Mse : null) : null;
+    }
+
+    /// <summary>The true values under its fit, with the parameters known but for β.</summary>
+    public FittedTruth Truth(ModelScale scale)
+    {
+        // The areas' own data tell of their true values also where the estimates leave them out.
+        AreaModel full = (AreaModel)MemberwiseClone();
+        full.FixedOnly = false;
+        ErrorCovariance covariance = full.Covariance(null);
+        (double[] means, double[] variances) = (new double[Count], [.. covariance.Variances]);
+        full.Predict(means);
+        scale.Undo(means, variances);
+        return new(means, variances, covariance, scale);
     }
 
     /// <summary>Writes the coefficients, the parameters, the areas' weights and the warnings.</summary>

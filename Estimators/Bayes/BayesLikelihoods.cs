@@ -4,6 +4,7 @@ namespace SaeFast.Estimators;
 internal sealed class BayesLikelihoods
 {
     private readonly EffectiveSample? sample;
+    private readonly WeightedCounts[]? counts;
 
     public BayesLikelihoods(HierarchicalBayes settings, AreaData[] outcomes, Estimation run)
     {
@@ -16,6 +17,14 @@ internal sealed class BayesLikelihoods
         if (outcomes.Length > 1 && form != LikelihoodForm.Poisson)
         {
             throw new EstimationException(Problem.BadFamily, "Among the Bayesian models, only that for counts takes several outcomes.");
+        }
+
+        bool areWeighted = form == LikelihoodForm.Poisson && !outcomes.All(HasPlainCounts);
+        if (settings.SamplingEffects && (!areWeighted || settings.IsLatent))
+        {
+            throw new EstimationException(Problem.BadModel, areWeighted
+                ? "A model with neighbours, periods or a pc prior has one outcome, whose effective counts hold the design's variance."
+                : "Sampling effects are what a design adds to the variance of Poisson counts, so they need counts with their variances.");
         }
 
         if (form == LikelihoodForm.Logit)
@@ -34,6 +43,21 @@ internal sealed class BayesLikelihoods
             sample = EffectiveSample.Of(run, form == LikelihoodForm.Log ? Transform.Log : Transform.Logit);
             Likelihoods = [sample.Likelihood];
         }
+        else if (areWeighted)
+        {
+            if (run.Data.Samples is not null && settings.Exposures is not null)
+            {
+                throw new EstimationException(Problem.BadModel, "A survey's means are rates already, so they take no exposures.");
+            }
+
+            double[] exposures = ExposuresOf(settings, form, outcomes[0].Areas);
+            WeightedCounts[] own = counts = JointOutcomes.Each(outcomes, data => new WeightedCounts(data, exposures, run));
+            WeightedCounts Of(AreaData data) => own[Array.IndexOf(outcomes, data)];
+            Likelihoods = JointOutcomes.Each(outcomes, data => settings.SamplingEffects ? Of(data).Plain() : Of(data).Effective());
+            SamplingEffect = settings.SamplingEffects
+                ? new(Array.ConvertAll(own, count => count.Rates), CovariancesOf(settings, own.Length, exposures))
+                : null;
+        }
         else
         {
             double[] exposures = ExposuresOf(settings, form, outcomes[0].Areas);
@@ -45,13 +69,39 @@ internal sealed class BayesLikelihoods
 
     public ClusterCounts? Clusters { get; }
 
-    /// <summary>Adds to a run the rule that smoothed its variances, if there is one.</summary>
-    public void Describe(Estimation run)
+    public SamplingEffect? SamplingEffect { get; }
+
+    /// <summary>Adds to an outcome's run the rule that smoothed its variances, if there is one, and the caveats of counts.</summary>
+    public void Describe(Estimation run, int outcome)
     {
         if (Clusters is null && (sample is not null || Likelihoods[0].Form != LikelihoodForm.Poisson))
         {
             (sample?.Smoother ?? run.Data.Synthetic.Smoother).Describe(run);
         }
+
+        counts?[outcome].Smoother?.Describe(run);
+        run.GivesTotals |= counts is not null && run.Data.Samples is null;
+        if (SamplingEffect is not null)
+        {
+            run.Parameters["sampling_effect_variance"] = SamplingEffect.VarianceOf(outcome);
+        }
+
+        if (run.Data.Direct.AreCounts && run.Data.Direct.Values.Any(count => count - Math.Floor(count) > 0))
+        {
+            run.Warn(Problem.WeightedCounts, "Some counts are not whole, yet each is taken to be its own variance. "
+                + "That suits effective counts. The errors of weighted ones come out far too small.");
+        }
+    }
+
+    /// <summary>Whether a table has counts that are their own variances.</summary>
+    private static bool HasPlainCounts(AreaData data) => data.Samples is null
+        && (data.Direct.AreCounts || (data.Smoothing == Smoothing.None && data.Direct.Values.SequenceEqual(data.Direct.Variances)));
+
+    /// <summary>The covariances of a table's counts, as those of their rates.</summary>
+    private static double[][]? CovariancesOf(HierarchicalBayes settings, int outcomes, double[] exposures)
+    {
+        double[] OfRates(IReadOnlyList<double> pair) => [.. Guard.Copy(pair, exposures.Length).Zip(exposures, (own, c) => own / (c * c))];
+        return settings.SamplingCovariances is { } given ? [.. Guard.Copy(given, outcomes * (outcomes - 1) / 2).Select(OfRates)] : null;
     }
 
     private static AreaLikelihood LikelihoodOf(AreaData data, LikelihoodForm form, double[] exposures)
@@ -59,11 +109,6 @@ internal sealed class BayesLikelihoods
         if (form != LikelihoodForm.Poisson)
         {
             return new(form, data.Synthetic.Response, data.Synthetic.Precisions, exposures);
-        }
-
-        if (data.Samples is not null)
-        {
-            throw new EstimationException(Problem.BadFamily, "A Poisson model takes the areas' counts, not a survey's units.");
         }
 
         double[] values = data.Direct.Values;

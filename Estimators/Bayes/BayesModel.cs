@@ -10,7 +10,7 @@ internal sealed class BayesModel
     {
         Areas = outcomes[0].Areas;
         BayesLikelihoods observed = new(settings, outcomes, run);
-        (Likelihoods, Clusters) = (observed.Likelihoods, observed.Clusters);
+        (Likelihoods, Clusters, SamplingEffect) = (observed.Likelihoods, observed.Clusters, observed.SamplingEffect);
         Covariates = settings.Structure is { Panel: Panel panel, PeriodEffects: PeriodEffects.Fixed or PeriodEffects.Both }
             ? Areas.Covariates.WithPeriods(panel, Likelihoods[0].Precisions)
             : Areas.Covariates;
@@ -36,7 +36,7 @@ internal sealed class BayesModel
                 $"The posterior is improper: this prior needs at least {least} {which} here, but there are {count}."));
         }
 
-        observed.Describe(run);
+        observed.Describe(run, JointOutcomes.IndexOf(outcomes, run.Data));
     }
 
     public Areas Areas { get; }
@@ -51,6 +51,8 @@ internal sealed class BayesModel
 
     /// <summary>The counts in a survey's clusters, for a binomial model. Its likelihood then only stands in for them.</summary>
     public ClusterCounts? Clusters { get; }
+
+    public SamplingEffect? SamplingEffect { get; }
 
     /// <summary>A large standard deviation on the predictor's scale: 1, unless that scale is the data's own.</summary>
     public double Unit { get; }

@@ -8,7 +8,11 @@ internal sealed class Chain
 
     private readonly BayesModel model;
     private readonly OutcomeSampler[] samplers;
+    private readonly EffectSampler? ofErrors;
     private readonly double[] precision;
+
+    // Each outcome's area effects.
+    private readonly double[][] effects;
     private readonly int outcomes, areas, p;
     private readonly long seed;
     private RandomStream stream;
@@ -25,9 +29,15 @@ internal sealed class Chain
             samplers[k].Start(ref stream);
             precision[(k * outcomes) + k] = 1 / samplers[k].Variance;
         }
+
+        effects = Array.ConvertAll(samplers, _ => new double[areas]);
+        ofErrors = model.SamplingEffect is null ? null : new(model);
+        TakeErrors();
     }
 
     public AreaState StateOf(int outcome) => samplers[outcome].State;
+
+    public void WriteValues(int outcome, Span<double> values) => samplers[outcome].WriteValues(values);
 
     /// <summary>Warms up, and calls back after each sweep of the last stage.</summary>
     public void WarmUp(Action observe, CancellationToken cancellation)
@@ -62,18 +72,25 @@ internal sealed class Chain
                 precision[(k * outcomes) + l] = precision[(l * outcomes) + k] = 0;
                 if (l != k)
                 {
-                    Effects(l, own.Design.AsSpan(column * areas, areas));
+                    effects[l].CopyTo(own.Design, column * areas);
                     own.Coefficients[column++] = -v[l];
                 }
             }
 
             own.Sweep(seed, key++, ref stream, gain);
+            FindEffects(k);
             for (int l = 0, column = p; l < outcomes; l++)
             {
                 v[l] = l == k ? 1 : -own.Coefficients[column++];
             }
 
             TinyMatrix.AddCrossProduct(v, v, 1, 1 / own.Variance, precision);
+        }
+
+        if (ofErrors is not null)
+        {
+            ofErrors.Sweep(Array.ConvertAll(samplers, own => own.State), effects, precision, ref stream);
+            TakeErrors();
         }
     }
 
@@ -96,13 +113,28 @@ internal sealed class Chain
 
     public double PredictiveChance(int outcome) => PredictiveCheck.Chance(model.Likelihoods[outcome], StateOf(outcome).Values, ref stream);
 
-    /// <summary>Writes an outcome's area effects, η − x′β.</summary>
-    private void Effects(int outcome, Span<double> effects)
+    /// <summary>Gives each outcome its sampling effects, if it has any, and finds the area effects that are left.</summary>
+    private void TakeErrors()
     {
-        StateOf(outcome).Predictors.CopyTo(effects);
+        for (int k = 0; k < outcomes; k++)
+        {
+            if (ofErrors is not null)
+            {
+                samplers[k].Offset(ofErrors.Errors[k]);
+            }
+
+            FindEffects(k);
+        }
+    }
+
+    /// <summary>Finds an outcome's area effects, η − x′β.</summary>
+    private void FindEffects(int outcome)
+    {
+        double[] own = effects[outcome];
+        StateOf(outcome).Predictors.CopyTo(own, 0);
         for (int j = 0; j < p; j++)
         {
-            Spans.MultiplyAdd(model.Basis.Column(j), -samplers[outcome].Coefficients[j], effects, effects);
+            Spans.MultiplyAdd(model.Basis.Column(j), -samplers[outcome].Coefficients[j], own, own);
         }
     }
 }

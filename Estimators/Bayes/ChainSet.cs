@@ -121,7 +121,7 @@ internal sealed class ChainSet
         {
             for (int outcome = 0; outcome < Chances.Length; outcome++)
             {
-                chain.StateOf(outcome).Values.CopyTo(current, outcome * set.areas);
+                chain.WriteValues(outcome, current.AsSpan(outcome * set.areas));
             }
 
             chain.Parameters(current.AsSpan(set.values));

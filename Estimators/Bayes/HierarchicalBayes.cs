@@ -30,7 +30,8 @@ public sealed class HierarchicalBayes : Estimator
     public Link Link { get; init => field = Guard.Defined(value); }
 
     /// <summary>
-    /// Gaussian, the default. Poisson: the data are counts with the mean θ = c·exp(x′β + v) (Elazar's model B). Binomial: a survey's
+    /// Gaussian, the default. Poisson: the data are counts with the mean θ = c·exp(x′β + v) (Elazar's model B). Those of a
+    /// survey, or with variances of their own, are weighted, and count as their effective numbers of cases. Binomial: a survey's
     /// answers are beta-binomial counts in its clusters, or direct estimates are binomial shares of their effective sample sizes.
     /// </summary>
     public Family Family
@@ -66,6 +67,26 @@ public sealed class HierarchicalBayes : Estimator
 
     /// <summary>Counts that are modelled together, with correlated area effects. The one to be estimated must be one of them.</summary>
     public IReadOnlyList<AreaData> Outcomes { get; init => field = JointOutcomes.Checked(value, 0); } = [];
+
+    /// <summary>
+    /// Whether the estimate is the regression alone, without the area's own effects (Kubacki 2004). Its MSE is then its posterior mean
+    /// squared distance from the area's value.
+    /// </summary>
+    public bool FixedOnly { get; init; }
+
+    /// <summary>
+    /// For weighted counts: whether what the design adds to their covariances is a second effect on the log scale, as in Elazar's
+    /// model B. Without it each count is only scaled down, and the outcomes' sampling errors count as independent. A table then needs
+    /// its sample sizes, and the areas' populations for <see cref="Exposures"/>.
+    /// </summary>
+    public bool SamplingEffects { get; init; }
+
+    /// <summary>For those, a table's covariances in each area, of the pairs of outcomes (0, 1), (0, 2), …, (1, 2) and so on.</summary>
+    public IReadOnlyList<IReadOnlyList<double>>? SamplingCovariances
+    {
+        get;
+        init => field = value?.Select(pair => pair.ToArray()).ToArray();
+    }
 
     /// <summary>Whether the result has <see cref="AreaEstimates.Draws"/>: from 1,000 to 2,000 of them.</summary>
     public bool KeepDraws { get; init; }
@@ -126,6 +147,7 @@ public sealed class HierarchicalBayes : Estimator
 
         BayesModel model = new(this, outcomes, run);
         run.UseMse(MseMethod.Analytic, "Its errors are the posterior's own.");
+        run.NeedsCovariance = run.Options.Ensemble is not null;
         if (IsLatent)
         {
             LatentModel latent = new(model, Structure ?? new(), run);
@@ -162,6 +184,19 @@ public sealed class HierarchicalBayes : Estimator
             run.Flag(Lacks, AreaNotes.NoVariance, Problem.ImproperPosterior,
                 "the posterior variance is infinite, since so few areas are sampled.");
             Enumerable.Range(0, run.Mse.Length).Where(Lacks).ToList().ForEach(i => run.Mse[i] = double.NaN);
+        }
+
+        PosteriorSummaries summaries = new(model, outcome, run);
+        if (FixedOnly)
+        {
+            run.Regression = summaries.Regression();
+            Array.Clear(run.Weights);
+        }
+
+        if (run.Options.Ensemble is not null)
+        {
+            FittedTruth truth = summaries.Truth();
+            run.Truth = () => truth;
         }
 
         if (run.MseMethod == MseMethod.None)

@@ -27,7 +27,7 @@ internal sealed class AreaState(int areas)
 internal sealed class OutcomeSampler
 {
     private readonly BayesModel model;
-    private readonly AreaLikelihood likelihood;
+    private readonly AreaLikelihood given, likelihood;
     private readonly StandIn standIn;
     private readonly int areas, size, p;
     private readonly double[] means, trialMeans, scores, trialScores, zeros, normals, standard, trialStandard, trialCoefficients;
@@ -37,7 +37,10 @@ internal sealed class OutcomeSampler
 
     public OutcomeSampler(BayesModel model, int outcome)
     {
-        (this.model, likelihood, areas, p) = (model, model.Likelihoods[outcome], model.Areas.Count, model.Basis.ColumnCount);
+        (this.model, given, areas, p) = (model, model.Likelihoods[outcome], model.Areas.Count, model.Basis.ColumnCount);
+
+        // Sampling effects multiply the chain's own copy of the exposures.
+        likelihood = model.SamplingEffect is null ? given : given with { Exposures = [.. given.Exposures], Ceiling = double.MaxValue };
         (size, standIn, State, trial) =
             (p + model.Likelihoods.Length - 1, new StandIn(likelihood), new AreaState(areas), new AreaState(areas));
         Design = [.. model.Basis.Columns, .. new double[(size - p) * areas]];
@@ -90,6 +93,28 @@ internal sealed class OutcomeSampler
         if (gain > 0)
         {
             standIn.Observe(State);
+        }
+    }
+
+    /// <summary>Takes the areas' sampling effects, after those and the predictors have been moved.</summary>
+    public void Offset(double[] errors)
+    {
+        for (int i = 0; i < areas; i++)
+        {
+            standIn.Offset(i, errors[i]);
+            likelihood.Exposures[i] = given.Exposures[i] * Math.Exp(errors[i]);
+        }
+
+        State.Evaluate(likelihood);
+    }
+
+    /// <summary>Writes the areas' own values. Those of the state are the means of their data, with any sampling effects.</summary>
+    public void WriteValues(Span<double> values)
+    {
+        State.Values.CopyTo(values);
+        for (int i = 0; model.SamplingEffect is not null && i < areas; i++)
+        {
+            values[i] = Math.Min(given.Ceiling, values[i] * given.Exposures[i] / likelihood.Exposures[i]);
         }
     }
 

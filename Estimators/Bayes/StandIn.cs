@@ -15,6 +15,7 @@ internal sealed class StandIn
         int areas = likelihood.Data.Length;
         (this.likelihood, sums) = (likelihood, new (double, double, double, double, double)[areas]);
         (Data, Precisions, Variances) = (new double[areas], new double[areas], new double[areas]);
+        Offsets = new double[areas];
         for (int i = 0; i < areas; i++)
         {
             (Data[i], Precisions[i]) = likelihood.Peak(i);
@@ -28,6 +29,12 @@ internal sealed class StandIn
 
     public double[] Variances { get; }
 
+    /// <summary>What the likelihood adds to each predictor: its sampling effect, if it has one.</summary>
+    public double[] Offsets { get; }
+
+    /// <summary>Takes another offset. The stand-in is of the sum, so as a datum of the predictor it moves the other way.</summary>
+    public void Offset(int area, double offset) => (Data[area], Offsets[area]) = (Data[area] - (offset - Offsets[area]), offset);
+
     /// <summary>The log of the true likelihood over the stand-ins'.</summary>
     public double Misfit(AreaState state, double[] scratch)
     {
@@ -40,8 +47,9 @@ internal sealed class StandIn
         for (int i = 0; i < sums.Length; i++)
         {
             ref (double Origin, double X, double XX, double Slope, double SlopeX) own = ref sums[i];
-            own = count == 0 ? (state.Predictors[i], 0, 0, 0, 0) : own;
-            (double x, double slope) = (state.Predictors[i] - own.Origin, state.Slopes[i]);
+            double whole = state.Predictors[i] + Offsets[i];
+            own = count == 0 ? (whole, 0, 0, 0, 0) : own;
+            (double x, double slope) = (whole - own.Origin, state.Slopes[i]);
             own = (own.Origin, own.X + x, own.XX + (x * x), own.Slope + slope, own.SlopeX + (slope * x));
         }
 
@@ -58,7 +66,7 @@ internal sealed class StandIn
             if (likelihood.Precisions[i] > 0 && variance > 0 && double.IsFinite(fall))
             {
                 Precisions[i] = Math.Max(fall, Math.Min(1e-3 / variance, Math.Max(Math.Abs(fall), Math.Abs(slope) / 100) + 1e-12));
-                (Data[i], Variances[i]) = (sums[i].Origin + mean + (slope / Precisions[i]), 1 / Precisions[i]);
+                (Data[i], Variances[i]) = (sums[i].Origin + mean + (slope / Precisions[i]) - Offsets[i], 1 / Precisions[i]);
             }
         }
 

@@ -50,13 +50,13 @@ public sealed class Benchmark
         }
     }
 
-    /// <summary>The run's estimates as they are moved.</summary>
-    internal double[] Apply(Estimation run)
+    /// <summary>A run's estimates as they are moved.</summary>
+    internal double[] Apply(Estimation run, double[] estimates)
     {
         int count = run.Estimates.Length;
         IReadOnlyList<string>?[] levels = [.. HigherLevels.Reverse(), groups];
         Guard.That(levels.All(level => (level?.Count ?? count) == count) && (targets?.Length ?? count) == count, count,
             "that of the benchmark", nameof(count));
-        return new BenchmarkedAreas(run, rule, levels, targets).Moved;
+        return new BenchmarkedAreas(run, estimates, rule, levels, targets).Moved;
     }
 }

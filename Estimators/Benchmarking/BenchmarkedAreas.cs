@@ -13,12 +13,13 @@ internal sealed class BenchmarkedAreas
     private readonly bool areTotals;
 
     /// <param name="run">The run.</param>
+    /// <param name="estimates">What is moved.</param>
     /// <param name="rule">How the estimates are moved.</param>
     /// <param name="levels">Each area's group at each level, from the highest. Null makes all areas one.</param>
     /// <param name="targets">The targets of the highest level's groups, if they are given.</param>
-    public BenchmarkedAreas(Estimation run, BenchmarkRule rule, IReadOnlyList<string>?[] levels, double[]? targets)
+    public BenchmarkedAreas(Estimation run, double[] estimates, BenchmarkRule rule, IReadOnlyList<string>?[] levels, double[]? targets)
     {
-        (this.run, this.rule, this.levels, Moved) = (run, rule, levels, [.. run.Estimates]);
+        (this.run, this.rule, this.levels, Moved) = (run, rule, levels, [.. estimates]);
         areTotals = run.Data is { Samples: null, Target: Target.Total };
         weights = areTotals ? Covariates.Ones(Moved.Length) : run.Shares("Benchmarking");
         steps = areTotals && run.Data.Areas.Sizes is double[] sizes ? sizes : Covariates.Ones(Moved.Length);

@@ -15,6 +15,9 @@ public sealed class Candidate
         (Name, Estimator, Data) = (name, estimator, data);
     }
 
+    /// <summary>Its <see cref="EstimateOptions.Ensemble"/>, which is part of the method.</summary>
+    public Ensemble? Ensemble { get; init; }
+
     internal string Name { get; }
 
     internal Estimator Estimator { get; }
@@ -27,5 +30,5 @@ public sealed class Candidate
     internal Func<AreaData, AreaData> Select { get; init; } = data => data;
 
     internal double[] Estimate(EstimateOptions options, CancellationToken cancellation) =>
-        [.. Estimator.Estimate(Select(Data), options, null, cancellation).Estimates];
+        [.. Estimator.Estimate(Select(Data), options with { Ensemble = Ensemble }, null, cancellation).Estimates];
 }

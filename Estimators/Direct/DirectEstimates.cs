@@ -40,7 +40,10 @@ public sealed class DirectEstimates
         SampledCount = count - sampleSizes.AsSpan().Count(0);
     }
 
-    /// <summary>Counts of events, for a Poisson model. Each is its own variance, and NaN is an area without one.</summary>
+    /// <summary>
+    /// Counts of events, for a Poisson model. Each is its own variance, and NaN is an area without one. Weighted counts vary more than
+    /// that, so give those their variances in the constructor.
+    /// </summary>
     public static DirectEstimates FromCounts(IReadOnlyList<double> counts)
     {
         double[] values = [.. counts];
@@ -69,11 +72,9 @@ public sealed class DirectEstimates
 
     internal static void RequireCounts(double[] values)
     {
-        if (Array.FindIndex(values, count => count < 0 || count - Math.Floor(count) > 0) is int area and >= 0)
+        if (Array.FindIndex(values, count => count < 0) is int area and >= 0)
         {
-            throw new EstimationException(
-                Problem.BadCount, $"A count {(values[area] < 0 ? "is negative" : "is not whole")}.")
-            { Area = area };
+            throw new EstimationException(Problem.BadCount, "A count is negative.") { Area = area };
         }
     }
 

@@ -12,7 +12,7 @@ internal static class GroupsFromUnits
     public static AreaEstimates? Of(Estimation run, int level)
     {
         AreaGroups groups = run.Options.Groups[level];
-        EstimateOptions options = run.Options with { Groups = [], Benchmark = null };
+        EstimateOptions options = run.Options with { Groups = [], Benchmark = null, Ensemble = null };
         Estimation NewRun(EstimateOptions own) => new(run.Data.Grouped(groups), own, run.Work.Quiet);
         if (run.OfGroups?[level] is GroupEstimates given)
         {

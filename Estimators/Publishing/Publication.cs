@@ -9,7 +9,9 @@ internal sealed class Publication
     private readonly Estimation run;
     private readonly Figures unmoved;
     private readonly SumErrors errors;
-    private readonly double[]? shifts;
+
+    // How far the published estimates lie from the estimator's own before a benchmark, and how far that then moves them.
+    private readonly double[]? departures, shifts;
 
     // What each mean is multiplied by to give its result.
     private readonly double[] sizes;
@@ -22,12 +24,28 @@ internal sealed class Publication
         (this.run, Values, unmoved) = (run, areas, isPlain ? areas : areas.Copy());
         errors = new(run, unmoved);
         sizes = run.ScalesToTotals ? run.Data.Areas.Bases! : isPlain ? [] : Covariates.Ones(areas.Estimates.Length);
-        if (run.Options.Benchmark?.Apply(run) is double[] moved)
+        if (run is { Regression: null, Options: { Ensemble: null, Benchmark: null } })
         {
-            shifts = [.. moved.Zip(areas.Estimates, (to, from) => to - from)];
-            areas.Shift(shifts, run.Options.Level);
-            moved.CopyTo(areas.Estimates, 0);
+            return;
         }
+
+        static double[] Gaps(double[] to, double[] from) => [.. to.Zip(from, (a, b) => a - b)];
+        double[] moved = [.. run.Regression ?? areas.Estimates];
+        if (run.Options.Ensemble is Ensemble rule)
+        {
+            SpreadEstimates.Correct(run, rule, moved);
+        }
+
+        departures = run is { Regression: null, Options.Ensemble: null } ? null : Gaps(moved, areas.Estimates);
+        if (run.Options.Benchmark is Benchmark benchmark)
+        {
+            double[] before = moved;
+            moved = benchmark.Apply(run, before);
+            shifts = Gaps(moved, before);
+        }
+
+        areas.Shift(departures, shifts, run.Options.Level);
+        moved.CopyTo(areas.Estimates, 0);
     }
 
     private Figures Values { get; }
@@ -102,7 +120,7 @@ internal sealed class Publication
 
         Figures? changes = groups.Panel is Panel panel ? Changes(sums, values, panel, null, Samples) : null;
         double[]? own = shifts is null ? null : sums.Of(shifts);
-        values.Shift(own, run.Options.Level);
+        values.Shift(departures is null ? null : sums.Of(departures), own, run.Options.Level);
         double least = Range.Least is 0 || !run.GivesTotals ? Range.Least : double.NegativeInfinity;
         values.Cut(least, run.GivesTotals ? double.MaxValue : Range.Most);
         double[] noWeights = Array.ConvertAll(notes, _ => double.NaN);
@@ -129,7 +147,8 @@ internal sealed class Publication
             DirectChanges.WriteIntervals(run, values, changes, panel.Earlier, samples());
         }
 
-        changes.Shift(shifts is null ? null : differences.Of(shifts), run.Options.Level);
+        double[]? Differences(double[]? moves) => moves is null ? null : differences.Of(moves);
+        changes.Shift(Differences(departures), Differences(shifts), run.Options.Level);
         changes.Cut(run.GivesTotals ? double.NegativeInfinity : Range.Least - Range.Most, Range.Most - Range.Least);
         return changes;
     }

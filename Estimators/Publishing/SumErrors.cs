@@ -5,13 +5,28 @@ internal sealed record Figures(double[] Estimates, double[] Mse, double[] Lower,
 {
     public Figures Copy() => new([.. Estimates], [.. Mse], [.. Lower], [.. Upper]);
 
-    /// <summary>Moves them as a benchmark does.</summary>
-    public void Shift(double[]? shifts, double level)
+    /// <summary>Moves the estimates, and adds the square of each whole move to its MSE.</summary>
+    /// <param name="departures">Moves that say nothing new of the true values. An interval only grows to hold its estimate.</param>
+    /// <param name="shifts">A benchmark's moves after those, which take the intervals along.</param>
+    /// <param name="level">The intervals' level.</param>
+    public void Shift(double[]? departures, double[]? shifts, double level)
     {
+        for (int i = 0; i < departures?.Length; i++)
+        {
+            Estimates[i] += departures[i];
+            Lower[i] = Math.Min(Lower[i], Estimates[i]);
+            Upper[i] = Math.Max(Upper[i], Estimates[i]);
+        }
+
         if (shifts is not null)
         {
             Benchmark.Shift(Estimates, Lower, Upper, shifts, level);
-            Spans.MultiplyAdd(Array.ConvertAll(shifts, shift => shift * shift), 1, Mse, Mse);
+        }
+
+        for (int i = 0; i < (departures ?? shifts)?.Length; i++)
+        {
+            double move = (departures?[i] ?? 0) + (shifts?[i] ?? 0);
+            Mse[i] += move * move;
         }
     }
 

@@ -16,7 +16,10 @@ internal sealed record EffectiveSample(AreaLikelihood Likelihood, VarianceSmooth
         Likelihood.UnitVariance(Spans.Dot(Likelihood.Data, Likelihood.Precisions) / Spans.Sum(Likelihood.Precisions)) > 0;
 
     /// <summary>V(θ) is θ(1 − θ) under the logit and the arcsine. Under the logarithm it is θ², or θ where there are zeros.</summary>
-    public static EffectiveSample Of(Estimation run, Transform transform)
+    /// <param name="run">The run, which gets the warnings.</param>
+    /// <param name="transform">The scale.</param>
+    /// <param name="areRates">Whether the estimates are rates of counts, whose V(θ) is θ with zeros or without.</param>
+    public static EffectiveSample Of(Estimation run, Transform transform, bool areRates = false)
     {
         (AreaData data, DirectEstimates direct) = (run.Data, run.Data.Direct);
         if (transform != Transform.Log)
@@ -38,7 +41,7 @@ internal sealed record EffectiveSample(AreaLikelihood Likelihood, VarianceSmooth
         {
             Transform.Logit => LikelihoodForm.Binomial,
             Transform.Arcsin => LikelihoodForm.ArcsineBinomial,
-            _ => run.AreProportions || direct.Values.Contains(0) ? LikelihoodForm.Poisson : LikelihoodForm.Gamma,
+            _ => areRates || run.AreProportions || direct.Values.Contains(0) ? LikelihoodForm.Poisson : LikelihoodForm.Gamma,
         };
         AreaLikelihood likelihood = new(form, values, new double[values.Length], Covariates.Ones(values.Length))
         {

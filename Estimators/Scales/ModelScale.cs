@@ -69,6 +69,15 @@ internal readonly record struct ModelScale(Transform Transform, bool OfProportio
     /// <summary>The model of the values, given that of their predictors.</summary>
     public FittedModel Around(AreaModel model, Work work) => IsLinear ? model : new ScaledModel(model, model, this, work);
 
+    /// <summary>A value on the model's scale. One at an end of its range is taken as just inside, so that it stays finite.</summary>
+    public double Apply(double value) => Transform switch
+    {
+        Transform.None => value,
+        Transform.Log => Math.Log(Math.Max(1 / Guard.Largest, value)),
+        Transform.Arcsin => Math.Asin(Math.Sqrt(Math.Clamp(value, 0, 1))),
+        _ => Math.Log(Math.Max(1e-15, value) / Math.Max(1e-15, 1 - value)),
+    };
+
     /// <summary>A value of the model's scale on that of the direct estimates.</summary>
     public double Undo(double value) => Transform switch
     {

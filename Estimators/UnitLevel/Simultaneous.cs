@@ -2,16 +2,6 @@ using MathNet.Numerics.Distributions;
 
 namespace SaeFast.Estimators;
 
-/// <summary>How the simultaneous estimator gives the area effects their spread.</summary>
-public enum Ensemble
-{
-    /// <summary>The predicted effects are stretched about their mean (eq. 3.1).</summary>
-    Stretch,
-
-    /// <summary>They are replaced, rank for rank, by the expected order statistics of a normal sample.</summary>
-    Normal,
-}
-
 /// <summary>
 /// Zhang's (2004) simultaneous estimator under the nested-error model. EBLUPs vary less than the true means, so the sampled areas'
 /// effects are spread to the variance σ̂²ᵤ. The errors come from his residual bootstrap.
@@ -19,7 +9,7 @@ public enum Ensemble
 public sealed class Simultaneous : ModelEstimator
 {
     /// <summary>How the effects are spread.</summary>
-    public Ensemble Ensemble { get; init => field = Guard.Defined(value); }
+    public Ensemble Ensemble { get; init => field = Guard.That(value is Ensemble.Stretch or Ensemble.Normal, value, "Stretch or Normal"); }
 
     private protected override bool NeedsRandomEffects => true;
 

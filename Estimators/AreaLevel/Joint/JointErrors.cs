@@ -13,62 +13,54 @@ internal sealed class JointErrors
     private readonly int r, size;
     private readonly double[] uncertainty, bias;
 
+    // For each area and outcome: the MSE of its best predictor, and that of x′β̂.
+    private readonly (double Best, double Fixed)[][] errors;
+
     public JointErrors(JointLikelihood fit)
     {
         (this.fit, r) = (fit, fit.Data.Starts.Length);
         size = AreaBlock.ParameterCount(r);
         uncertainty = InverseInformation();
         bias = Bias();
+
+        // The cell (k, l) of 2ΣJₐᵦEₐWEᵦ is this row's product with W.
+        double[] RowOf(int outer) =>
+            [.. Enumerable.Range(0, r * r).Select(inner => 2 * J(Cell(outer / r, inner / r), Cell(inner % r, outer % r)))];
+        double[][] rows = [.. Enumerable.Range(0, r * r).Select(RowOf)];
+        errors = [.. fit.Weights.Select((_, area) => InArea(area, rows))];
     }
 
-    public double Mse(int area, int k, bool fixedOnly)
+    public double Mse(int area, int k, bool fixedOnly) => fixedOnly ? errors[area][k].Fixed : errors[area][k].Best;
+
+    private (double Best, double Fixed)[] InArea(int area, double[][] rows)
     {
-        ReadOnlySpan<double> g = fit.Covariance.AsSpan(k * r, r);
-        (double[] w, double[] gamma, double[] middle) = (fit.Weights[area], new double[r], new double[r * r]);
-        Product(w, g, r, gamma);
-        fit.CovarianceOfMeans(area, middle);
-        if (fixedOnly)
+        (double[] w, double[] c, double[] gamma) = (fit.Weights[area], new double[r * r], new double[r]);
+        fit.CovarianceOfMeans(area, c);
+        double[] middle = [.. rows.Select((row, cell) => c[cell] + Spans.Dot(row, w) - bias[cell])];
+        (double, double) OfOutcome(int k)
         {
-            return g[k] + middle[Cell(k, k)] - (2 * Spans.Dot(gamma, middle.AsSpan(k * r))) - bias[Cell(k, k)];
+            ReadOnlySpan<double> g = fit.Covariance.AsSpan(k * r, r);
+            Product(w, g, r, gamma);
+            double ofFixed = g[k] + c[Cell(k, k)] - (2 * Spans.Dot(gamma, c.AsSpan(k * r))) - bias[Cell(k, k)];
+
+            // The outcome's row of B.
+            double[] borrowed = [.. gamma.Select((share, l) => (l == k ? 1 : 0) - share)];
+            return (Spans.Dot(borrowed, g) + SmallMatrix.Bilinear(borrowed, middle, borrowed), ofFixed);
         }
 
-        for (int outer = 0; outer < r * r; outer++)
-        {
-            (int first, int last) = Math.DivRem(outer, r);
-            for (int inner = 0; inner < r * r; inner++)
-            {
-                (int left, int right) = Math.DivRem(inner, r);
-                middle[outer] += 2 * J(Cell(first, left), Cell(right, last)) * w[inner];
-            }
-
-            middle[outer] -= bias[outer];
-        }
-
-        // The outcome's row of B.
-        double[] borrowed = [.. gamma.Select((share, l) => (l == k ? 1 : 0) - share)];
-        return Spans.Dot(borrowed, g) + SmallMatrix.Bilinear(borrowed, middle, borrowed);
+        return [.. Enumerable.Range(0, r).Select(OfOutcome)];
     }
 
     private int Cell(int row, int column) => (row * r) + column;
 
-    /// <summary>Which of the distinct entries a cell of G is.</summary>
-    private int Entry(int cell) => AreaBlock.ParameterCount(Math.Max(cell / r, cell % r)) + Math.Min(cell / r, cell % r);
+    private int Entry(int cell) => JointInformation.Entry(cell / r, cell % r);
 
     private double J(int cell, int other) => uncertainty[(Entry(cell) * size) + Entry(other)];
 
-    /// <summary>The information is ½Σtr(WEₐWEᵦ). Two outcomes that no area has together give their entry none.</summary>
+    /// <summary>Two outcomes that no area has together give their entry no information.</summary>
     private double[] InverseInformation()
     {
-        double[] information = new double[size * size];
-        for (int a = 0; a < r * r; a++)
-        {
-            for (int b = 0; b < r * r; b++)
-            {
-                (int first, int second) = (Cell(a % r, b / r), Cell(b % r, a / r));
-                information[(Entry(a) * size) + Entry(b)] += fit.Weights.Sum(w => w[first] * w[second]) / 2;
-            }
-        }
-
+        double[] information = new JointInformation(fit.Weights, r).OfCovariance();
         double[] floors = [.. Enumerable.Range(0, size).Select(j => 1e-12 * information[(j * size) + j])];
         (double[] half, double[] inverse) = (Diagonal(size, 1), new double[size * size]);
         _ = Factor(information, floors);

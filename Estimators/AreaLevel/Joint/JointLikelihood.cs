@@ -1,6 +1,10 @@
+using System.Collections.Concurrent;
 using static SaeFast.Kernel.TinyMatrix;
 
 namespace SaeFast.Estimators;
+
+/// <summary>A bootstrap's replicate, or the sample without one area.</summary>
+internal readonly record struct Resample(long Seed, int Replicate, int LeftOut = -1);
 
 /// <summary>The fit of r outcomes whose area effects have the covariance G = ΛΛ′, in time linear in the number of areas.</summary>
 /// <remarks>In each area W = (G + Ψ)⁻¹ over the outcomes that it has, and Q = (ΣX′WX)⁻¹.</remarks>
@@ -9,6 +13,12 @@ internal sealed class JointLikelihood(JointData data, VarianceFit fit, Work work
     private const double FirstRoot = 0.7;
 
     private readonly int r = data.Starts.Length, p = data.Basis.ColumnCount;
+
+    // Twice the gradient in G of half the deviance.
+    private readonly double[] slope = new double[data.Sampling[0].Length];
+
+    // The refits that have started from this fit. All outcomes' errors need the same ones, so each is searched for once.
+    private readonly ConcurrentDictionary<Resample, (double[] Root, Convergence Convergence)> refits = [];
     private int leftOut = -1;
     private double deviance, logDeterminant;
 
@@ -43,6 +53,9 @@ internal sealed class JointLikelihood(JointData data, VarianceFit fit, Work work
     /// <summary>The restricted one, unless the fit is by maximum likelihood.</summary>
     public double LogLikelihood => -(FullDeviance + (IsRestricted ? logDeterminant - (p * data.Scales.Sum(LogUnit)) : 0)) / 2;
 
+    /// <summary>The MSEs by formula, which all outcomes share.</summary>
+    public JointErrors Errors => field ??= new(this);
+
     private bool IsRestricted => fit != VarianceFit.MaximumLikelihood;
 
     public static JointLikelihood Fit(JointData data, VarianceFit fit, Work work)
@@ -55,26 +68,30 @@ internal sealed class JointLikelihood(JointData data, VarianceFit fit, Work work
         }
 
         JointLikelihood likelihood = new(data, fit, work);
-        return likelihood.Search()
+        likelihood.Search(Diagonal(data.Starts.Length, FirstRoot));
+        likelihood.Profile();
+        return !double.IsNaN(likelihood.deviance)
             ? likelihood
             : throw new EstimationException(Problem.Collinear, "The covariates are too nearly collinear for a joint model.");
     }
 
-    /// <summary>Finds G and β, without one area if that is given. False if β is not determined.</summary>
-    public bool Search(JointLikelihood? start = null, int without = -1)
+    /// <summary>Finds G and β for a resample of another fit's data. False if β is not determined, or the search did not end.</summary>
+    public bool Refit(JointLikelihood sample, Resample resample)
     {
-        // A variance at zero has no slope in Λ, so no search starts there.
-        double[] point = new double[AreaBlock.ParameterCount(r)];
-        AreaBlock.Pack(start is { Convergence.OnBoundary: false } ? start.Root : Diagonal(r, FirstRoot), r, point);
-        leftOut = without;
-        (bool converged, int evaluations) = QuasiNewton.Minimise(Evaluate, point, Diagonal(point.Length, 1.0 / Weights.Length));
-        Convergence = new Convergence(converged, evaluations, AreaBlock.Snap(Root, r));
+        leftOut = resample.LeftOut;
+        (double[] root, Convergence) = sample.refits.GetOrAdd(resample, _ =>
+        {
+            // A variance at zero has no slope in Λ, so no search starts there.
+            Search(sample.Convergence.OnBoundary ? Diagonal(r, FirstRoot) : sample.Root);
+            return ([.. Root], Convergence);
+        });
+        root.CopyTo(Root, 0);
         Profile();
 
         // The predictions use every area.
         leftOut = -1;
-        _ = without < 0 ? 0 : Weigh(without);
-        return !double.IsNaN(deviance);
+        _ = resample.LeftOut < 0 ? 0 : Weigh(resample.LeftOut);
+        return !double.IsNaN(deviance) && Convergence.Converged;
     }
 
     /// <summary>Writes an area's x′β for each outcome.</summary>
@@ -100,6 +117,36 @@ internal sealed class JointLikelihood(JointData data, VarianceFit fit, Work work
 
     private static double LogUnit(double scale) => Math.Log(Math.Tau * scale * scale);
 
+    private void Search(double[] start)
+    {
+        double[] point = new double[AreaBlock.ParameterCount(r)];
+        AreaBlock.Pack(start, r, point);
+        (double[] inverse, int first) = JointScoring.Approach(Evaluate, Curvature, point, data.Sampled.Length);
+        (bool converged, int evaluations) = QuasiNewton.Minimise(Evaluate, point, inverse);
+        Convergence = new Convergence(converged, first + evaluations, AreaBlock.Snap(Root, r));
+    }
+
+    /// <summary>The information in Λ, and the bend of ΛΛ′ itself, which is all the curvature that is left on a boundary.</summary>
+    private double[] Curvature()
+    {
+        double[] curvature = new JointInformation(Weights, r).OfRoot(Root);
+        int size = AreaBlock.ParameterCount(r);
+        for (int j = 0; j < r; j++)
+        {
+            for (int i = j; i < r; i++)
+            {
+                for (int k = j; k < r; k++)
+                {
+                    curvature[(JointInformation.Entry(i, j) * size) + JointInformation.Entry(k, j)] += slope[(i * r) + k];
+                }
+            }
+
+            curvature[JointInformation.Entry(j, j) * (size + 1)] += fit == VarianceFit.Adjusted ? 2 / Math.Pow(Root[j * (r + 1)], 2) : 0;
+        }
+
+        return curvature;
+    }
+
     private void Row(int area, Span<double> x)
     {
         for (int j = 0; j < p; j++)
@@ -115,7 +162,8 @@ internal sealed class JointLikelihood(JointData data, VarianceFit fit, Work work
         AreaBlock.Unpack(point, r, Root);
         Profile();
         double[] residuals = new double[r];
-        double[] slope = new double[r * r], moments = new double[r * r], half = new double[r * r];
+        double[] moments = new double[r * r], half = new double[r * r];
+        Array.Clear(slope);
         foreach (int i in data.Sampled)
         {
             Means(i, residuals);

@@ -12,6 +12,7 @@ internal sealed class JointModel(JointLikelihood fit, int outcome, string[] name
     private readonly int r = names.Length;
     private readonly double scale = fit.Data.Scales[outcome];
     private double[][]? errorRoots;
+    private Resample drawn;
 
     public override SyntheticFit Start => fit.Data.Starts[outcome];
 
@@ -48,6 +49,7 @@ internal sealed class JointModel(JointLikelihood fit, int outcome, string[] name
             fit.Answers = Array.ConvertAll(errorRoots, _ => new double[r]);
         }
 
+        drawn = new(seed, replicate);
         double[] normals = new double[NormalDraws.BufferLength(2 * r * Count)];
         NormalDraws.Fill(seed, StreamPurpose.ParametricBootstrap, replicate, normals);
         for (int i = 0; i < Count; i++)
@@ -60,15 +62,12 @@ internal sealed class JointModel(JointLikelihood fit, int outcome, string[] name
         }
     }
 
-    public override bool Refit() => fit.Search(source) && fit.Convergence.Converged;
+    public override bool Refit() => fit.Refit(source!, drawn);
 
-    public override bool RefitWithout(int part) => fit.Search(source, fit.Data.Sampled[part]) && fit.Convergence.Converged;
+    public override bool RefitWithout(int part) => fit.Refit(source!, new(0, 0, fit.Data.Sampled[part]));
 
-    public override double[] AnalyticErrors(Estimation run)
-    {
-        JointErrors errors = new(fit);
-        return [.. Enumerable.Range(0, Count).Select(i => scale * scale * errors.Mse(i, outcome, FixedOnly))];
-    }
+    public override double[] AnalyticErrors(Estimation run) =>
+        [.. Enumerable.Range(0, Count).Select(i => scale * scale * fit.Errors.Mse(i, outcome, FixedOnly))];
 
     protected override void Describe(Estimation run)
     {

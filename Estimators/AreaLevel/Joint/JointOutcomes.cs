@@ -3,7 +3,7 @@ namespace SaeFast.Estimators;
 /// <summary>Variables that are modelled together.</summary>
 internal static class JointOutcomes
 {
-    private const int Most = 10;
+    private const int Most = 30;
 
     public static AreaData[] Checked(IReadOnlyList<AreaData> outcomes, int least)
     {

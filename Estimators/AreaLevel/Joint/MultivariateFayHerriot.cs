@@ -13,7 +13,7 @@ public sealed class MultivariateFayHerriot : Estimator
     private (InformationCriterion Criterion, Covariates Kept)? selected;
 
     /// <summary>Takes the outcomes, of which the one to be estimated must be one.</summary>
-    /// <param name="outcomes">Two to ten variables in the same <see cref="Areas"/>.</param>
+    /// <param name="outcomes">From 2 to 30 variables in the same <see cref="Areas"/>.</param>
     /// <param name="covariances">
     /// The direct estimates' covariances in each area, for the pairs (0, 1), (0, 2), …, (1, 2) and so on. A survey supplies its own.
     /// </param>

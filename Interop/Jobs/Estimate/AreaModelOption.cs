@@ -33,6 +33,9 @@ internal static class AreaModelOption
     public static readonly Option<string> Exposure =
         Option.Column("exposure", "The area file's c, for --link log-share or --family poisson.");
 
+    public static readonly Option<bool> SamplingEffects = Option.Flag(
+        "sampling-effects", "Give weighted counts a second effect, for what the design adds to their variances and covariances.");
+
     public static readonly Option<VariancePrior> Prior = new Option<VariancePrior>(
         "prior",
         "PRIOR",
@@ -55,7 +58,8 @@ internal static class AreaModelOption
     public static readonly Option<string> BenchmarkTo = Option.Column(
         "benchmark-to", "The area file's target for the area's highest group. Without it, that of the survey or the direct estimates.");
 
-    public static readonly Option[] OfMethods = [Transform, FixedOnly, Select, Link, Exposure, Prior, CoefficientPriors, DrawsFile];
+    public static readonly Option[] OfMethods =
+        [Transform, FixedOnly, Select, Link, Exposure, SamplingEffects, Prior, CoefficientPriors, DrawsFile];
 
     public static readonly Option[] OfBenchmark = [Benchmark, BenchmarkBy, BenchmarkTo];
 

@@ -6,28 +6,40 @@ namespace SaeFast.Jobs;
 /// <summary>The catalogue's entry for hb.</summary>
 internal static class BayesMethod
 {
-    public static Method Entry { get; } = new(
+    public static Method Entry { get; } = new Method(
         "hb", "The hierarchical Bayes area-level model", $"{Jobs.Method.Either}, or counts",
         [
-            Smooth, Select, UnitOption.Family, AreaModelOption.Link, Exposure, Prior, CoefficientPriors, DrawsFile,
-            .. SpaceTimeOption.OfModels,
+            Smooth, Select, UnitOption.Family, AreaModelOption.Link, Exposure, Prior, CoefficientPriors, DrawsFile, FixedOnly,
+            SamplingEffects, .. SpaceTimeOption.OfModels,
         ],
         Create)
     {
         Choices = [Choices.Of(UnitOption.Family, Family.Gaussian, Family.Poisson, Family.Binomial)],
-        Requires = given => AreShares(given) ? [Exposure] : [],
-        Ignores = given => IsBinomial(given) && OptionRules.HasSurvey(given) ? [Smooth] : [],
+        Requires = Requirements,
+        Ignores = given => given.Get(SamplingEffects) ? [Smooth]
+            : IsBinomial(given) && OptionRules.HasSurvey(given) ? [Smooth]
+            : [Covariance],
         Rules =
         [
-            new([Exposure], "needs --link log-share or --family poisson.", given => !OptionRules.AreCounts(given) && !AreShares(given)),
+            new([Exposure], "needs --link log-share or --family poisson.", given => !OptionRules.IsPoisson(given) && !AreShares(given)),
+            new([Exposure], "is for the area file's counts. A survey's means are rates already, and --target total makes them counts.",
+                given => OptionRules.IsPoisson(given) && OptionRules.HasSurvey(given)),
+            new([SamplingEffects], "is what a design adds to the variance of counts. Give --family poisson, and --survey or --variance.",
+                given => !OptionRules.IsPoisson(given) || OptionRules.AreCounts(given)),
             new([AreaModelOption.Link], "can only be log for counts.",
-                given => OptionRules.AreCounts(given) && given.Get(AreaModelOption.Link) != Estimators.Link.Log),
+                given => OptionRules.IsPoisson(given) && given.Get(AreaModelOption.Link) != Estimators.Link.Log),
             new([AreaModelOption.Link], "can only be logit for --family binomial, since the others let a chance leave [0, 1].",
                 given => IsBinomial(given) && given.Get(AreaModelOption.Link) != Estimators.Link.Logit),
             new([Select], "does not go with cbind(): each outcome would choose its own terms, but the joint model has one set for all.",
                 OptionRules.IsJoint),
         ],
-    };
+    }.WithEnsembles();
+
+    /// <summary>A table's sampling effects are what its variances have beyond those of the cases among n of c people.</summary>
+    private static Option[] Requirements(Arguments given) =>
+        given.Get(SamplingEffects) && OptionRules.IsPoisson(given) && (given.Has(Se) || given.Has(Variance))
+            ? [Exposure, SampleSize, .. OptionRules.IsJoint(given) ? [Covariance] : (Option[])[]]
+            : AreShares(given) ? [Exposure] : [];
 
     private static bool AreShares(Arguments given) => given.Get(AreaModelOption.Link) == Estimators.Link.LogShare;
 
@@ -37,7 +49,7 @@ internal static class BayesMethod
 
     /// <summary>Whether the model runs Markov chains, whose traces a report shows.</summary>
     private static bool RunsChains(Arguments given) => !IsLinked(given) && given.Get(Prior).Rate is null
-        && (given.Get(AreaModelOption.Link) != Estimators.Link.Identity || OptionRules.AreCounts(given));
+        && (given.Get(AreaModelOption.Link) != Estimators.Link.Identity || OptionRules.IsPoisson(given));
 
     private static HierarchicalBayes Create(MethodInput input) => new()
     {
@@ -48,6 +60,9 @@ internal static class BayesMethod
         GivenPrior = input.Given.Has(Prior) ? input.Given.Get(Prior) : null,
         CoefficientPriors = input.Once(CoefficientPriors, () => PriorsOf(input.Run)),
         Outcomes = input.Outcomes(),
+        SamplingEffects = input.Given.Get(SamplingEffects),
+        SamplingCovariances = input.Given.Has(Covariance) ? input.AreaFile!.Covariances(input.Areas) : null,
+        FixedOnly = input.Given.Get(FixedOnly),
         KeepDraws = input.Given.Has(DrawsFile) || (input.Run.Detail == Detail.Report && RunsChains(input.Given)),
     };
 

@@ -10,7 +10,7 @@ internal static class FayHerriotMethod
         AreaModelOption.Transform,
         Estimators.Transform.None, Estimators.Transform.Log, Estimators.Transform.Arcsin, Estimators.Transform.Logit);
 
-    public static Method Entry { get; } = new(
+    public static Method Entry { get; } = new Method(
         "fh", "The Fay-Herriot area-level model", Jobs.Method.Either,
         [Smooth, Fit, AreaModelOption.Transform, FixedOnly, Select, .. SpaceTimeOption.OfModels],
         Create)
@@ -29,7 +29,7 @@ internal static class FayHerriotMethod
             new([Mse], "jackknife leaves out areas that are independent of the rest, and under --neighbours none is. Give bootstrap.",
                 given => given.Find(Mse) == MseMethod.Jackknife && given.Has(SpaceTimeOption.Neighbours)),
         ],
-    };
+    }.WithEnsembles();
 
     private static bool IsLinked(Arguments given) =>
         given.Has(SpaceTimeOption.Neighbours) || given.Has(SpaceTimeOption.Period) || SubAreas.GroupOf(given) is not null;

@@ -51,7 +51,7 @@ internal sealed record Method(string Name, string Description, string Data, Opti
             AddsUnits = _ => true,
             NeedsOf = _ => Needs.Nothing,
         },
-        .. CompositeMethods.All,
+        .. CompositeMethods.All.Select(method => method.WithEnsembles()),
         FayHerriotMethod.Entry,
         BayesMethod.Entry,
         .. UnitMethods.All,
@@ -95,6 +95,17 @@ internal sealed record Method(string Name, string Description, string Data, Opti
 
     public bool HasJackknife { get; init; }
 
+    /// <summary>Whether --ensemble corrects its finished estimates, as it does those of any area-level model.</summary>
+    private bool SpreadsEstimates { get; init; }
+
+    /// <summary>The same method, whose estimates can be corrected for overshrinkage.</summary>
+    public Method WithEnsembles() => this with
+    {
+        Options = [.. Options, UnitOption.Ensemble],
+        Choices = [.. Choices, Jobs.Choices.Of(UnitOption.Ensemble, Ensemble.Stretch, Ensemble.Quantiles)],
+        SpreadsEstimates = true,
+    };
+
     /// <summary>Whether it takes the formula's right side.</summary>
     public bool ReadsTerms(Arguments given) => NeedsOf(given) is not (Needs.Nothing or Needs.Units);
 
@@ -126,10 +137,16 @@ internal sealed record Method(string Name, string Description, string Data, Opti
     }
 
     /// <summary>The run's options as they apply to this method.</summary>
-    public EstimateOptions OptionsFor(Arguments given, EstimateOptions options) =>
-        options.Mse is null && (given.Has(Replicates) || given.Has(Bootstrap)) && LacksFormula(given)
-            ? options with { Mse = MseMethod.Bootstrap }
-            : options;
+    public EstimateOptions OptionsFor(Arguments given, EstimateOptions options)
+    {
+        bool resamples = options.Mse is null && (given.Has(Replicates) || given.Has(Bootstrap)) && LacksFormula(given);
+        bool spreads = SpreadsEstimates && given.Has(UnitOption.Ensemble) && Takes(UnitOption.Ensemble, given);
+        return options with
+        {
+            Mse = resamples ? MseMethod.Bootstrap : options.Mse,
+            Ensemble = spreads ? given.Get(UnitOption.Ensemble) : null,
+        };
+    }
 
     public static Method Find(string name) => All.FirstOrDefault(method => method.Name.Equals(name, StringComparison.OrdinalIgnoreCase))
         ?? throw new InputException(

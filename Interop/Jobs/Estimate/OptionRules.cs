@@ -11,8 +11,8 @@ internal static class OptionRules
     [
         new([.. OfDirectEstimates], "describes direct estimates in the area file, but with --survey they come from the survey.", HasSurvey),
         new([.. OfSurvey], "describes a survey, so it needs --survey.", given => !HasSurvey(given)),
-        new([EstimateOption.Survey], "does not apply to counts, which come from the area file.", AreCounts),
-        new([Se, Variance, EffectiveSize, Covariance, Proportion, Smooth], "does not apply to counts.", AreCounts),
+        new([EffectiveSize, Proportion], "does not apply to counts.", IsPoisson),
+        new([Covariance, Smooth], "does not apply to counts, unless --se or --variance gives their errors.", AreCounts),
         new([Size, Exposure, BenchmarkBy, BenchmarkTo, SubpopulationSize, CheckOption.Reference],
             "names a column of the area file, so it needs --areas.", given => !given.Has(EstimateOption.Areas)),
 
@@ -49,7 +49,10 @@ internal static class OptionRules
 
     public static bool IsJoint(Arguments given) => given.Get(EstimateOption.Formula).Responses.Count > 1;
 
-    public static bool AreCounts(Arguments given) => given.Get(UnitOption.Family) == Family.Poisson;
+    public static bool IsPoisson(Arguments given) => given.Get(UnitOption.Family) == Family.Poisson;
+
+    /// <summary>Whether the area file has counts that are their own variances, and so are not weighted.</summary>
+    public static bool AreCounts(Arguments given) => IsPoisson(given) && !HasSurvey(given) && !given.Has(Se) && !given.Has(Variance);
 
     public static bool HasSurvey(Arguments given) => given.Has(EstimateOption.Survey);
 

@@ -21,7 +21,8 @@ internal static class Remedies
         Problem.NeedsSampleSizes => "Give --sample-size.",
         Problem.NeedsWeights => "Give --weight or --size.",
         Problem.UnusableVariance => "--smooth pooled or --smooth gvf replaces it.",
-        Problem.CannotSmooth => "Check the answers and --cluster, or choose another --smooth.",
+        Problem.CannotSmooth => "Check the answers and --cluster, or choose another --smooth. "
+            + "If the clusters are the areas themselves, name the area column in --cluster and leave out --smooth.",
         Problem.TooFewAreas => "Take terms out of --formula.",
         Problem.TooFewAreasForModelBias => "Take terms out of --formula, or choose another --bias.",
         Problem.TooFewAreasForAdjustedFit => "Take terms out of --formula, or choose another --fit.",
@@ -37,6 +38,7 @@ internal static class Remedies
         Problem.NeedsSubpopulationSizes => "Give --subpopulation-size, or use direct.",
         Problem.BadSubpopulationSize => "Correct it.",
         Problem.LowVariances => "--smooth pooled has no such bias.",
+        Problem.WeightedCounts => "For those, give --se or --variance.",
         Problem.PooledTotals => "--smooth gvf lets them grow with the area's size.",
         Problem.ZeroAreaVariance => "--fit adjusted keeps it above zero.",
         Problem.NegativeMse => "It cannot be with --mse bootstrap for fh, or with --bias model for a composite.",

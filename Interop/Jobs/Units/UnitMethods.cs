@@ -15,6 +15,9 @@ internal static class UnitMethods
 
     private static readonly Choices Fits = Choices.Of(Fit, VarianceFit.Reml, VarianceFit.MaximumLikelihood);
 
+    private static readonly Choices Families =
+        Choices.Of(UnitOption.Family, Estimators.Family.Gaussian, Estimators.Family.Binomial, Estimators.Family.Multinomial);
+
     private static readonly OptionRule[] OfLinks =
     [
         new(SpaceTimeOption.OfModels, "links one effect of each area, but with random slopes, categories or cbind() an area has several.",
@@ -47,6 +50,7 @@ internal static class UnitMethods
         OnModel("simultaneous", "A mixed model's predictions, with the spread of the true means", Means, [UnitOption.Ensemble],
             input => new Simultaneous { Model = ModelOf(input), Ensemble = input.Given.Get(UnitOption.Ensemble) }) with
         {
+            Choices = [Fits, Families, Choices.Of(UnitOption.Ensemble, Estimators.Ensemble.Stretch, Estimators.Ensemble.Normal)],
             Limits = [new(SpaceTimeOption.OfModels, "does not suit simultaneous, which spreads independent effects.", _ => true)],
         },
         new("ebp", "Poverty and inequality indicators, from a model of every unit's income", "A survey; --population",
@@ -123,11 +127,7 @@ internal static class UnitMethods
         {
             NeedsOf = given => IsLinear(given) ? Needs.UnitModel : Needs.Register,
             LacksFormula = _ => true,
-            Choices =
-            [
-                Fits,
-                Choices.Of(UnitOption.Family, Estimators.Family.Gaussian, Estimators.Family.Binomial, Estimators.Family.Multinomial),
-            ],
+            Choices = [Fits, Families],
             Ignores = FitUnlessLinear,
             Limits = OfLinks,
         };

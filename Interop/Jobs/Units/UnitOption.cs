@@ -26,9 +26,11 @@ internal static class UnitOption
 
     public static readonly Option<Ensemble> Ensemble = Option.Choice<Ensemble>(
         "ensemble",
-        "How simultaneous spreads the area effects: by stretching them, or as normal order statistics.",
+        "How estimates get the spread of the true values. simultaneous has stretch and normal. "
+        + "An area-level method has stretch and quantiles, and without this option is not corrected.",
         ("stretch", Estimators.Ensemble.Stretch),
-        ("normal", Estimators.Ensemble.Normal)).Or("stretch");
+        ("normal", Estimators.Ensemble.Normal),
+        ("quantiles", Estimators.Ensemble.Quantiles)).Or("stretch");
 
     public static readonly Option<int> VariancePower = Option.Count(
         "variance-power", "The power of x in a unit's variance, for ratio-synthetic.", 0, 2).Or("1");

@@ -82,8 +82,11 @@ internal static class MethodComparison
             // A joint model makes its variables' data, so the estimators come first.
             MethodInput input = source.On(part, data);
             Estimator[] estimators = Array.ConvertAll(methods, method => method.Create(input));
-            Candidate Of(Method method, Estimator estimator, AreaData own) =>
-                new(method.Name, estimator, own) { Select = all => method.Selected(run, estimator, all) };
+            Candidate Of(Method method, Estimator estimator, AreaData own) => new(method.Name, estimator, own)
+            {
+                Select = all => method.Selected(run, estimator, all),
+                Ensemble = method.OptionsFor(run.Arguments, new()).Ensemble,
+            };
             Candidate[] OfVariable(AreaData own) => [.. methods.Zip(estimators, (method, estimator) => Of(method, estimator, own))];
             return [.. judged[true].Select(v => OfVariable(input.Variables[v].Data()))];
         }
