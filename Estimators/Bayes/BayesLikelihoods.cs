@@ -71,6 +71,9 @@ internal sealed class BayesLikelihoods
 
     public SamplingEffect? SamplingEffect { get; }
 
+    public IFinitePopulation?[] Populations() =>
+        [.. Likelihoods.Select((own, k) => counts?[k].Units is double[] units ? new FiniteCounts(own, units) : null)];
+
     /// <summary>Adds to an outcome's run the rule that smoothed its variances, if there is one, and the caveats of counts.</summary>
     public void Describe(Estimation run, int outcome)
     {

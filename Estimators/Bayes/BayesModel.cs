@@ -6,11 +6,15 @@ internal sealed record PriorRows(double[][] Rows, double[] Targets);
 /// <summary>A Bayesian area-level model with its data, checked to have a proper posterior.</summary>
 internal sealed class BayesModel
 {
+    // A flat prior of Σ favours large variances the more, the more outcomes there are. With 20 rare ones it loses all the model's gain.
+    private const int MostUnderFlatPrior = 10;
+
     public BayesModel(HierarchicalBayes settings, AreaData[] outcomes, Estimation run)
     {
         Areas = outcomes[0].Areas;
         BayesLikelihoods observed = new(settings, outcomes, run);
         (Likelihoods, Clusters, SamplingEffect) = (observed.Likelihoods, observed.Clusters, observed.SamplingEffect);
+        Populations = observed.Populations();
         Covariates = settings.Structure is { Panel: Panel panel, PeriodEffects: PeriodEffects.Fixed or PeriodEffects.Both }
             ? Areas.Covariates.WithPeriods(panel, Likelihoods[0].Precisions)
             : Areas.Covariates;
@@ -24,7 +28,9 @@ internal sealed class BayesModel
         }
 
         Unit = Likelihoods[0].Form == LikelihoodForm.Identity ? UnitOf(informed[0]) : 1;
-        Prior = settings.GivenPrior ?? (settings.IsLatent ? VariancePrior.PenalisedOn(Unit) : VariancePrior.UniformStandardDeviation);
+        Prior = settings.GivenPrior ?? (settings.IsLatent ? VariancePrior.PenalisedOn(Unit)
+            : outcomes.Length > MostUnderFlatPrior ? VariancePrior.HalfT(1, 10)
+            : VariancePrior.UniformStandardDeviation);
         Priors = [.. Names.Select(name => PriorsOf(settings, name))];
         (int spare, int count) = informed.Zip(Priors, (fit, prior) => Spare(fit, prior, settings.Structure?.Panel)).Min();
         Decay = Prior.Decay(spare, outcomes.Length);
@@ -53,6 +59,9 @@ internal sealed class BayesModel
     public ClusterCounts? Clusters { get; }
 
     public SamplingEffect? SamplingEffect { get; }
+
+    /// <summary>For each outcome that is a weighted count, what the count in the areas' own populations is.</summary>
+    public IFinitePopulation?[] Populations { get; }
 
     /// <summary>A large standard deviation on the predictor's scale: 1, unless that scale is the data's own.</summary>
     public double Unit { get; }

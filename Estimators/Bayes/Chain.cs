@@ -3,12 +3,15 @@ namespace SaeFast.Estimators;
 /// <summary>One Markov chain. Outcomes take turns, each as a regression on the covariates and on the others' area effects.</summary>
 internal sealed class Chain
 {
+    private const int Stretches = 3;
+
     // The stand-ins are fitted again after each of these many sweeps, and the last stage only settles the step sizes.
     private static readonly int[] Stages = [50, 50, 100, 200, 100];
 
     private readonly BayesModel model;
     private readonly OutcomeSampler[] samplers;
     private readonly EffectSampler? ofErrors;
+    private readonly SharedMove? together;
     private readonly double[] precision;
 
     // Each outcome's area effects.
@@ -32,6 +35,7 @@ internal sealed class Chain
 
         effects = Array.ConvertAll(samplers, _ => new double[areas]);
         ofErrors = model.SamplingEffect is null ? null : new(model);
+        together = outcomes > 1 ? new(samplers, areas) : null;
         TakeErrors();
     }
 
@@ -73,6 +77,7 @@ internal sealed class Chain
                 if (l != k)
                 {
                     effects[l].CopyTo(own.Design, column * areas);
+                    own.Ridges[column - p] = samplers[l].Scale;
                     own.Coefficients[column++] = -v[l];
                 }
             }
@@ -85,6 +90,12 @@ internal sealed class Chain
             }
 
             TinyMatrix.AddCrossProduct(v, v, 1, 1 / own.Variance, precision);
+        }
+
+        if (model.Prior.IsHalfT)
+        {
+            MoveScales(gain);
+            together?.Sweep(effects, precision, ref stream);
         }
 
         if (ofErrors is not null)
@@ -112,6 +123,26 @@ internal sealed class Chain
     }
 
     public double PredictiveChance(int outcome) => PredictiveCheck.Chance(model.Likelihoods[outcome], StateOf(outcome).Values, ref stream);
+
+    /// <summary>Draws each b given Σ. That alone would move a weakly known scale in small steps, so each is stretched as well.</summary>
+    private void MoveScales(double gain)
+    {
+        for (int k = 0; k < outcomes; k++)
+        {
+            samplers[k].Scale = model.Prior.NextScale(precision[(k * outcomes) + k], outcomes, ref stream);
+            double factor = 1;
+            for (int move = 0; move < Stretches; move++)
+            {
+                factor *= samplers[k].Stretch(effects[k], ref stream, gain);
+            }
+
+            for (int l = 0; l < outcomes; l++)
+            {
+                precision[(k * outcomes) + l] /= factor;
+                precision[(l * outcomes) + k] /= factor;
+            }
+        }
+    }
 
     /// <summary>Gives each outcome its sampling effects, if it has any, and finds the area effects that are left.</summary>
     private void TakeErrors()

@@ -66,6 +66,28 @@ internal sealed class ChainSet
         run.Draws = kept.Length == 0 ? null : new PosteriorDraws(
             ChainCount, model.ParameterNames, Array.ConvertAll(kept, draw => draw[values..]),
             Array.ConvertAll(kept, draw => draw[(outcome * areas)..((outcome + 1) * areas)]));
+        if (model.Populations[outcome] is IFinitePopulation population)
+        {
+            ToPopulation(run, population, outcome);
+        }
+    }
+
+    private static void ToPopulation(Estimation run, IFinitePopulation population, int outcome)
+    {
+        population.Moments(run.Estimates, run.Mse, null, []);
+        ((double[] lower, double[] upper), double[] medians) = (run.Intervals!.Value, run.Medians!);
+        for (int i = 0; i < medians.Length; i++)
+        {
+            (lower[i], upper[i]) = population.Interval(i, [lower[i], medians[i], upper[i]], (1 - run.Options.Level) / 2);
+            medians[i] = population.Interval(i, [medians[i], medians[i], medians[i]], 0.5).Lower;
+        }
+
+        // The chains have the streams from 0 up.
+        RandomStream stream = new(run.Options.Seed, StreamPurpose.ChainSteps, -1 - outcome);
+        foreach (double[] draw in run.Draws?.AreaValues ?? [])
+        {
+            population.Draw(draw, ref stream);
+        }
     }
 
     private void Describe(Estimation run, int outcome)

@@ -6,9 +6,9 @@ namespace SaeFast.Estimators;
 /// <param name="columns">One whole column after another.</param>
 /// <param name="size">The number of columns.</param>
 /// <param name="prior">Normal priors of the first coefficients.</param>
-/// <param name="firstShrunk">From this coefficient on, the prior has the factor exp(−ridge·c²/A).</param>
-/// <param name="ridge">That factor's constant.</param>
-internal sealed class CollapsedRegression(double[] columns, int size, PriorRows prior, int firstShrunk, double ridge)
+/// <param name="firstShrunk">From this coefficient on, the prior has the factor exp(−b·c²/A).</param>
+/// <param name="ridges">Each of those ones' b. They are not copied, and may change between fits.</param>
+internal sealed class CollapsedRegression(double[] columns, int size, PriorRows prior, int firstShrunk, double[] ridges)
 {
     private readonly double[] moments = new double[(size + 1) * (size + 1)], factor = new double[size * size], half = new double[size];
     private readonly double[] floors = new double[size], residuals = new double[columns.Length / size];
@@ -27,7 +27,7 @@ internal sealed class CollapsedRegression(double[] columns, int size, PriorRows 
         for (int j = 0; j < size; j++)
         {
             moments.AsSpan(j * (size + 1), size).CopyTo(factor.AsSpan(j * size));
-            factor[(j * size) + j] += j >= firstShrunk ? 2 * ridge / variance : 0;
+            factor[(j * size) + j] += j >= firstShrunk ? 2 * ridges[j - firstShrunk] / variance : 0;
             half[j] = moments[(j * (size + 1)) + size];
             for (int k = 0; j < firstShrunk && k < prior.Rows.Length; k++)
             {
@@ -48,7 +48,8 @@ internal sealed class CollapsedRegression(double[] columns, int size, PriorRows 
         double deviance = Spans.Dot(Weights, residuals, residuals) - Spans.SumOfLogs(Weights);
         for (int j = 0; j < size; j++)
         {
-            deviance += (2 * Math.Log(factor[(j * size) + j])) + (j >= firstShrunk ? 2 * ridge * Centre[j] * Centre[j] / variance : 0);
+            double shrinkage = j >= firstShrunk ? 2 * ridges[j - firstShrunk] * Centre[j] * Centre[j] / variance : 0;
+            deviance += (2 * Math.Log(factor[(j * size) + j])) + shrinkage;
         }
 
         for (int k = 0; k < prior.Rows.Length; k++)

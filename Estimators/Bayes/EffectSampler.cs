@@ -9,10 +9,14 @@ namespace SaeFast.Estimators;
 /// </remarks>
 internal sealed class EffectSampler
 {
+    // With more factors than this, a sweep takes only some of the areas, so that it costs no more than the model's other moves.
+    private const int FactorsInSweep = 4;
+
     private readonly BayesModel model;
     private readonly SamplingEffect effect;
     private readonly double[][] scores;
     private readonly int r;
+    private int sweeps;
 
     public EffectSampler(BayesModel model)
     {
@@ -43,7 +47,8 @@ internal sealed class EffectSampler
 
         (double[] counts, double[] means, double[] v) = (new double[r], new double[r], new double[r]);
         (double[] moved, double[] traded, double[] trial) = (new double[r], new double[r], new double[r]);
-        for (int i = 0; i < model.Areas.Count; i++)
+        int stride = 1 + (Math.Max(0, pulls.Length - 1) / FactorsInSweep);
+        for (int i = sweeps++ % stride; i < model.Areas.Count; i += stride)
         {
             double scale = effect.ScaleOf(i);
             for (int k = 0; k < r; k++)

@@ -48,7 +48,8 @@ public sealed class HierarchicalBayes : Estimator
 
     /// <summary>
     /// The prior of the area effects' variance. Unless it is set, it is flat in their standard deviation; but a binomial model, or one
-    /// with a <see cref="Structure"/>, then takes a penalised-complexity prior on its own scale.
+    /// with a <see cref="Structure"/>, then takes a penalised-complexity prior on its own scale, and one of over 10
+    /// outcomes the half-t prior with the scale 1 and 10 degrees of freedom.
     /// </summary>
     public VariancePrior Prior
     {

@@ -22,7 +22,7 @@ internal sealed class NormalPosterior
     {
         (this.model, y, areas, p) = (model, model.Likelihoods[0].Data, model.Areas.Count, model.Basis.ColumnCount);
         variances = Array.ConvertAll(model.Likelihoods[0].Precisions, precision => 1 / precision);
-        regression = new CollapsedRegression([.. model.Basis.Columns], p, model.Priors[0], p, 0);
+        regression = new CollapsedRegression([.. model.Basis.Columns], p, model.Priors[0], p, []);
 
         // Every peak lies between the least sampling variance and the data's own spread, or near the prior's.
         double[] sampled = [.. y.Where((_, i) => double.IsFinite(variances[i]))];
@@ -128,7 +128,7 @@ internal sealed class NormalPosterior
     private double LogDensity(double t)
     {
         evaluations++;
-        return regression.Fit(variances, y, Math.Exp(t)) + model.Prior.LogDensity(Math.Exp(t), 1) is double log && double.IsFinite(log)
+        return regression.Fit(variances, y, Math.Exp(t)) + model.Prior.LogDensity(Math.Exp(t)) is double log && double.IsFinite(log)
             ? log
             : -1e300;
     }

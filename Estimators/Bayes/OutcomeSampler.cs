@@ -33,7 +33,7 @@ internal sealed class OutcomeSampler
     private readonly double[] means, trialMeans, scores, trialScores, zeros, normals, standard, trialStandard, trialCoefficients;
     private CollapsedRegression regression, trialRegression;
     private AreaState trial;
-    private double varianceStep, coefficientStep = 1;
+    private double varianceStep, coefficientStep = 1, stretchStep = 0.5;
 
     public OutcomeSampler(BayesModel model, int outcome)
     {
@@ -44,8 +44,9 @@ internal sealed class OutcomeSampler
         (size, standIn, State, trial) =
             (p + model.Likelihoods.Length - 1, new StandIn(likelihood), new AreaState(areas), new AreaState(areas));
         Design = [.. model.Basis.Columns, .. new double[(size - p) * areas]];
-        (regression, trialRegression) = (new(Design, size, model.Priors[outcome], p, model.Prior.Scale),
-            new(Design, size, model.Priors[outcome], p, model.Prior.Scale));
+        (Scale, Ridges) = (model.Prior.Scale, new double[size - p]);
+        regression = new(Design, size, model.Priors[outcome], p, Ridges);
+        trialRegression = new(Design, size, model.Priors[outcome], p, Ridges);
         (means, trialMeans, scores, trialScores, zeros) =
             (new double[areas], new double[areas], new double[areas], new double[areas], new double[areas]);
         (Coefficients, standard, trialStandard, trialCoefficients) =
@@ -61,10 +62,16 @@ internal sealed class OutcomeSampler
 
     public double Variance { get; set; }
 
+    /// <summary>The outcome's b in the prior's factor exp(−Σb·Σ⁻¹ₖₖ).</summary>
+    public double Scale { get; set; }
+
+    /// <summary>The other outcomes' b, in the order of their columns.</summary>
+    public double[] Ridges { get; }
+
     /// <summary>Starts near the data, with a variance that differs widely from chain to chain.</summary>
     public void Start(ref RandomStream stream)
     {
-        CollapsedRegression plain = new([.. model.Basis.Columns], p, new PriorRows([], []), p, 0);
+        CollapsedRegression plain = new([.. model.Basis.Columns], p, new PriorRows([], []), p, []);
         double typical = standIn.Variances.Where(double.IsFinite).Order().ElementAt(standIn.Variances.Count(double.IsFinite) / 2);
         _ = plain.Fit(standIn.Variances, standIn.Data, typical);
         plain.Centre.CopyTo(Coefficients, 0);
@@ -93,6 +100,68 @@ internal sealed class OutcomeSampler
         if (gain > 0)
         {
             standIn.Observe(State);
+        }
+    }
+
+    /// <summary>
+    /// Under a half-t prior: tries to multiply the area effects and √b by one factor, and returns it, or 1 if that is refused. With
+    /// the outcome's row and column of Σ multiplied too, only the likelihood and the prior of b change.
+    /// </summary>
+    public double Stretch(double[] effects, ref RandomStream stream, double gain)
+    {
+        double factor = Math.Exp(stretchStep * stream.NextNormal());
+        Spans.MultiplyAdd(effects, factor - 1, State.Predictors, trial.Predictors);
+        trial.Evaluate(likelihood);
+        double ofPrior = model.Prior.LogDensityOfScale(Scale * factor * factor) - model.Prior.LogDensityOfScale(Scale);
+        bool accepts = Math.Log(stream.NextUniform()) < Spans.Sum(trial.Logs) - Spans.Sum(State.Logs) + ofPrior;
+        stretchStep = Math.Min(3, stretchStep * Math.Exp(gain * ((accepts ? 1 : 0) - 0.42)));
+        if (!accepts)
+        {
+            return 1;
+        }
+
+        (State, trial) = (trial, State);
+        Scale *= factor * factor;
+        Spans.Scale(effects, factor, effects);
+        return factor;
+    }
+
+    /// <summary>Adds the stand-ins' slopes and curvatures in a step, of which this outcome's predictors take a share.</summary>
+    public void AddStandIn(double share, double[] slopes, double[] curvatures)
+    {
+        Spans.MultiplyAdd(State.Predictors, -1, standIn.Data, scores);
+        Spans.Multiply(standIn.Precisions, scores, scores);
+        Spans.MultiplyAdd(scores, share, slopes, slopes);
+        Spans.MultiplyAdd(standIn.Precisions, share * share, curvatures, curvatures);
+    }
+
+    /// <summary>Tries that share of each area's step, and adds what the true likelihood gains by it beyond the stand-in.</summary>
+    [MethodImpl(Simd.Hot)]
+    public void Try(double share, double[] steps, double[] gains)
+    {
+        (AreaState now, AreaState next, double[] data, double[] precisions) = (State, trial, standIn.Data, standIn.Precisions);
+        Spans.MultiplyAdd(steps, share, now.Predictors, next.Predictors);
+        next.Evaluate(likelihood);
+        for (int i = 0; i < areas; i++)
+        {
+            double before = now.Predictors[i] - data[i], after = next.Predictors[i] - data[i];
+            gains[i] += next.Logs[i] - now.Logs[i] + (precisions[i] * ((after * after) - (before * before)) / 2);
+        }
+    }
+
+    /// <summary>Keeps what was tried in the areas whose gains are positive.</summary>
+    [MethodImpl(Simd.Hot)]
+    public void Take(double[] gains, double[] effects)
+    {
+        (AreaState now, AreaState next) = (State, trial);
+        for (int i = 0; i < areas; i++)
+        {
+            if (gains[i] > 0)
+            {
+                effects[i] += next.Predictors[i] - now.Predictors[i];
+                (now.Predictors[i], now.Values[i], now.Logs[i], now.Slopes[i]) =
+                    (next.Predictors[i], next.Values[i], next.Logs[i], next.Slopes[i]);
+            }
         }
     }
 
@@ -160,8 +229,7 @@ internal sealed class OutcomeSampler
         }
 
         Spans.MultiplyAdd(means, -1, State.Predictors, scores);
-        double scale =
-            (Spans.Dot(scores, scores) / 2) + (model.Prior.Scale * (1 + Spans.Dot(Coefficients.AsSpan(p), Coefficients.AsSpan(p))));
+        double scale = (Spans.Dot(scores, scores) / 2) + Scale + Spans.Dot(Ridges, Coefficients.AsSpan(p), Coefficients.AsSpan(p));
         Variance = scale / stream.NextGamma((areas / 2.0) + model.Prior.Power(size - p + 1) - 1);
     }
 
@@ -201,7 +269,7 @@ internal sealed class OutcomeSampler
     }
 
     private double Marginal(CollapsedRegression own, double variance) =>
-        own.Fit(standIn.Variances, standIn.Data, variance) + model.Prior.LogDensity(variance, size - p + 1);
+        own.Fit(standIn.Variances, standIn.Data, variance) + model.Prior.LogDensity(variance, size - p + 1, Scale);
 
     private static void Fill(double[] values, ref RandomStream stream)
     {

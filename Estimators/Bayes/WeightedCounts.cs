@@ -17,6 +17,7 @@ internal sealed class WeightedCounts
         DirectEstimates direct = data.Direct;
         DirectEstimates.RequireCounts(direct.Values);
         this.exposures = exposures;
+        Units = data.Samples is null ? Covariates.Ones(exposures.Length) : data.Areas.Bases?.Select(size => Math.Max(1, size)).ToArray();
         if (data.Samples is null)
         {
             double[] rates = [.. direct.Values.Zip(exposures, (y, c) => y / c)];
@@ -30,6 +31,9 @@ internal sealed class WeightedCounts
     /// <summary>The counts over their exposures.</summary>
     public AreaData Rates => scratch.Data;
 
+    /// <summary>The cases that a value of 1 stands for in each area: 1 for a count, and N for a mean if that is known.</summary>
+    public double[]? Units { get; }
+
     /// <summary>The rule that gave the effective sizes, once those have been found.</summary>
     public VarianceSmoother? Smoother { get; private set; }
 
@@ -38,7 +42,10 @@ internal sealed class WeightedCounts
     {
         EffectiveSample sample = EffectiveSample.Of(scratch, Transform.Log, areRates: true);
         Smoother = sample.Smoother;
-        return Likelihood(sample.Likelihood.Precisions);
+
+        // The design's variance θ/e is about the population's own rate, which has a further θ/N about the model's.
+        double Population(int i) => Units?[i] * exposures[i] ?? double.PositiveInfinity;
+        return Likelihood([.. sample.Likelihood.Precisions.Select((e, i) => e / (1 + (e / Population(i))))]);
     }
 
     /// <summary>That of the cases among Kish's 1/a independent units, which leaves the rest to <see cref="SamplingEffect"/>.</summary>

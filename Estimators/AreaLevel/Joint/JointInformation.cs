@@ -45,8 +45,13 @@ internal sealed class JointInformation
         return information;
     }
 
-    /// <summary>The information of the entries of Λ, where G = ΛΛ′.</summary>
-    public double[] OfRoot(double[] root)
+    /// <summary>
+    /// The curvature of half the deviance in Λ, where G = ΛΛ′. It is the information, and the bend of ΛΛ′ itself, which is all that is
+    /// left on a boundary.
+    /// </summary>
+    /// <param name="root">Λ.</param>
+    /// <param name="slope">The deviance's gradient in G.</param>
+    public double[] Curvature(double[] root, double[] slope)
     {
         double[] half = Chained(OfCovariance(), root), turned = new double[size * size];
         for (int at = 0; at < turned.Length; at++)
@@ -54,7 +59,17 @@ internal sealed class JointInformation
             turned[at] = half[(at % size * size) + (at / size)];
         }
 
-        return Chained(turned, root);
+        double[] curvature = Chained(turned, root);
+        for (int cell = 0; cell < r * r; cell++)
+        {
+            (int i, int k) = Math.DivRem(cell, r);
+            for (int j = 0; j <= Math.Min(i, k); j++)
+            {
+                curvature[(Entry(i, j) * size) + Entry(k, j)] += slope[cell];
+            }
+        }
+
+        return curvature;
     }
 
     /// <summary>Turns a row for each entry of G into one for each of Λ. Λᵢⱼ moves Gᵢₖ by Λₖⱼ, and Gᵢᵢ by twice that.</summary>

@@ -126,22 +126,12 @@ internal sealed class JointLikelihood(JointData data, VarianceFit fit, Work work
         Convergence = new Convergence(converged, first + evaluations, AreaBlock.Snap(Root, r));
     }
 
-    /// <summary>The information in Λ, and the bend of ΛΛ′ itself, which is all the curvature that is left on a boundary.</summary>
     private double[] Curvature()
     {
-        double[] curvature = new JointInformation(Weights, r).OfRoot(Root);
-        int size = AreaBlock.ParameterCount(r);
-        for (int j = 0; j < r; j++)
+        double[] curvature = new JointInformation(Weights, r).Curvature(Root, slope);
+        for (int k = 0; fit == VarianceFit.Adjusted && k < r; k++)
         {
-            for (int i = j; i < r; i++)
-            {
-                for (int k = j; k < r; k++)
-                {
-                    curvature[(JointInformation.Entry(i, j) * size) + JointInformation.Entry(k, j)] += slope[(i * r) + k];
-                }
-            }
-
-            curvature[JointInformation.Entry(j, j) * (size + 1)] += fit == VarianceFit.Adjusted ? 2 / Math.Pow(Root[j * (r + 1)], 2) : 0;
+            curvature[JointInformation.Entry(k, k) * (AreaBlock.ParameterCount(r) + 1)] += 2 / Math.Pow(Root[k * (r + 1)], 2);
         }
 
         return curvature;

@@ -7,7 +7,7 @@ namespace SaeFast.Estimators;
 /// The sample counts as e independent units among the population's E. So F = fH + (1 − f)R, where f = e/E, and the rest's share R has
 /// the mean θ and the variance θ(1 − θ)/(E − e). Under simple random sampling those are the exact moments.
 /// </remarks>
-internal sealed class FinitePrevalence
+internal sealed class FinitePrevalence : IFinitePopulation
 {
     private readonly double[] fractions, seen, rests, sizes;
 
@@ -32,7 +32,6 @@ internal sealed class FinitePrevalence
         }
     }
 
-    /// <summary>Turns the moments of θ into those of F, in place.</summary>
     public void Moments(double[] means, double[] variances, int[]? earlier, double[] covariances)
     {
         for (int i = 0; i < means.Length; i++)
@@ -48,7 +47,6 @@ internal sealed class FinitePrevalence
         }
     }
 
-    /// <summary>F's interval, from θ's lower end, median and upper end.</summary>
     /// <remarks>On the scale of arcsin √R the variance about θ is 1/(4(E − e)) everywhere, so each side widens by that.</remarks>
     public (double Lower, double Upper) Interval(int area, double[] quantiles, double tail)
     {
@@ -72,7 +70,7 @@ internal sealed class FinitePrevalence
         return (seen[area] + (rest * lower), seen[area] + (rest * upper));
     }
 
-    /// <summary>Turns a draw of each θ into one of F, in place. R is drawn from the beta distribution with its moments.</summary>
+    /// <remarks>R is drawn from the beta distribution with its moments.</remarks>
     public void Draw(double[] values, ref RandomStream stream)
     {
         for (int i = 0; i < values.Length; i++)

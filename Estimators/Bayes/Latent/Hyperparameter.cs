@@ -56,9 +56,9 @@ internal sealed record Hyperparameter(Role Role, Func<double, double> ValueAt, F
         }
 
         // Here t = log σ.
-        return new(role, Math.Exp, t => prior.LogDensity(Math.Exp(2 * t), 1), Math.Log(guess))
+        return new(role, Math.Exp, t => prior.LogDensity(Math.Exp(2 * t)), Math.Log(guess))
         {
-            PriorPeak = prior.Scale > 0 ? Math.Log(prior.Scale / (prior.Power(1) - 1)) / 2 : null,
+            PriorPeak = prior is { Scale: > 0, IsHalfT: false } ? Math.Log(prior.Scale / (prior.Power(1) - 1)) / 2 : null,
         };
     }
 

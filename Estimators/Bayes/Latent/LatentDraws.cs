@@ -25,8 +25,8 @@ internal sealed class LatentDraws(HyperSurface surface, List<(double[] Point, do
         return sum / (CheckedPoints * ChecksAtPoint);
     }
 
-    /// <summary>Independent draws of the parameters, and of the areas' values or their finite prevalences.</summary>
-    public PosteriorDraws Keep(FinitePrevalence? finite)
+    /// <summary>Independent draws of the parameters, and of the areas' values or their finite populations'.</summary>
+    public PosteriorDraws Keep(IFinitePopulation? finite)
     {
         RandomStream[] streams = [.. Enumerable.Range(0, KeptDraws).Select(draw => new RandomStream(seed, StreamPurpose.ChainSteps, draw))];
         double[] chances = [.. Enumerable.Range(0, KeptDraws).Select(draw => streams[draw].NextUniform())];

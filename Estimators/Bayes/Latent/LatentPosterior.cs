@@ -41,7 +41,8 @@ internal sealed class LatentPosterior
     public void Write(Estimation run, bool keepsDraws)
     {
         Describe(run);
-        FinitePrevalence? finite = model.Data.Clusters?.Finite(run.Parameters.GetValueOrDefault("overdispersion"));
+        IFinitePopulation? finite =
+            model.Data.Clusters?.Finite(run.Parameters.GetValueOrDefault("overdispersion")) ?? model.Data.Populations[0];
         double[] covariances = rows.Moments(run.Estimates, run.Mse);
         finite?.Moments(run.Estimates, run.Mse, model.Earlier, covariances);
 

@@ -13,6 +13,9 @@ internal sealed partial class LogisticClusters
     /// <summary>Each cluster's a = Σt of the units' tilts, and after <see cref="RootGradient"/> the move that it gives c.</summary>
     public double[] Pulls => field ??= PerCluster(size);
 
+    /// <summary>If it is set, <see cref="RootGradient"/> keeps there what gives the curvature in Λ.</summary>
+    public RootCurvature? Curvature { get; set; }
+
     /// <summary>Finds the covariances of the clusters' effects, given each area's U.</summary>
     public void BeginLaplace(double[] areaCovariances)
     {
@@ -85,12 +88,14 @@ internal sealed partial class LogisticClusters
             block.Leave(ownMixed, left);
             Product(left, u, locals, spread);
             AddCrossProduct(r, r, 1, share, sum);
+            Curvature?.Keep(c, square, CopiesOf(c));
             AddProduct([-1], square, 1, 1, sum);
             AddRowProducts(spread, left, share, sum);
             AddCrossProduct(d, r, 1, -share / 2, sum);
             AddCrossProduct(r, d, 1, -share / 2, sum);
         }
 
+        Curvature?.KeepGradient(sum);
         Product(sum, Root, size, square);
         AreaBlock.Pack(square, size, gradient);
     }

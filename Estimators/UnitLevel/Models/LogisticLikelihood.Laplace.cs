@@ -5,6 +5,9 @@ namespace SaeFast.Estimators;
 /// <summary>Laplace's term, and the gradient that it gives.</summary>
 internal sealed partial class LogisticLikelihood
 {
+    /// <summary>If it is set, <see cref="Laplace"/> keeps there what gives the curvature in the areas' Λ.</summary>
+    public RootCurvature? Curvature { get; set; }
+
     /// <summary>
     /// After <see cref="AtModes"/>: returns Laplace's term −½Σ log |I + Λ′HΛ|, and writes the whole gradient in β and in the areas'
     /// Λ, followed by the clusters'. H moves with the modes. With t = ∂tr(PH)/∂η and a = Z′t, that adds −½X′(t − WZPa) to the
@@ -87,6 +90,7 @@ internal sealed partial class LogisticLikelihood
             Clusters?.AbsorbPulls(area, a);
             block.Leave(a, d);
             block.Leave(block.Information, square);
+            Curvature?.Keep(area, square, CopiesOf(area));
             AddProduct([-1], square, 1, 1, sum);
             AddCrossProduct(r, r, 1, share, sum);
             AddCrossProduct(d, r, 1, -share / 2, sum);
@@ -95,6 +99,7 @@ internal sealed partial class LogisticLikelihood
             AreaBlock.Scatter(d, area, areas, pulls);
         }
 
+        Curvature?.KeepGradient(sum);
         Product(sum, Root, locals, square);
         AreaBlock.Pack(square, locals, gradient);
     }

@@ -5,6 +5,9 @@ internal sealed class LogisticSolver(UnitSample sample, Work work) : ModelSolver
 {
     private const int MostSteps = 100;
 
+    // With up to so many effects in an area, the quasi-Newton search learns their curvature as soon as scoring would use it.
+    private const int MostUnscored = 5;
+
     // Fixed area effects are random ones of this standard deviation, which keeps them finite where an area's answers all agree.
     private const double Vague = 1e4;
 
@@ -95,6 +98,7 @@ internal sealed class LogisticSolver(UnitSample sample, Work work) : ModelSolver
             first.InverseInformation.AsSpan(j * commons, commons).CopyTo(inverse.AsSpan(j * size));
         }
 
+        (inverse, int scored) = locals > MostUnscored ? Approach(point) : (inverse, 0);
         (bool converged, int evaluations) = QuasiNewton.Minimise(Evaluate, point, inverse);
         bool onBoundary = AreaBlock.Snap(likelihood.Root, locals);
         onBoundary |= likelihood.Clusters is not null && AreaBlock.Snap(likelihood.Clusters.Root, Sample.Predictors);
@@ -102,13 +106,39 @@ internal sealed class LogisticSolver(UnitSample sample, Work work) : ModelSolver
         double value = likelihood.AtModes(beta);
         double[] covariance = InverseInformation() ?? first.InverseInformation;
         value += likelihood.Laplace(point.AsSpan(0, commons), point.AsSpan(commons));
-        Convergence convergence = new(converged && !first.IsSeparated, evaluations, onBoundary);
+        Convergence convergence = new(converged && !first.IsSeparated, scored + evaluations, onBoundary);
         return double.IsNaN(value)
             ? null
             : new(EffectsAt(beta), likelihood.Root, 1, covariance, value, convergence)
             {
                 IsSeparated = first.IsSeparated,
             };
+    }
+
+    /// <summary>Scoring, which takes β, the areas' Λ and the clusters' Λ as unrelated.</summary>
+    private (double[] Inverse, int Evaluations) Approach(double[] point)
+    {
+        RootCurvature ofAreas = likelihood.Curvature = new(Sample.AreaCount, locals);
+        LogisticClusters? clusters = likelihood.Clusters;
+        clusters?.Curvature = new(Sample.Clusters!.None, Sample.Predictors);
+        double[] Curvature()
+        {
+            double[] matrix = new double[point.Length * point.Length];
+            void Place(double[] block, int start, int end)
+            {
+                for (int row = start; row < end; row++)
+                {
+                    block.AsSpan((row - start) * (end - start), end - start).CopyTo(matrix.AsSpan((row * point.Length) + start));
+                }
+            }
+
+            Place(likelihood.Information(), 0, commons);
+            Place(ofAreas.At(likelihood.Root), commons, ClustersStart);
+            Place(clusters?.Curvature!.At(clusters.Root) ?? [], ClustersStart, point.Length);
+            return matrix;
+        }
+
+        return JointScoring.Approach(Evaluate, Curvature, point, Sample.AreaCount);
     }
 
     private double Evaluate(double[] point, double[] gradient)

@@ -39,8 +39,9 @@ internal static class AreaModelOption
     public static readonly Option<VariancePrior> Prior = new Option<VariancePrior>(
         "prior",
         "PRIOR",
-        "hb's prior of the area variance: uniform-sd, uniform-variance, inverse-gamma:a,b, or pc:u,alpha for P(sd > u) = alpha. "
-        + "With neighbours, linked periods or --family binomial, the default is a pc prior.",
+        "hb's prior of the area variance: uniform-sd, uniform-variance, inverse-gamma:a,b, half-t:s,df, "
+        + "or pc:u,alpha for P(sd > u) = alpha. With neighbours, linked periods or --family binomial, the default is a pc prior, "
+        + "and with over 10 responses half-t:1,10.",
         ParsePrior).Or("uniform-sd");
 
     public static readonly Option<string> CoefficientPriors = Option.Input(
@@ -77,12 +78,14 @@ internal static class AreaModelOption
             ["uniform-variance"] => VariancePrior.UniformVariance,
             ["inverse-gamma", string a, string b] when Number(a) is > 0 and <= 1e6 && Number(b) is > 0 and <= 1e60 =>
                 VariancePrior.InverseGamma(Number(a), Number(b)),
+            ["half-t", string s, string df] when Number(s) is >= 1e-30 and <= 1e30 && Number(df) is >= 1 and <= 1000 =>
+                VariancePrior.HalfT(Number(s), Number(df)),
             ["pc", string u, string alpha] when Number(u) is >= 1e-60 and <= 1e60 && Number(alpha) is > 0 and < 1 =>
                 VariancePrior.PenalisedComplexity(Number(u), Number(alpha)),
             _ => throw Option.Refusal(
                 "prior",
-                "uniform-sd, uniform-variance, inverse-gamma:a,b with two positive numbers, or pc:u,alpha with a positive limit "
-                + "and a chance between 0 and 1",
+                "uniform-sd, uniform-variance, inverse-gamma:a,b with two positive numbers, half-t:s,df with a positive scale and "
+                + "1 to 1,000 degrees of freedom, or pc:u,alpha with a positive limit and a chance between 0 and 1",
                 text),
         };
     }
