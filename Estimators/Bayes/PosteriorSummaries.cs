@@ -29,26 +29,37 @@ internal sealed class PosteriorSummaries(BayesModel model, int outcome, Estimati
         }
 
         // Under a curved link the effects do not average out, so the link's inverse of x′β alone would be biased.
-        if (!Scale.IsLinear)
-        {
-            Scale.Undo(values, [.. Enumerable.Repeat(EffectVariance(), areas)]);
-        }
-
+        double variance = Scale.IsLinear ? 0 : EffectVariance();
+        Scale.Undo(values, [.. Enumerable.Repeat(variance, areas)]);
         for (int i = 0; i < areas; i++)
         {
-            // The log-share link's mean is that of the share θ/(θ + c).
-            double value = values[i];
-            value = likelihood.Form != LikelihoodForm.LogShare ? value : value < 1 ? value / (1 - value) : double.NaN;
+            double value = likelihood.Form == LikelihoodForm.LogShare ? MeanOdds(values[i], variance) : values[i];
             values[i] = model.Areas.IsPublished(i) ? likelihood.Exposures[i] * value : double.NaN;
         }
 
         run.Flag(i => double.IsNaN(values[i]), AreaNotes.NotEstimable, Problem.NoEstimate,
-            "the regression gives a share of 1 or more, which no value has.");
+            "the regression gives a share near 1, where the value has no bound.");
         return values;
     }
 
     /// <summary>The true values, which are kept apart from the run's results.</summary>
     public FittedTruth Truth() => new([.. run.Estimates], [.. run.Mse], run.Covariance!, Scale) { Exposures = likelihood.Exposures };
+
+    /// <summary>
+    /// The mean of s/(1 − s) = s + s² + …, for a lognormal share s. The terms count while they fall: the later ones are those of the
+    /// far tail, where s would pass 1.
+    /// </summary>
+    private static double MeanOdds(double mean, double variance)
+    {
+        (double term, double sum) = (mean, mean);
+        for (int k = 1; mean * Math.Exp(k * variance) is double ratio and < 1 && term > 1e-16 * sum; k++)
+        {
+            term *= ratio;
+            sum += term;
+        }
+
+        return mean * Math.Exp(variance) < 1 ? sum : double.NaN;
+    }
 
     /// <summary>The variance of all the effects of one area in one period.</summary>
     private double EffectVariance()

@@ -42,7 +42,7 @@ public sealed class Study
         ArgumentOutOfRangeException.ThrowIfNegativeOrZero(runs);
         (Estimator[] all, EstimateOptions settings) = ([.. estimators], options ?? new EstimateOptions());
         bool areMatched = GroupTruths.Select(level => level.Count).SequenceEqual(settings.Groups.Select(level => level.Count));
-        Guard.That(GroupTruths.Count == 0 || areMatched, options, "options with the groups of GroupTruths", nameof(options));
+        Guard.That(GroupTruths.Count == 0 || areMatched, options, "those with the groups of GroupTruths", nameof(options));
         StudyTally[] tallies = Array.ConvertAll(all, _ => new StudyTally(truth)
         {
             Levels = [.. GroupTruths.Select(level => new StudyTally([.. level]))],

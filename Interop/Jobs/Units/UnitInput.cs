@@ -66,7 +66,7 @@ internal sealed class UnitInput : IDisposable
         (this.list, this.areas, unitCount) = (list, areas, unitAreas.Length);
         (joinedGroups, joinedStrata) = (new(() => groups?.Join(list)), new(JoinStrata));
         Arguments given = run.Arguments;
-        Family family = given.Get(UnitOption.Family);
+        Family family = UnitOption.FamilyOfUnits(given);
         bool joint = needs.HasFlag(Needs.UnitModel) && (family == Estimators.Family.Multinomial
             || (family == Estimators.Family.Binomial && given.Get(EstimateOption.Formula).Responses.Count > 1));
         Survey[] outcomes = joint ? [.. answers.Select(answer => answer.Survey())] : [];

@@ -138,7 +138,7 @@ internal static class UnitMethods
     /// <summary>For a method that gives a formula without random effects none.</summary>
     private static Method MayBeFixed(this Method method) => method with { Ignores = FitUnlessMixed, Limits = OfFixedModel };
 
-    private static bool IsLinear(Arguments given) => given.Get(UnitOption.Family) == Estimators.Family.Gaussian;
+    private static bool IsLinear(Arguments given) => UnitOption.FamilyOfUnits(given) == Estimators.Family.Gaussian;
 
     private static bool HasClusters(Arguments given) =>
         given.Get(EstimateOption.Formula).Random.Any(term => !UnitFormula.IsOfAreas(term, given));

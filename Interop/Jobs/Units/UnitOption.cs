@@ -71,6 +71,9 @@ internal static class UnitOption
         AreaWeights, RatioForm, Responded, FollowedUp, SecondPhase,
     ];
 
+    /// <summary>Counts are for hb, and a unit-level model beside it ignores that family.</summary>
+    public static Family FamilyOfUnits(Arguments given) => OptionRules.IsPoisson(given) ? Estimators.Family.Gaussian : given.Get(Family);
+
     private static Option<double> Power(string name, string part) => Option.Number(
         name, $"The power in power-composite's {part} part. Without it the data choose.", "a number from -10 to 10",
         x => Math.Abs(x) <= 10);

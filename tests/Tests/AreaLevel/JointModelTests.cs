@@ -53,5 +53,28 @@ public class JointModelTests
         Near.Relative(alone.Mse[..Count].Sum(), joint.Mse[..Count].Sum(), scale == Transform.None ? 1e-4 : 0.1);
     }
 
+    /// <summary>Elazar has twenty. Their effects share one factor, so together they do better than apart.</summary>
+    [Fact]
+    public void TwentyOutcomesBorrowFromEachOther()
+    {
+        const int Areas = 180, Outcomes = 20;
+        var random = new Random(2);
+        var (x, shared, psi) = (random.Normals(Areas), random.Normals(Areas), random.LogNormals(Areas, 1, 0.5));
+        var areas = new Areas(Covariates.WithIntercept(x));
+        double[][] truth = [.. new int[Outcomes].Select(_ => x.Zip(shared, (own, u) => own + u + (0.5 * random.Normal())).ToArray())];
+        AreaData[] outcomes = [.. truth.Select(own =>
+            new AreaData(areas, new DirectEstimates([.. own.Zip(psi, (t, v) => t + (Math.Sqrt(v) * random.Normal()))], psi)))];
+        var model = new MultivariateFayHerriot(outcomes, [.. Enumerable.Repeat(new double[Areas], Outcomes * (Outcomes - 1) / 2)]);
+        AreaEstimates[] joint = [.. outcomes.Select(data => model.On(data))];
+        AreaEstimates[] apart = [.. outcomes.Select(data => new FayHerriot().On(data))];
+        double Error(AreaEstimates[] results) =>
+            results.Zip(truth, (result, own) => result.Estimates.Zip(own, (a, b) => (a - b) * (a - b)).Sum()).Sum();
+        Assert.True(joint[0].Convergence is { Converged: true, Evaluations: < 150 });
+        Assert.InRange(Error(joint) / Error(apart), 0.4, 0.7);
+
+        // The formula counts the 210 variances and covariances as free, though many end on a boundary. So it errs on the safe side.
+        Assert.InRange(joint.Sum(result => result.Mse.Sum()) / Error(joint), 1, 1.5);
+    }
+
     private static double[] Times(double[] values, double factor) => Array.ConvertAll(values, value => factor * value);
 }

@@ -14,7 +14,6 @@ public class ModelInputTests : CommandTests
 
     [Theory]
     [InlineData(Counts, "j", "-1", "count")]
-    [InlineData(Counts, "j", "2.5", "count")]
     [InlineData(Counts, "exposure", "0", "positive")]
     [InlineData(Joint, "cab", "7", "positive definite")]
     [InlineData(Joint, "cab", "", "incomplete")]

@@ -30,6 +30,22 @@ public class StudyTests : CommandTests
         Check("relimp", (_, i) => (Math.Pow(all.Where("method", "synthetic").Numbers("rmse")[i], 2) / mses[i]) - 1);
         Check("expected_n", (_, i) => whole.Numbers("size")[i] * 300 / 6194);
 
+        // Gołata's measures.
+        double[] variances = [.. errors.Select(own => own.Sum(error => Math.Pow(error - own.Average(), 2)) / (Runs - 1))];
+        double[] sizes = whole.Numbers("size"), biases = whole.Numbers("bias"), relative = whole.Numbers("rrmse");
+        double Weighted(double[] values) => values.Zip(sizes, (value, size) => value * size).Sum() / sizes.Sum();
+        Check("sd", (_, i) => Math.Sqrt(variances[i]));
+        Check("cv", (own, i) => Math.Sqrt(variances[i]) / (truth[i] + own.Average()));
+        Check("are", (own, i) => own.Average(Math.Abs) / truth[i], 0.01);
+        (string Name, double Value)[] averages =
+        [
+            ("variance", variances.Average()), ("weighted_variance", variances.Zip(sizes, (own, size) => own * Math.Sqrt(size)).Sum()),
+            ("weighted_arb", Weighted(whole.Numbers("arb"))), ("weighted_aemse", Weighted(mses)), ("weighted_rrmse", Weighted(relative)),
+            ("weighted_are", Weighted(whole.Numbers("are"))), ("min_bias", biases.Min()), ("max_bias", biases.Max()),
+            ("min_mse", mses.Min()), ("max_mse", mses.Max()), ("min_rrmse", relative.Min()), ("max_rrmse", relative.Max()),
+        ];
+        Assert.All(averages, own => Near.Relative(own.Value, means.Numbers(own.Name).Single(), 1e-9, own.Name));
+
         static double Spread(double[] values) => Math.Sqrt(values.Average(value => Math.Pow(value - values.Average(), 2)));
         double Mean(Func<double[], double> ofRun) => single.Average(run => ofRun(run.Numbers("mean")));
         Near.Relative(
