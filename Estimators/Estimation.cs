@@ -137,6 +137,9 @@ internal sealed class Estimation
     /// <summary>The design replicates, drawn when first needed.</summary>
     public DesignReplicates Replicates => replicates ??= Data.Replicates(Options, Work.Stage(0, 0.2));
 
+    /// <summary>A unit-level estimator's design replicates, with its results in each, once it has run them.</summary>
+    public (UnitReplicates Replicates, Func<int, Redraw?> Of)? Redraws { get; set; }
+
     /// <summary>What each area's mean weighs in that of several: its size, or its people for an indicator of household sizes.</summary>
     public double[] Shares(string purpose) => Data.Samples?.Survey.Source?.Set is { HouseholdSizes: not null } set
         ? People ?? Data.Areas.GivenPeople ?? set.People(Data.Areas.RequireBases(purpose))

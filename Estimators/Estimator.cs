@@ -44,8 +44,7 @@ public abstract class Estimator
             PopulationWeights.WarnOfBlanks(run);
         }
 
-        run.Truth = this is CompositeEstimator composite ? () => FittedTruth.Of(composite, run) : null;
-        return Compute(run);
+        return Complete(run);
     }
 
     /// <summary>Checks estimates, and the model behind them.</summary>
@@ -67,6 +66,13 @@ public abstract class Estimator
             // The estimator can do with less than the check of its model needs.
             return new(data, estimates, null, options);
         }
+    }
+
+    /// <summary>Fills in a run that the caller can look into afterwards.</summary>
+    internal AreaEstimates Complete(Estimation run)
+    {
+        run.Truth = this is CompositeEstimator composite ? () => FittedTruth.Of(composite, run) : null;
+        return Compute(run);
     }
 
     /// <summary>The data with the area covariates that a stepwise search keeps for it.</summary>

@@ -5,20 +5,6 @@ internal static class Papers
 {
     private static readonly string[] Classes = ["1", "2", "3"];
 
-    public static void Ciginas(Runner runner)
-    {
-        string variants = Runner.Write("ciginas-variants", "variant,method,fit,delta",
-            ["adaptive,\"direct,synthetic,composite-area,composite-common,composite-ssd,composite-two-step,composite-rank,fh\",moment,",
-                "fixed,composite-ssd,,1.5"]);
-        Sheet[] results = Array.ConvertAll(["gvf", "pooled"], rule => runner.Simulate($"ciginas-{rule}", 2000,
-            $"{Populations.Schools} --area county --formula \"score ~ meals + ell\" --smooth {rule} "
-            + $"--design srs --n 500,2000 --variants {variants} --mse none --by-class").Where("class", "all"));
-        Runner.Show(
-            ["`rmse`", "`gvf`, n = 500", "`gvf`, n = 2,000", "`pooled`, n = 500", "`pooled`, n = 2,000"],
-            Arms(results[0]).Zip(Arms(results[1]), (arm, other) => arm.Rows.Numbers("rmse").Concat(other.Rows.Numbers("rmse"))
-                .Select(rmse => $"{rmse:F1}").Prepend(arm.Variant == "fixed" ? $"`{arm.Method} --delta 1.5`" : $"`{arm.Method}`")));
-    }
-
     public static void Lehtonen(Runner runner)
     {
         string variants = Runner.Write("lehtonen-variants", "variant,formula", ["P,y ~ x", "D,y ~ x + (1 + x | area)"]);

@@ -2,7 +2,7 @@ using SaeFast.Examples;
 
 Dictionary<string, Action<Runner>> studies = new()
 {
-    ["ciginas"] = Papers.Ciginas,
+    ["ciginas"] = Unemployment.Run,
     ["lehtonen"] = Papers.Lehtonen,
     ["zhang"] = Papers.Zhang,
     ["dehnel"] = Papers.Dehnel,

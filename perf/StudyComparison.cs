@@ -10,7 +10,8 @@ internal static class StudyComparison
     public static IEnumerable<Comparison> Schools()
     {
         var (ours, peer) = (Timing.OfCommand(Study(Five, 10_000), 5), Timing.OfPeer("sae", "study.R", Population)[0]);
-        yield return new("10,000 samples of 1,000 schools, five methods", ours, "R survey and sae, scaled up from 30 samples", 10_000 * peer);
+        yield return new(
+            "10,000 samples of 1,000 schools, five methods", ours, "R survey and sae, scaled up from 30 samples", 10_000 * peer);
         yield return new("The same", ours, "plain R, with fewer errors", Timing.OfPeer("stats", "plain-study.R", Population)[0]);
         yield return new("1,000 samples, adaptive rank composite", Timing.OfCommand(Study("composite-rank", 1000), 3), "", double.NaN);
         double Long(string threads) => Timing.OfCommand([.. Study(Five, 50_000), "--threads", threads], 3);

@@ -51,6 +51,15 @@ internal sealed class SyntheticFit
     /// <summary>g = x′(Σxx′/ψ)⁻¹x, the variance of S.</summary>
     public double[] Variances { get; }
 
+    /// <summary>The covariance of S with H, which in a regression is g.</summary>
+    public double[] Covariances => Outside?.Covariances ?? Variances;
+
+    /// <summary>A composite's S and g, if they are not this regression's.</summary>
+    public OutsideEstimates? Outside { get; private init; }
+
+    /// <summary>Whether S comes from outside the survey.</summary>
+    public bool IsGiven => Outside is { Replicates: null };
+
     /// <summary>Â of the adjusted Fay-Herriot fit, which is never zero.</summary>
     public double AdjustedAreaVariance => adjustedAreaVariance.Value;
 
@@ -84,6 +93,18 @@ internal sealed class SyntheticFit
     }
 
     public bool IsSampled(int area) => Precisions[area] > 0;
+
+    /// <summary>The same data with other synthetic estimates. An area that has none counts as unsampled.</summary>
+    public SyntheticFit With(OutsideEstimates outside)
+    {
+        SyntheticFit other = new(Regression.Basis, Smoother, new double[Precisions.Length]) { Covariates = Covariates, Outside = outside };
+        return other.TryFit(Direct, Smoothed, WeightSums, outside.Values)
+            ? other
+            : throw new EstimationException(Problem.TooFewAreas, "Fewer than two sampled areas have a synthetic estimate.");
+    }
+
+    /// <summary>A run's design replicates, with S in each if that is another method's.</summary>
+    public DesignReplicates ReplicatesIn(Estimation run) => Outside?.Replicates ?? run.Replicates;
 
     /// <summary>The same data on other covariates.</summary>
     public SyntheticFit On(Covariates covariates) => Of(covariates, Direct, Smoothed, Smoother, WeightSums);
@@ -122,12 +143,14 @@ internal sealed class SyntheticFit
     }
 
     /// <summary>A workspace on the same covariates, for one thread's replicates.</summary>
-    public SyntheticFit NewWorkspace() => new(Regression.Basis, Smoother, new double[Precisions.Length]) { offsets = offsets };
+    public SyntheticFit NewWorkspace() =>
+        new(Regression.Basis, Smoother, new double[Precisions.Length]) { offsets = offsets, Outside = Outside };
 
     /// <summary>Refits this workspace to a replicate. False if what the replicate left is too little for the regression.</summary>
     public bool TryFit(Replicate replicate, DesignReplicates replicates, SyntheticFit full) =>
         (replicates.KeepsVariances || offsets is not null ? full.Smoothed : replicate.Smoothed) is double[] smoothed
-            && TryFit(replicate.Direct, smoothed, replicate.WeightSums);
+            && (Outside?.Replicates is null || replicate.Synthetic is not null)
+            && TryFit(replicate.Direct, smoothed, replicate.WeightSums, replicate.Synthetic ?? Outside?.Values);
 
     private static void RequireAreas(int sampled, Covariates covariates)
     {
@@ -138,7 +161,7 @@ internal sealed class SyntheticFit
         }
     }
 
-    private bool TryFit(double[] direct, double[] smoothed, double[]? weightSums)
+    private bool TryFit(double[] direct, double[] smoothed, double[]? weightSums, double[]? synthetic = null)
     {
         (Direct, Smoothed, WeightSums) = (direct, smoothed, weightSums);
         (double[] precisions, double[] response) = (Precisions, Response);
@@ -147,7 +170,7 @@ internal sealed class SyntheticFit
         for (int i = 0; i < direct.Length; i++)
         {
             response[i] = direct[i];
-            if (double.IsNaN(direct[i]))
+            if (double.IsNaN(direct[i]) || (synthetic is not null && double.IsNaN(synthetic[i])))
             {
                 response[i] = precisions[i] = 0;
                 sampled--;
@@ -155,6 +178,13 @@ internal sealed class SyntheticFit
         }
 
         SampledCount = sampled;
+        if (synthetic is not null)
+        {
+            synthetic.CopyTo(Values, 0);
+            Outside!.Variances.CopyTo(Variances, 0);
+            return sampled > 1;
+        }
+
         double[] rest = offsets is null ? response : [.. response.Zip(offsets, (h, offset) => h - offset)];
         if (sampled <= Regression.Basis.ColumnCount || !Regression.TryFit(precisions, rest))
         {

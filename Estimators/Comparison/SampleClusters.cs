@@ -174,6 +174,7 @@ internal sealed class SampleClusters
             data[0].Samples!.Survey.Source?.Set.HouseholdSizes,
             data[0].Units?.ClusterCodes?.Select(code => (double)code).ToArray(),
             design.Calibration?.Weights,
+            data[0].Units?.VarianceFactors,
         ];
         double[][] columns = [.. all.OfType<double[]>()];
         return Comparer<int>.Create((a, b) =>

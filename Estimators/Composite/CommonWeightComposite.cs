@@ -3,7 +3,14 @@ namespace SaeFast.Estimators;
 /// <summary>The composite with one weight for all areas: λ = 1 − Σψ/Σ(S − H)² (Čiginas 2020, eq. 10).</summary>
 public sealed class CommonWeightComposite : CompositeEstimator
 {
-    private protected override Composition Tune(Estimation run, SyntheticFit fit) => new LinearComposition(Weigh);
+    /// <summary>A fixed λ, from 0 to 1. Null, the default, estimates it.</summary>
+    public double? Weight { get; init => field = Guard.That(value is null or (>= 0 and <= 1), value, "from 0 to 1"); }
+
+    internal override CompositeEstimator Oracle(KnownSamples samples, Work work) =>
+        new CommonWeightComposite { Weight = samples.BestWeights(1, _ => 0)[0] };
+
+    private protected override Composition Tune(Estimation run, SyntheticFit fit) =>
+        new LinearComposition(Weight is double weight ? (_, weights) => Array.Fill(weights, weight) : Weigh);
 
     private static void Weigh(SyntheticFit fit, double[] weights)
     {

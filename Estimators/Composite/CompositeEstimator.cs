@@ -19,18 +19,23 @@ public enum SquaredBias
     PerArea,
 }
 
-/// <summary>An estimator that combines the direct estimates H with the regression-synthetic ones S. An unsampled area gets S.</summary>
+/// <summary>An estimator that combines the direct estimates H with synthetic ones S. An unsampled area gets S.</summary>
 public abstract class CompositeEstimator : Estimator
 {
+    private (SquaredBias Bias, Transform Transform, SyntheticPart? Source) parts;
+
     private protected CompositeEstimator()
     {
     }
 
     /// <summary>The squared bias in the MSE.</summary>
-    public SquaredBias Bias { get; init => field = Guard.Defined(value); }
+    public SquaredBias Bias { get => parts.Bias; init => parts.Bias = Guard.Defined(value); }
 
-    /// <summary>The scale on which S is linear in the covariates. The variances ψ then follow from S.</summary>
-    public Transform Transform { get; init => field = ModelScale.Checked(value); }
+    /// <summary>The scale on which its own regression is linear in the covariates. The variances ψ then follow from S.</summary>
+    public Transform Transform { get => parts.Transform; init => parts.Transform = ModelScale.Checked(value); }
+
+    /// <summary>Where S comes from. Null, the default, takes the regression of H on the areas' covariates.</summary>
+    public SyntheticPart? Source { get => parts.Source; init => parts.Source = value; }
 
     /// <summary>
     /// Where the variances come from by which δ, θ and the two-step weights are chosen: <see cref="MseMethod.Analytic"/> or
@@ -42,8 +47,29 @@ public abstract class CompositeEstimator : Estimator
         init => field = Guard.That(value is null or MseMethod.Analytic or MseMethod.Bootstrap, value, "Analytic or Bootstrap");
     }
 
+    /// <summary>Whether its estimates depend on the variance of S.</summary>
+    private protected virtual bool TunesOnVariances => false;
+
+    /// <summary>The same kind of composite, with the constants that are best in some samples. Null if it has no constant.</summary>
+    internal virtual CompositeEstimator? Oracle(KnownSamples samples, Work work) => null;
+
+    /// <summary>Its own constants, with another composite's synthetic part and squared bias.</summary>
+    internal CompositeEstimator WithPartsOf(CompositeEstimator other)
+    {
+        CompositeEstimator copy = (CompositeEstimator)MemberwiseClone();
+        copy.parts = other.parts;
+        return copy;
+    }
+
+    /// <summary>H, ψ and S in some data, without anything that keeps those in memory.</summary>
+    internal SyntheticFit PartsOf(AreaData data, Work work)
+    {
+        SyntheticFit fit = Scale(new Estimation(data, new() { Mse = MseMethod.None, InStudy = true }, work), needsVariances: false).Fit;
+        return fit.Outside is null ? fit : fit.With(fit.Outside with { Posterior = PosteriorSource.None });
+    }
+
     internal override AreaData Select(AreaData data, InformationCriterion criterion, Transform scale, Work work) =>
-        base.Select(data, criterion, Transform == Transform.None ? scale : Transform, work);
+        Source?.Select(data, criterion, scale, work) ?? base.Select(data, criterion, Transform == Transform.None ? scale : Transform, work);
 
     /// <summary>Settles the estimator's constants on the whole sample. Every replicate then keeps them.</summary>
     private protected abstract Composition Tune(Estimation run, SyntheticFit fit);
@@ -51,19 +77,33 @@ public abstract class CompositeEstimator : Estimator
     /// <summary>The replicates by which some constants are chosen. Null if formulas take their place.</summary>
     private protected DesignReplicates? TuningReplicates(Estimation run, SyntheticFit fit, string constants)
     {
-        if (Tuning is null && run.MseMethod == MseMethod.Bootstrap)
+        // Where S shares the sample the errors are always a bootstrap's, so there are no other estimates to differ from.
+        if (Source is { SharesSample: true })
         {
-            run.Warn(Problem.Substitution, $"The bootstrap also chooses {constants}, so the estimates differ from those with analytic errors.");
+            return Tuning == MseMethod.Analytic ? null : fit.ReplicatesIn(run);
         }
 
-        return (Tuning ?? run.MseMethod) == MseMethod.Bootstrap ? run.Replicates : null;
+        if (Tuning is null && run.MseMethod == MseMethod.Bootstrap)
+        {
+            run.Warn(
+                Problem.TunedByBootstrap,
+                $"The bootstrap also chooses {constants}, so the estimates differ from those with analytic errors.");
+        }
+
+        return (Tuning ?? run.MseMethod) == MseMethod.Bootstrap ? fit.ReplicatesIn(run) : null;
     }
 
-    private protected override SyntheticFit? CheckedModel(Estimation run) => ModelScale.Fit(run, Transform);
+    private protected override SyntheticFit? CheckedModel(Estimation run) =>
+        Source is null ? ModelScale.Fit(run, Transform) : Source.CheckedModel(run);
 
     private protected sealed override AreaEstimates Compute(Estimation run)
     {
-        CompositeScale scale = new(run, Transform);
+        if (Source is { SharesSample: true })
+        {
+            run.UseMse(MseMethod.Bootstrap, "Its synthetic part rests on the same sample, so its errors come from a bootstrap.");
+        }
+
+        CompositeScale scale = Scale(run, TunesOnVariances || run.MseMethod != MseMethod.None);
         SyntheticFit fit = scale.Fit;
         if (run.MseMethod != MseMethod.None && Bias == SquaredBias.Model)
         {
@@ -75,13 +115,18 @@ public abstract class CompositeEstimator : Estimator
         scale.Describe(run, composition);
         if (run.MseMethod != MseMethod.None)
         {
-            CompositeMse.Compute(run, scale, composition, Bias);
-
             // The intervals are those of the Fay-Herriot model's posterior. On a scale they are its own, widened to hold the estimates.
-            run.Posterior = PosteriorSource.Of(run, Transform);
-            _ = Bias == SquaredBias.Model ? run.Posterior.WriteIntervals(run, Transform == Transform.None ? run.Estimates : null) : null;
+            run.Posterior = fit.Outside?.Posterior ?? PosteriorSource.Of(run, Transform);
+            double[]? centres = Transform == Transform.None ? run.Estimates : null;
+            AreaPosterior? posterior = Bias == SquaredBias.Model ? run.Posterior.WriteIntervals(run, centres) : null;
+            CompositeMse.Compute(run, scale, composition, Bias, posterior);
         }
 
         return new AreaEstimates(run);
     }
+
+    private CompositeScale Scale(Estimation run, bool needsVariances) =>
+        Source is null ? new(run, Transform)
+        : Transform == Transform.None && this is not LogisticSynthetic ? new(Source.Fit(run, needsVariances))
+        : throw new EstimationException(Problem.BadModel, "A scale is that of the composite's own regression, which its source replaces.");
 }

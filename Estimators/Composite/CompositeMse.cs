@@ -3,11 +3,24 @@ namespace SaeFast.Estimators;
 /// <summary>MSE = σ̂²(estimate) + a squared bias, with σ̂² from a formula or from design replicates.</summary>
 internal static class CompositeMse
 {
-    public static void Compute(Estimation run, CompositeScale scale, Composition composition, SquaredBias bias)
+    /// <param name="run">The run, with its estimates.</param>
+    /// <param name="scale">What they are made from.</param>
+    /// <param name="composition">How.</param>
+    /// <param name="bias">The squared bias.</param>
+    /// <param name="posterior">The true values' distribution under the model, if the sample allows one.</param>
+    public static void Compute(Estimation run, CompositeScale scale, Composition composition, SquaredBias bias, AreaPosterior? posterior)
     {
+        // Another method's S holds an unknown share of the areas' effects, so its model's error is taken whole, as a unit-level one's is.
         SyntheticFit fit = scale.Fit;
+        bool isOfMethod = fit.Outside?.Replicates is not null;
+        if (isOfMethod && bias == SquaredBias.Model && posterior is null)
+        {
+            run.Warn(Problem.Substitution, "The sample is too thin for a model of the errors, so they take the common squared bias.");
+            bias = SquaredBias.Common;
+        }
+
         ErrorTerms terms = Terms(run, fit, composition, run.Estimates, run.Weights, run.Work.Stage(0.85, 1), out int failed);
-        double areaVariance = bias == SquaredBias.Model ? run.Parameters["area_variance"] = scale.AreaVariance : 0;
+        double areaVariance = bias == SquaredBias.Model && !isOfMethod ? run.Parameters["area_variance"] = scale.AreaVariance : 0;
         double common = bias is SquaredBias.Common or SquaredBias.CommonSimple
             ? run.Parameters["squared_bias"] = Common(fit, run.Estimates, terms, bias)
             : 0;
@@ -25,6 +38,7 @@ internal static class CompositeMse
         {
             run.Mse[i] = terms.Variances[i] + bias switch
             {
+                SquaredBias.Model when isOfMethod => Math.Max(0, posterior!.SquaredError(i, run.Estimates[i]) - terms.Variances[i]),
                 SquaredBias.Model => (areaVariance * scale.Stretch(i) * terms.EffectLoads[i]) + terms.Drifts[i],
                 _ when !fit.IsSampled(i) => unsampled,
                 SquaredBias.Balanced => terms.BalancedWeights[i] * (1 - terms.BalancedWeights[i]) * fit.Smoothed[i],
@@ -35,7 +49,7 @@ internal static class CompositeMse
 
         if (run.MseMethod == MseMethod.Bootstrap)
         {
-            WarnOfReplicates(run, failed);
+            WarnOfReplicates(run, fit.ReplicatesIn(run), failed, isOfMethod && bias == SquaredBias.Model);
         }
 
         run.DropNegativeMse();
@@ -49,7 +63,9 @@ internal static class CompositeMse
         failed = 0;
         if (resample)
         {
-            (terms.Variances, terms.DifferenceVariances, failed) = composition.Resample(fit, run.Replicates, estimates, work);
+            (terms.Variances, terms.DifferenceVariances, failed) = composition.Resample(fit, fit.ReplicatesIn(run), estimates, work);
+            Spans.MultiplyAdd(terms.OutsideVariances, 1, terms.Variances, terms.Variances);
+            Spans.MultiplyAdd(terms.OutsideVariances, 1, terms.DifferenceVariances, terms.DifferenceVariances);
         }
 
         return terms;
@@ -72,12 +88,17 @@ internal static class CompositeMse
         return Math.Max(0, sum / count);
     }
 
-    private static void WarnOfReplicates(Estimation run, int failed)
+    private static void WarnOfReplicates(Estimation run, DesignReplicates replicates, int failed, bool areOnlyAFloor)
     {
-        run.WarnOfFailedReplicates(failed, run.Replicates.Count);
-        run.Replicates.WarnOfEmptiedAreas(run);
-        run.Flag(i => double.IsNaN(run.Mse[i]), AreaNotes.NoVariance, Problem.FailedReplicates,
+        run.WarnOfFailedReplicates(failed, replicates.Count);
+        run.Flag(i => double.IsNaN(run.Mse[i]) && !double.IsNaN(run.Estimates[i]), AreaNotes.NoVariance, Problem.FailedReplicates,
             "no replicate gave an estimate, so there is no MSE.");
+        if (areOnlyAFloor)
+        {
+            return;
+        }
+
+        replicates.WarnOfEmptiedAreas(run);
         run.Flag(
             i => run.Data.Direct.PsuCounts![i] == 1 && run.Weights[i] != 0,
             AreaNotes.OnePsu,

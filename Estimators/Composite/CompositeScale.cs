@@ -26,6 +26,9 @@ internal sealed class CompositeScale
         Fit = plain.Tangent(regression.Values, regression.Slopes, psi);
     }
 
+    /// <summary>For synthetic estimates that are no regression.</summary>
+    public CompositeScale(SyntheticFit fit) => Fit = fit;
+
     public SyntheticFit Fit { get; }
 
     /// <summary>Â of the adjusted Fay-Herriot fit on the scale. There the data are η + (H − S)/θ′, with the variances ψ/θ′².</summary>
@@ -35,7 +38,7 @@ internal sealed class CompositeScale
         {
             if (regression is not { Slopes: double[] slopes })
             {
-                return Fit.AdjustedAreaVariance;
+                return Fit.Outside is null ? Fit.AdjustedAreaVariance : GivenSynthetic.AreaVariance(Fit);
             }
 
             double[] data = [.. Fit.Direct.Select((h, i) => (h - Fit.Values[i]) / slopes[i])];
@@ -50,8 +53,8 @@ internal sealed class CompositeScale
     public void Describe(Estimation run, Composition composition)
     {
         Covariates covariates = run.Data.Areas.Covariates;
-        run.Coefficients = regression is null
-            ? composition.Coefficients(Fit, covariates)
+        run.Coefficients = Fit.Outside is not null ? run.Coefficients
+            : regression is null ? composition.Coefficients(Fit, covariates)
             : Coefficient.Of(regression.Regression.Basis, regression.Beta, regression.Regression.Inverse, covariates);
         regression?.Describe(run);
         Fit.Smoother.Describe(run);

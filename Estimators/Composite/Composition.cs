@@ -9,6 +9,9 @@ internal sealed class ErrorTerms(int areas)
     /// <summary>σ̂²(estimate − H) = Σⱼ (B − I)²ᵢⱼψⱼ.</summary>
     public double[] DifferenceVariances { get; set; } = new double[areas];
 
+    /// <summary>The part of both that comes from a given S, which no replicate of the survey shows.</summary>
+    public double[] OutsideVariances { get; } = new double[areas];
+
     /// <summary>Σⱼ (B − I)²ᵢⱼ: the squared bias for each unit of variance in the area effects.</summary>
     public double[] EffectLoads { get; } = new double[areas];
 

@@ -11,9 +11,12 @@ internal sealed class LinearComposition(WeightRule rule, WeightRule? balancedRul
     /// <summary>λ = 0: the synthetic estimator.</summary>
     public static LinearComposition Synthetic { get; } = new((_, weights) => Array.Clear(weights));
 
-    /// <summary>σ̂²(C) = λ²ψ + (1 − λ²)g, since H and S have the covariance g.</summary>
-    public static double Variance(double weight, double smoothed, double synthetic) =>
-        synthetic + (weight * weight * (smoothed - synthetic));
+    /// <summary>σ̂²(C) = λ²ψ + (1 − λ)²g + 2λ(1 − λ)c, where c is the covariance of H and S. In a regression that is g.</summary>
+    public static double Variance(double weight, SyntheticFit fit, int area)
+    {
+        (double psi, double g, double c) = (fit.Smoothed[area], fit.Variances[area], fit.Covariances[area]);
+        return g + (weight * weight * (psi - g)) + (2 * weight * (1 - weight) * (c - g));
+    }
 
     public override void Evaluate(SyntheticFit fit, double[] estimates, double[] weights, Work work)
     {
@@ -33,16 +36,21 @@ internal sealed class LinearComposition(WeightRule rule, WeightRule? balancedRul
         weights.CopyTo(terms.BalancedWeights, 0);
         balancedRule?.Invoke(fit, terms.BalancedWeights);
 
-        // k = x′Q(Σxx′/ψ²)Qx is the variance that area effects of variance 1 give to S.
+        // k = x′Q(Σxx′/ψ²)Qx is the variance that area effects of variance 1 give to a regression's S.
         double[] k = new double[weights.Length];
-        Spans.Multiply(fit.Precisions, fit.Precisions, k);
-        fit.Regression.QuadraticForms(fit.Regression.Sandwich(k), k);
+        if (fit.Outside is null)
+        {
+            Spans.Multiply(fit.Precisions, fit.Precisions, k);
+            fit.Regression.QuadraticForms(fit.Regression.Sandwich(k), k);
+        }
+
         for (int i = 0; i < weights.Length; i++)
         {
-            double g = fit.Variances[i], borrowed = (1 - weights[i]) * (1 - weights[i]);
-            terms.Variances[i] = fit.IsSampled(i) ? Variance(weights[i], fit.Smoothed[i], g) : g;
-            terms.DifferenceVariances[i] = borrowed * (fit.Smoothed[i] - g);
-            terms.EffectLoads[i] = borrowed * Math.Max(0, 1 - (2 * g * fit.Precisions[i]) + k[i]);
+            (double g, double c, double borrowed) = (fit.Variances[i], fit.Covariances[i], (1 - weights[i]) * (1 - weights[i]));
+            terms.Variances[i] = fit.IsSampled(i) ? Variance(weights[i], fit, i) : g;
+            terms.DifferenceVariances[i] = borrowed * (fit.Smoothed[i] - g + (2 * (g - c)));
+            terms.OutsideVariances[i] = fit.IsGiven ? borrowed * g : 0;
+            terms.EffectLoads[i] = borrowed * Math.Max(0, 1 - (2 * c * fit.Precisions[i]) + k[i]);
         }
 
         return terms;

@@ -29,24 +29,45 @@ public sealed class RankComposite : CompositeEstimator
     /// </summary>
     public bool? Series { get; init; }
 
+    /// <summary>The values of √θ that a search starts from. They are densest near 0, where the minimum usually lies.</summary>
+    private static double[] Grid => [.. Enumerable.Range(0, GridSteps + 1).Select(k => MostRoot * Math.Pow((double)k / GridSteps, 1.5))];
+
+    private protected override bool TunesOnVariances => Theta is null && Tuning != MseMethod.Analytic;
+
+    internal override CompositeEstimator Oracle(KnownSamples samples, Work work)
+    {
+        RankOrder[] orders = Array.ConvertAll(samples.Fits, fit => new RankOrder(fit));
+        double TrueRisk(double root, Work nested)
+        {
+            (double[] estimates, double risk) = (new double[samples.Truth.Length], 0);
+            foreach ((SyntheticFit fit, RankOrder order) in samples.Fits.Zip(orders))
+            {
+                new RankComposition(root, AccuracyFor(fit), null, 0).Evaluate(fit, order, estimates, nested);
+                risk += order.Areas.Sum(i => double.MaxNumber(0, Math.Pow(estimates[i] - samples.Truth[i], 2)));
+            }
+
+            return risk;
+        }
+
+        double best = GlobalMinimum.Find(TrueRisk, Grid, 1e-3, work).Argument;
+        return new RankComposite { Theta = best * best, Draws = Draws, Series = Series };
+    }
+
     private protected override Composition Tune(Estimation run, SyntheticFit fit)
     {
-        RankAccuracy accuracy = Series ?? fit.SampledCount >= LeastForSeries ? RankAccuracy.Series : RankAccuracy.Exact;
+        RankAccuracy accuracy = AccuracyFor(fit);
         double root = Theta is double theta ? Math.Sqrt(theta) : MinimiseRisk(run, fit, accuracy);
         run.Parameters["theta"] = Theta ?? root * root;
         return new RankComposition(root, accuracy, Draws, run.Options.Seed);
     }
 
-    /// <summary>Searches √θ, on a grid that is densest near 0, where the minimum usually lies.</summary>
+    private RankAccuracy AccuracyFor(SyntheticFit fit) =>
+        Series ?? fit.SampledCount >= LeastForSeries ? RankAccuracy.Series : RankAccuracy.Exact;
+
+    /// <summary>Searches √θ.</summary>
     private double MinimiseRisk(Estimation run, SyntheticFit fit, RankAccuracy accuracy)
     {
         DesignReplicates? replicates = TuningReplicates(run, fit, "θ");
-        double[] grid = new double[GridSteps + 1];
-        for (int k = 0; k <= GridSteps; k++)
-        {
-            grid[k] = MostRoot * Math.Pow((double)k / GridSteps, 1.5);
-        }
-
         RankOrder order = new(fit);
         ConcurrentDictionary<double, double> curve = [];
         double RiskAt(double x, RankAccuracy own, DesignReplicates? some, Work work) =>
@@ -59,8 +80,8 @@ public sealed class RankComposite : CompositeEstimator
         (double root, double risk, int evaluations) = isSmooth
             ? GlobalMinimum.FindSmooth(
                 (x, work) => curve[x] = RiskAt(x, RankAccuracy.Rough, few, work), (x, work) => RiskAt(x, accuracy, replicates, work),
-                grid, search)
-            : GlobalMinimum.Find((x, work) => curve[x] = RiskAt(x, RankAccuracy.Exact, replicates, work), grid, Tolerance, search);
+                Grid, search)
+            : GlobalMinimum.Find((x, work) => curve[x] = RiskAt(x, RankAccuracy.Exact, replicates, work), Grid, Tolerance, search);
         run.RiskCurve = new("√θ", curve.Select(pair => (pair.Key, pair.Value)).Order(), root);
         run.Parameters["risk"] = risk;
         run.Convergence = new Convergence(true, evaluations, root is 0 or MostRoot);

@@ -36,7 +36,7 @@ internal sealed class RankComposition(double rootTheta, RankAccuracy accuracy, i
         order.Scatter(expected, estimates);
     }
 
-    /// <summary>The computed probabilities serve simulated ranks too: squared frequencies would count their own noise as variance.</summary>
+    /// <summary>Computed probabilities serve simulated ranks too: squared frequencies would count their noise as variance.</summary>
     public override ErrorTerms Errors(SyntheticFit fit, double[] weights, Work work)
     {
         ErrorTerms terms = LinearComposition.Synthetic.Errors(fit, new double[weights.Length], work);

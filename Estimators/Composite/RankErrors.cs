@@ -20,6 +20,9 @@ internal sealed class RankErrors
     private readonly double[][] standInColumns, standInWeighted;
     private readonly double[] standInSmoothed, standInOnes;
 
+    // g, if S is given. It then has no regression, and so no columns.
+    private readonly double[]? ofGiven, standInOfGiven;
+
     // The sums of the chances over the tie so far, and the workspace of one tie.
     private readonly RankRow tie;
     private readonly double[] pulled, t, band, weightedBand;
@@ -29,7 +32,7 @@ internal sealed class RankErrors
     {
         (this.fit, this.order, this.standIns, s, this.terms) = (fit, order, standIns, rootTheta, terms);
         OrthogonalBasis basis = fit.Regression.Basis;
-        int p = basis.ColumnCount, m = order.Areas.Length;
+        int p = fit.Outside is null ? basis.ColumnCount : 0, m = order.Areas.Length;
         columns = [.. Enumerable.Range(0, p).Select(j => order.Arrange(basis.Column(j)))];
         (smoothed, precisions) = (order.Arrange(fit.Smoothed), order.Arrange(fit.Precisions));
 
@@ -44,7 +47,13 @@ internal sealed class RankErrors
 
         tie = new(standIns.Problem.Count);
         (pulled, t, band, weightedBand, squaredProducts) = (new double[p], new double[p], new double[p], new double[p], new double[p * p]);
-        CrossProducts.Weighted(basis.Columns, p, Array.ConvertAll(fit.Precisions, w => w * w), squaredProducts);
+        if (p > 0)
+        {
+            CrossProducts.Weighted(basis.Columns, p, Array.ConvertAll(fit.Precisions, w => w * w), squaredProducts);
+        }
+
+        ofGiven = fit.IsGiven ? order.Arrange(fit.Variances) : null;
+        standInOfGiven = ofGiven is null ? null : standIns.Gather(ofGiven);
     }
 
     public void Add(int rank, RankRow chances)
@@ -76,7 +85,8 @@ internal sealed class RankErrors
             pulled[j] = Spans.Dot(f, columns[j].AsSpan(fromFixed)) + ((1 - s) * band[j]);
         }
 
-        SmallMatrix.Multiply(fit.Regression.Inverse, pulled, t);
+        SmallMatrix.Multiply(fit.Regression.Inverse[..(t.Length * t.Length)], pulled, t);
+        double outside = ofGiven is null ? 0 : OutsideVariance(chances, w, from);
         double variance = (s * s * Spans.Dot(w, w, standInSmoothed.AsSpan(from))) + (2 * s * Spans.Dot(t, band)) + Spans.Dot(t, pulled);
         double squares = (s * s * Spans.Dot(w, w, standInOnes.AsSpan(from))) + (2 * s * Spans.Dot(t, weightedBand));
         squares += SmallMatrix.Bilinear(t, squaredProducts, t);
@@ -89,12 +99,26 @@ internal sealed class RankErrors
             }
 
             int area = order.Areas[position];
-            terms.Variances[area] = variance;
-            terms.DifferenceVariances[area] = variance + ((1 - (2 * diagonal)) * smoothed[position]);
+            terms.OutsideVariances[area] = outside;
+            terms.Variances[area] = variance + outside;
+            terms.DifferenceVariances[area] = variance + outside + ((1 - (2 * diagonal)) * smoothed[position]);
             terms.EffectLoads[area] = Math.Max(0, squares + 1 - (2 * diagonal));
             terms.BalancedWeights[area] = Math.Clamp(own, 0, 1);
         }
 
         tieStart = tieEnd;
+    }
+
+    /// <summary>Σ(F + (1 − s)W)²g.</summary>
+    private double OutsideVariance(RankRow chances, ReadOnlySpan<double> w, int from)
+    {
+        double sum = (1 - s) * (1 - s) * Spans.Dot(w, w, standInOfGiven.AsSpan(from));
+        for (int k = 0, value = chances.FirstFixed; k < chances.Fixed.Length; k++, value++)
+        {
+            double f = chances.Fixed[k];
+            sum += Math.Abs(f) < 1e-10 ? 0 : f * (f + (2 * (1 - s) * standIns.ChanceOf(value, chances.Random))) * ofGiven![value];
+        }
+
+        return sum;
     }
 }

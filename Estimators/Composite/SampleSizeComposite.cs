@@ -11,6 +11,20 @@ public sealed class SampleSizeComposite : CompositeEstimator
     /// <summary>δ, which is positive. Null, the default, takes the global minimiser of the empirical risk (eq. 12).</summary>
     public double? Delta { get; init => field = Guard.That(value is null or > 0, value, "positive"); }
 
+    private protected override bool TunesOnVariances => Delta is null;
+
+    /// <summary>An area errs by e + ud with u = 1 − λ, so the true risk is piecewise quadratic in 1/δ too.</summary>
+    internal override CompositeEstimator Oracle(KnownSamples samples, Work work)
+    {
+        double[] sizes = samples.Areas.RequireBases(Name);
+        Hinge[] terms =
+        [
+            .. samples.Terms.Select(own =>
+                new Hinge(own.Fit.WeightSums![own.Area] / sizes[own.Area], own.Gap * own.Gap, 2 * own.Gap * own.Error)),
+        ];
+        return new SampleSizeComposite { Delta = 1 / HingeRisk.Minimise(terms).Argument };
+    }
+
     private protected override Composition Tune(Estimation run, SyntheticFit fit)
     {
         double[] sizes = run.Data.Areas.RequireBases(Name), weightSums = fit.WeightSums ?? EqualWeightSums(run.Data.Direct, sizes);
@@ -44,14 +58,14 @@ public sealed class SampleSizeComposite : CompositeEstimator
 
     /// <summary>
     /// With u = 1 − λ and d = S − H, an area's term of eq. 12 is u²d² + 2·cov(ud, H) plus a constant. By formula that covariance is
-    /// −u(ψ − g), and from replicates it is linear in their own u. Either way the risk is piecewise quadratic in 1/δ.
+    /// −u(ψ − cov(S, H)), and from replicates it is linear in their own u. Either way the risk is piecewise quadratic in 1/δ.
     /// </summary>
-    private static double MinimiseRisk(Estimation run, SyntheticFit fit, double[] sizes, double[] weightSums)
+    private double MinimiseRisk(Estimation run, SyntheticFit fit, double[] sizes, double[] weightSums)
     {
         List<Hinge> terms = [];
-        double[] linear = run.MseMethod == MseMethod.Bootstrap
-            ? AddReplicateTerms(run, fit, sizes, terms)
-            : [.. fit.Smoothed.Zip(fit.Variances, (psi, g) => -2 * (psi - g))];
+        double[] linear = TuningReplicates(run, fit, "δ") is DesignReplicates replicates
+            ? AddReplicateTerms(run, fit, replicates, sizes, terms)
+            : [.. fit.Smoothed.Zip(fit.Covariances, (psi, c) => -2 * (psi - c))];
         for (int i = 0; i < sizes.Length; i++)
         {
             if (fit.IsSampled(i))
@@ -69,9 +83,10 @@ public sealed class SampleSizeComposite : CompositeEstimator
     }
 
     /// <summary>Adds the replicates' side of 2·scale·Σ(u*d* − ud)(H* − H), and returns each area's coefficient of u.</summary>
-    private static double[] AddReplicateTerms(Estimation run, SyntheticFit fit, double[] sizes, List<Hinge> terms)
+    private static double[] AddReplicateTerms(
+        Estimation run, SyntheticFit fit, DesignReplicates replicates, double[] sizes, List<Hinge> terms)
     {
-        (DesignReplicates replicates, SyntheticFit workspace) = (run.Replicates, fit.NewWorkspace());
+        SyntheticFit workspace = fit.NewWorkspace();
         (int[] used, double[] shifts, List<int> areas) = (new int[sizes.Length], new double[sizes.Length], []);
         (SurveyDesign design, int failed) = (run.Data.Samples!.Design, 0);
         (run.Work.Stage(0.2, 0.8) with { Threads = 1 }).Run(replicates.Count, r =>

@@ -6,11 +6,18 @@ namespace SaeFast.Estimators;
 /// </summary>
 public sealed class TwoStepComposite : CompositeEstimator
 {
+    private protected override bool TunesOnVariances => true;
+
+    /// <summary>Its aim is each area's best weight (Čiginas 2021, eq. 2).</summary>
+    internal override CompositeEstimator? Oracle(KnownSamples samples, Work work) => new AreaWeightComposite().Oracle(samples, work);
+
     private protected override Composition Tune(Estimation run, SyntheticFit fit)
     {
-        double[]? resampled = run.MseMethod == MseMethod.Bootstrap
-            ? new LinearComposition(FirstStep).Resample(fit, run.Replicates, run.Work.Stage(0.2, 0.8)).Spread.Variances
+        double[]? resampled = TuningReplicates(run, fit, "the weights") is DesignReplicates replicates
+            ? new LinearComposition(FirstStep).Resample(fit, replicates, run.Work.Stage(0.2, 0.8)).Spread.Variances
             : null;
+        run.Flag(i => fit.IsGiven && fit.IsSampled(i) && fit.Variances[i] == 0, AreaNotes.None, Problem.Substitution,
+            "the synthetic estimate has no variance, so the two steps give the direct one no weight.");
         return new LinearComposition(BothSteps, SecondStep);
 
         void SecondStep(SyntheticFit sample, double[] weights)
@@ -43,7 +50,8 @@ public sealed class TwoStepComposite : CompositeEstimator
     private static double Second(SyntheticFit fit, int i, double first, double[]? resampled)
     {
         double psi = fit.Smoothed[i];
-        double mse = (first * (1 - first) * psi) + (resampled?[i] ?? LinearComposition.Variance(first, psi, fit.Variances[i]));
+        double given = fit.IsGiven ? (1 - first) * (1 - first) * fit.Variances[i] : 0;
+        double mse = (first * (1 - first) * psi) + ((resampled?[i] + given) ?? LinearComposition.Variance(first, fit, i));
         return mse / (psi + mse);
     }
 }

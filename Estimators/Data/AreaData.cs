@@ -97,7 +97,7 @@ public sealed class AreaData
     internal Target Target { get; }
 
     /// <summary>The survey by area. Null if only direct estimates were given.</summary>
-    internal AreaSamples? Samples { get; }
+    internal AreaSamples? Samples { get; private init; }
 
     /// <summary>Whether the variances come from a table and are taken as they stand.</summary>
     internal bool HasGivenVariances => Samples is null && Smoothing == Smoothing.None && Direct.EffectiveSizes is null;
@@ -138,6 +138,10 @@ public sealed class AreaData
     internal AreaData With(Covariates covariates) => Samples is null
         ? new(Areas.With(covariates), Direct, Smoothing, Target) { Name = Name }
         : new(Areas.With(covariates), Samples, Smoothing, Target) { Name = Name, Units = Units, given = given, grouped = grouped };
+
+    /// <summary>The same data with a replicate's direct estimates. Their variances stay as they are.</summary>
+    internal AreaData With(double[] direct) =>
+        new(Areas, Direct.With(direct), Smoothing, Target) { Name = Name, Samples = Samples, Units = Units };
 
     /// <summary>The survey's data with some groups for its areas.</summary>
     internal AreaData Grouped(AreaGroups groups)

@@ -85,6 +85,14 @@ public sealed class UnitCovariates
     /// </summary>
     public IReadOnlyList<int>? Clusters { get => ClusterCodes?.AsReadOnly(); init => ClusterCodes = value is null ? null : [.. value]; }
 
+    /// <summary>
+    /// What each sampled unit's variance is in proportion to, for <see cref="UnitModel.UnitVariances"/>. It is positive, but may be
+    /// anything in a unit that has no answer.
+    /// </summary>
+    public IReadOnlyList<double>? Variances { get => VarianceFactors?.AsReadOnly(); init => VarianceFactors = value?.ToArray(); }
+
+    internal double[]? VarianceFactors { get; init; }
+
     internal int[]? ClusterCodes { get; init; }
 
     /// <summary>The population's clusters, where they have been counted already.</summary>
@@ -109,8 +117,8 @@ public sealed class UnitCovariates
     internal IReadOnlyList<double[]> Raw => sample;
 
     /// <summary>The same population, with another sample.</summary>
-    internal UnitCovariates Of(double[][] columns, int[]? clusters, IEnumerable<RegisterPart>? register) =>
-        With(columns, clusters, register, Dropped);
+    internal UnitCovariates Of(double[][] columns, int[]? clusters, double[]? variances, IEnumerable<RegisterPart>? register) =>
+        With(columns, clusters, variances, register, Dropped);
 
     /// <summary>The same data with these covariates.</summary>
     internal AreaData In(AreaData data) => data.Units == this
@@ -126,7 +134,7 @@ public sealed class UnitCovariates
             {
                 string[] dropped = [.. Dropped, .. findDropped()];
                 selected = selections.Values.Prepend(this).FirstOrDefault(other => other.Dropped.SequenceEqual(dropped));
-                selected = selections[key] = selected ?? With(sample, ClusterCodes, Register, dropped);
+                selected = selections[key] = selected ?? With(sample, ClusterCodes, VarianceFactors, Register, dropped);
             }
 
             return selected;
@@ -144,6 +152,7 @@ public sealed class UnitCovariates
     internal bool Fits(AreaData data) => data.Samples is AreaSamples samples
         && sample.All(column => column.Length == samples.Design.UnitCount)
         && (ClusterCodes is null || ClusterCodes.Length == samples.Design.UnitCount)
+        && (VarianceFactors is null || VarianceFactors.Length == samples.Design.UnitCount)
         && (areaMeans ?? []).All(column => column.Length == data.Areas.Count);
 
     /// <summary>A covariate in the sample. It must be there wherever the weight is positive, and is 0 where else it is not.</summary>
@@ -155,6 +164,17 @@ public sealed class UnitCovariates
         return Spans.Dot(values, values) <= Guard.Largest
             ? values
             : [.. values.Select((value, unit) => Guard.IsNumber(value) ? value : weights[unit] == 0 ? 0 : throw Fault(unit))];
+    }
+
+    /// <summary>Some weights over the units' variances, scaled so that they keep their sum.</summary>
+    internal double[] OverVariances(double[] weights)
+    {
+        double[] variances = VarianceFactors ?? throw new EstimationException(Problem.BadModel, "The model needs the units' variances.");
+        double[] divided = [.. weights.Select((w, unit) => w == 0 ? 0
+            : variances[unit] is >= 1 / Guard.Largest and <= Guard.Largest ? w / variances[unit]
+            : throw new EstimationException(Problem.BadUnitVariance, "A unit's variance must be a positive number.") { Unit = unit })];
+        Spans.Scale(divided, Spans.Sum(weights) / Spans.Sum(divided), divided);
+        return divided;
     }
 
     internal IEnumerable<RegisterPart> Parts(int areaCount) => (Register ?? throw new EstimationException(
@@ -222,10 +242,12 @@ public sealed class UnitCovariates
         }
     }
 
-    private UnitCovariates With(double[][] columns, int[]? clusters, IEnumerable<RegisterPart>? register, string[] dropped) =>
+    private UnitCovariates With(
+        double[][] columns, int[]? clusters, double[]? variances, IEnumerable<RegisterPart>? register, string[] dropped) =>
         new(columns, areaMeans, Names, register)
         {
             ClusterCodes = clusters,
+            VarianceFactors = variances,
             CountedClusters = CountedClusters,
             Terms = Terms,
             VarianceOnlyCount = VarianceOnlyCount,

@@ -79,7 +79,7 @@ public sealed class DirectEstimates
     }
 
     /// <summary>H.</summary>
-    internal double[] Values { get; }
+    internal double[] Values { get; private set; }
 
     /// <summary>v.</summary>
     internal double[] Variances { get; }
@@ -108,6 +108,14 @@ public sealed class DirectEstimates
     /// <summary>A standard error under 1e-12 of its estimate is rounding noise, and counts as zero.</summary>
     internal static double WithoutNoise(double variance, double estimate) =>
         variance <= 1e-24 * estimate * estimate || variance < 1 / (Guard.Largest * Guard.Largest) ? 0 : variance;
+
+    /// <summary>Other estimates of the same areas, with these variances.</summary>
+    internal DirectEstimates With(double[] values)
+    {
+        DirectEstimates other = (DirectEstimates)MemberwiseClone();
+        other.Values = values;
+        return other;
+    }
 
     private void Check(int i)
     {

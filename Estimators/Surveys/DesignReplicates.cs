@@ -3,7 +3,11 @@ namespace SaeFast.Estimators;
 /// <summary>
 /// One replicate's H, which is NaN in an area that it empties, its N̂, and its ψ if the variances could be smoothed again.
 /// </summary>
-internal sealed record Replicate(double[] Direct, double[] WeightSums, double[]? Smoothed);
+internal sealed record Replicate(double[] Direct, double[] WeightSums, double[]? Smoothed)
+{
+    /// <summary>Its S, if another method makes that and has not failed.</summary>
+    public double[]? Synthetic { get; init; }
+}
 
 /// <summary>Writes a replicate's estimates for all areas. False if they cannot be made.</summary>
 internal delegate bool ReplicateEstimator(Replicate replicate, double[] estimates);
@@ -20,9 +24,10 @@ internal sealed class DesignReplicates
     private const int Parts = 16;
 
     private readonly DirectEstimates full;
-    private readonly Replicate[] replicates;
     private readonly SurveyDesign design;
     private readonly Finding[] findings = [];
+
+    private Replicate[] replicates;
 
     // Only every so-manyth replicate is measured.
     private int step = 1;
@@ -30,7 +35,7 @@ internal sealed class DesignReplicates
     /// <summary>From the survey's own replicate weights.</summary>
     public DesignReplicates(Survey survey, DirectEstimates full)
     {
-        (this.full, design) = (full, survey.Design);
+        (this.full, design, KeepsVariances) = (full, survey.Design, true);
         replicates = Array.ConvertAll(design.ReplicateWeights!, weights => Of(survey, weights, 1));
     }
 
@@ -43,12 +48,7 @@ internal sealed class DesignReplicates
         if (!design.ResamplesWholePsus)
         {
             UnitReplicates units = new(data, [samples.Counted], options);
-            replicates = units.Run<Replicate>(() => factors =>
-            {
-                Spans.Multiply(design.Weights ?? [], factors, factors);
-                return Of(samples.Survey, factors, design.Weights is null ? samples.EqualWeight : 1);
-            }, work)[..^1];
-            findings = units.Findings;
+            (replicates, findings, KeepsVariances) = (OfUnits(samples, units, work), units.Findings, true);
             return;
         }
 
@@ -64,10 +64,17 @@ internal sealed class DesignReplicates
         });
     }
 
+    /// <summary>From the very replicates that a unit-level estimator has run on.</summary>
+    public DesignReplicates(AreaSamples samples, UnitReplicates units, Work work)
+    {
+        (full, design) = (samples.Direct, samples.Design);
+        (replicates, findings, KeepsVariances) = (OfUnits(samples, units, work), units.Findings, true);
+    }
+
     public int Count => replicates.Length;
 
     /// <summary>Whether ψ stays that of the whole sample. Only copies of whole PSUs can estimate a variance within a replicate.</summary>
-    public bool KeepsVariances => design.ReplicateWeights is not null || !design.ResamplesWholePsus;
+    public bool KeepsVariances { get; }
 
     public Replicate this[int r] => replicates[r];
 
@@ -86,6 +93,14 @@ internal sealed class DesignReplicates
         DesignReplicates some = (DesignReplicates)MemberwiseClone();
         some.step = Math.Max(1, Count / count);
         return some;
+    }
+
+    /// <summary>The same with each one's synthetic estimates.</summary>
+    public DesignReplicates With(double[]?[] synthetic)
+    {
+        DesignReplicates other = (DesignReplicates)MemberwiseClone();
+        other.replicates = [.. replicates.Zip(synthetic, (replicate, own) => replicate with { Synthetic = own })];
+        return other;
     }
 
     public double[] HajekVariances() => Measure(full.Values, () => CopyDirect, new Work(1)).Variances;
@@ -200,6 +215,14 @@ internal sealed class DesignReplicates
 
         return smoothed;
     }
+
+    private Replicate[] OfUnits(AreaSamples samples, UnitReplicates units, Work work) => units.Run<Replicate>(
+        () => factors =>
+        {
+            Spans.Multiply(design.Weights ?? [], factors, factors);
+            return Of(samples.Survey, factors, design.Weights is null ? samples.EqualWeight : 1);
+        },
+        work)[..^1];
 
     /// <summary>The direct estimates under some weights, whose sums are then multiplied by a factor.</summary>
     [System.Runtime.CompilerServices.MethodImpl(Simd.Hot)]

@@ -51,7 +51,7 @@ internal sealed class UnitReplicates
         return Run(false, 1, () => InOneLane(create()), work);
     }
 
-    /// <summary>The same on the factors of the <see cref="Groups"/>, with those of several replicates side by side for each group.</summary>
+    /// <summary>The same on the factors of the <see cref="Groups"/>, with several replicates' side by side for each group.</summary>
     /// <param name="lanes">The number of replicates at a time.</param>
     /// <param name="create">Makes the computation for one thread, which gives a result for each lane.</param>
     /// <param name="work">Threads, progress and cancellation.</param>
@@ -86,6 +86,7 @@ internal sealed class UnitReplicates
         [
             .. outcomes.SelectMany(outcome => new[] { outcome.Answers, outcome.Weights }),
             .. covariates?.Raw ?? [],
+            covariates?.VarianceFactors,
             survey.Denominators,
             .. slots.SelectMany(slot => new[] { slot.Values, slot.Offsets?.Select(offset => (double)offset).ToArray() }),
             slots.Length > 0 ? survey.Design.Weights : null,
@@ -125,7 +126,7 @@ internal sealed class UnitReplicates
 
     private T[] Run<T>(bool byPsu, int lanes, Func<Func<double[], T[]>> create, Work work)
     {
-        T[] results = new T[Count + 1];
+        (T[] results, unmet) = (new T[Count + 1], 0);
         int psus = stages.Select(stage => stage.Psus.PsuCount).DefaultIfEmpty().Max(), groups = byPsu ? psus : design.UnitCount;
         Workspace<T> NewWorkspace() =>
             new(create(), new int[psus], new double[psus], new double[groups], new double[lanes == 1 ? 0 : checked(groups * lanes)]);
@@ -161,7 +162,8 @@ internal sealed class UnitReplicates
         return results;
     }
 
-    private RandomStream Stream(int replicate, int stage) => new(options.Seed, StreamPurpose.DesignBootstrap, replicate + ((long)stage << 32));
+    private RandomStream Stream(int replicate, int stage) =>
+        new(options.Seed, StreamPurpose.DesignBootstrap, replicate + ((long)stage << 32));
 
     private void Draw(int replicate, int[] scratch, double[] ofPsus, double[] ofUnits)
     {

@@ -61,7 +61,7 @@ internal sealed class Neighbourhoods
         return (Redraw(sums, 0).Estimates, [.. shares]);
     }
 
-    /// <summary>The estimates of each replicate. The links stay as they are, and a borrowed unit counts with the factors of both ends.</summary>
+    /// <summary>Each replicate's estimates. The links stay as they are, and a borrowed unit has the factors of both ends.</summary>
     public Redraw[] Resample(UnitReplicates replicates, Work work)
     {
         int[] groups = Array.ConvertAll(order, unit => replicates.Groups[unit]);

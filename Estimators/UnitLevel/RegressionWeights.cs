@@ -2,7 +2,8 @@ namespace SaeFast.Estimators;
 
 /// <summary>
 /// The weights that a GREG estimator implies under a linear model with common coefficients. An area's total gives unit k the weight
-/// w(1 + (X − X̂)′T⁻¹x) if k is in the area, where X̂ estimates the area's totals X of the covariates and T = Σwxx′ (Lehtonen et al. 2003).
+/// w(1 + (X − X̂)′T⁻¹x/c) if k is in the area, where X̂ estimates the area's totals X of the covariates, c is the unit's relative variance
+/// and T = Σwxx′/c (Lehtonen et al. 2003).
 /// </summary>
 internal static class RegressionWeights
 {
@@ -27,12 +28,13 @@ internal static class RegressionWeights
     {
         (UnitSample sample, int p, int areas) = (fit.Sample, fit.Sample.Common.Count, sizes.Length);
         double[] weights = sample.Outcomes[0].Weights;
+        double[] fitting = sample.Model.UnitVariances ? sample.Covariates.OverVariances(weights) : weights;
 
         // Each column's X̂ − X, for one area after another, and T.
         (double[] gaps, double[] products, double[] part) = (new double[p * areas], new double[p * p], new double[p * p]);
         foreach (ModelRows rows in sample.Blocks)
         {
-            CrossProducts.Weighted(rows.X.AsSpan(0, p * rows.Count), p, rows.Of(weights), part);
+            CrossProducts.Weighted(rows.X.AsSpan(0, p * rows.Count), p, rows.Of(fitting), part);
             Spans.MultiplyAdd(part, 1, products, products);
             for (int j = 0; j < p; j++)
             {
@@ -58,20 +60,20 @@ internal static class RegressionWeights
                 Grouped.MultiplyAdd(rows.Areas, slopes.AsSpan(j * areas, areas), rows.Common(j), own.AsSpan(0, rows.Count));
             }
 
-            AddNegative(rows.Of(weights), whole, own, counts);
+            AddNegative(rows.Of(weights), rows.Of(fitting), whole, own, counts);
         }
 
         return counts;
     }
 
     [System.Runtime.CompilerServices.MethodImpl(Simd.Hot)]
-    private static void AddNegative(ReadOnlySpan<double> weights, double[] whole, double[] own, int[] counts)
+    private static void AddNegative(ReadOnlySpan<double> weights, ReadOnlySpan<double> fitting, double[] whole, double[] own, int[] counts)
     {
         (int ofAll, int ofOwn) = (0, 0);
         for (int k = 0; k < weights.Length; k++)
         {
-            ofAll += weights[k] * (1 - whole[k]) < 0 ? 1 : 0;
-            ofOwn += weights[k] * (1 - own[k]) < 0 ? 1 : 0;
+            ofAll += weights[k] < fitting[k] * whole[k] ? 1 : 0;
+            ofOwn += weights[k] < fitting[k] * own[k] ? 1 : 0;
         }
 
         (counts[0], counts[1]) = (counts[0] + ofAll, counts[1] + ofOwn);

@@ -34,6 +34,7 @@ public sealed class UnitModel
         (CommonEffects, AreaEffects, RandomEffects) = (other.CommonEffects, other.AreaEffects, other.RandomEffects);
         (ClusterEffects, Structure, Outcomes) = (other.ClusterEffects, other.Structure, other.Outcomes);
         (VarianceCovariates, IsOfDistribution) = (other.VarianceCovariates, other.IsOfDistribution);
+        UnitVariances = other.UnitVariances;
     }
 
     /// <summary>The model's form.</summary>
@@ -77,6 +78,12 @@ public sealed class UnitModel
     /// <summary>The columns in which the logarithm of a unit's variance is linear. With none, all units have one variance.</summary>
     public IReadOnlyList<string> VarianceCovariates { get; init => field = [.. value.Except([Intercept])]; } = [];
 
+    /// <summary>
+    /// Whether a linear model without random effects is fitted with the weights w/c, where c is <see cref="UnitCovariates.Variances"/>
+    /// (Lehtonen, Särndal and Veijanen 2003, eq. 4.3 and 4.7).
+    /// </summary>
+    public bool UnitVariances { get; init; }
+
     internal bool HasVarianceModel => VarianceCovariates.Count > 0;
 
     internal bool IsMixed => RandomEffects.Count > 0;
@@ -97,7 +104,7 @@ public sealed class UnitModel
 
     internal string Signature => string.Join('\n',
     [
-        $"{Family} {VarianceFit} {ClusterEffects} {IsWeightedMixed} {HasWeightedVariances} {Structure is null}",
+        $"{Family} {VarianceFit} {ClusterEffects} {IsWeightedMixed} {HasWeightedVariances} {Structure is null} {UnitVariances}",
         .. CommonEffects ?? ["\0"], "\t", .. AreaEffects, "\t", .. RandomEffects, "\t", .. VarianceCovariates,
     ]);
 
@@ -108,7 +115,8 @@ public sealed class UnitModel
     internal UnitModel ForDistribution() => new(AsMixed()) { IsOfDistribution = true };
 
     /// <summary>The model without any random effects.</summary>
-    internal UnitModel Regression() => new() { Family = Family, CommonEffects = CommonEffects, VarianceCovariates = VarianceCovariates };
+    internal UnitModel Regression(IReadOnlyList<Survey>? outcomes = null) =>
+        new() { Family = Family, CommonEffects = CommonEffects, VarianceCovariates = VarianceCovariates, Outcomes = outcomes ?? [] };
 
     /// <summary>
     /// The model whose likelihood can be compared between sets of common columns: not REML's, and with all of it weighted if any is.
@@ -122,8 +130,8 @@ public sealed class UnitModel
         Structure = Family == Family.Gaussian ? Structure : null,
     };
 
-    internal UnitModel WithVariance(IReadOnlyList<string> columns) =>
-        columns.Count == 0 ? this : new(this) { VarianceCovariates = columns };
+    internal UnitModel WithVariance(IReadOnlyList<string> columns, bool areKnown = false) =>
+        columns.Count == 0 && !areKnown ? this : new(this) { VarianceCovariates = columns, UnitVariances = areKnown };
 
     internal UnitModel With(IReadOnlyList<string> randomEffects, IReadOnlyList<Survey> outcomes, EffectStructure? structure = null) =>
         new(this) { RandomEffects = randomEffects, Outcomes = outcomes, Structure = structure ?? Structure };

@@ -3,7 +3,7 @@ namespace SaeFast.Kernel;
 /// <summary>How closely the rank probabilities are computed.</summary>
 /// <param name="Reach">Beyond this many standard deviations a random value is taken never to lie.</param>
 /// <param name="NegligibleLog">Chances under e to minus this are dropped, in the count's tails and in its spectrum.</param>
-/// <param name="Roughness">The bound on a panel's last two Chebyshev coefficients. Later ones, which make the error, are far smaller.</param>
+/// <param name="Roughness">The bound on a panel's last two Chebyshev coefficients. The error's are far smaller.</param>
 /// <param name="MostDeviations">The most standard deviations, of any value or of the count, that a panel spans.</param>
 /// <param name="SeriesError">The bound on the first term that the <see cref="CountSeries"/> leaves out. At 0 it is never used.</param>
 internal sealed record RankAccuracy(double Reach, double NegligibleLog, double Roughness, double MostDeviations, double SeriesError)

@@ -14,7 +14,7 @@ internal static class CellEnds
     /// <param name="delimiter">The delimiter, which is ASCII.</param>
     /// <param name="bytes">Receives each character as a byte, with 255 for any that does not fit.</param>
     /// <param name="ends">Receives the places.</param>
-    /// <returns>The number of places and of lines. Both are 0 if a line ends inside quotation marks, or in a lone carriage return.</returns>
+    /// <returns>The numbers of places and lines: 0 if a line ends inside quotation marks, or in a lone carriage return.</returns>
     [MethodImpl(Simd.Hot)]
     public static (int Cells, int Lines) Find(ReadOnlySpan<char> text, char delimiter, Span<byte> bytes, Span<int> ends)
     {

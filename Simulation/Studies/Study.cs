@@ -56,6 +56,27 @@ public sealed class Study
         return [.. tallies.Select(tally => new Accuracy(tally, GroupsOf([(1, runs)])))];
     }
 
+    /// <summary>
+    /// The composite with the weights, δ or θ that give the least squared error in the study's first samples. No survey can know those, so
+    /// it shows what is lost by estimating them. That of a <see cref="TwoStepComposite"/> has each area's best weight.
+    /// </summary>
+    /// <param name="composite">The composite, which has such constants.</param>
+    /// <param name="runs">The number of samples.</param>
+    /// <param name="options">The study's seed and threads.</param>
+    /// <param name="progress">Told the share of the work that is done, from any thread.</param>
+    /// <param name="cancellationToken">Stops the work.</param>
+    public CompositeEstimator Oracle(
+        CompositeEstimator composite, int runs, EstimateOptions? options = null, IProgress<double>? progress = null,
+        CancellationToken cancellationToken = default)
+    {
+        ArgumentNullException.ThrowIfNull(composite);
+        ArgumentOutOfRangeException.ThrowIfNegativeOrZero(runs);
+        options ??= new();
+        Work work = new(options.Threads, progress, cancellationToken);
+        return Oracles.Find(plan, truth, runs, options.Seed, work, sample => (composite, observe(sample)))
+            ?? throw new ArgumentException("A synthetic estimator has no constant to choose.", nameof(composite));
+    }
+
     /// <summary>Adds a range of runs to the tallies. A run's sample and seed depend only on its number and the study's seed.</summary>
     internal static void Run(
         SamplingPlan plan, StudyTally[] tallies, (int First, int Last) runs, long seed, Work work, Func<DrawnSample, Trial> start)

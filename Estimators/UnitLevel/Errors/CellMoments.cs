@@ -46,7 +46,7 @@ internal sealed class CellMoments
 
         // Each area's PSUs are met in order, so a cell is new whenever the PSU is.
         (PsuIndex psus, int[] areas) = (replicates.Design.Psus, sample.Outcomes[0].Areas);
-        (int[] firstCell, int[] lastPsu, int[] cellOfUnit) = (new int[sample.AreaCount + 1], new int[sample.AreaCount], new int[areas.Length]);
+        int[] firstCell = new int[sample.AreaCount + 1], lastPsu = new int[sample.AreaCount], cellOfUnit = new int[areas.Length];
         Array.Fill(lastPsu, -1);
         foreach (int unit in psus.Units)
         {
@@ -98,7 +98,8 @@ internal sealed class CellMoments
     private void Add(ModelRows block, ReadOnlySpan<double> r, ReadOnlySpan<int> cells)
     {
         CountedUnits units = fit.Sample.Outcomes[0];
-        ReadOnlySpan<double> fitting = block.Of(fit.Sample.FittingWeights[0]), weights = block.Of(units.Weights), y = block.Of(units.Answers);
+        ReadOnlySpan<double> fitting = block.Of(fit.Sample.FittingWeights[0]);
+        ReadOnlySpan<double> weights = block.Of(units.Weights), y = block.Of(units.Answers);
         Span<double> v = stackalloc double[size];
         for (int k = 0; k < cells.Length; k++)
         {

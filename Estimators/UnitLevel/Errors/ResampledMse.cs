@@ -18,7 +18,7 @@ internal sealed class ResampledMse
     /// <param name="redraw">Gives a replicate's results, or null if it failed. The one after the last is the whole sample.</param>
     public ResampledMse(Estimation run, UnitReplicates replicates, Func<int, Redraw?> redraw)
     {
-        this.run = run;
+        (this.run, run.Redraws) = (run, (replicates, redraw));
         centre = redraw(replicates.Count) ?? new Redraw(run.Estimates, run.Data.Direct.Values);
         Deviations own = new(centre.Estimates, null), gaps = new(centre.Estimates, centre.Direct);
         Deviations fallbackGaps = new(centre.Fallback ?? centre.Estimates, centre.Direct);

@@ -53,8 +53,11 @@ internal static class ModelLimits
 
     private static string? FaultOfVariance(UnitModel model) => model switch
     {
-        { HasVarianceModel: false } => null,
+        { HasVarianceModel: false, UnitVariances: false } => null,
         { Family: not Family.Gaussian } => "The variance of a yes or a no follows from its chance, so it can have no model of its own.",
+        { UnitVariances: true, HasVarianceModel: true } => "The units' variances are either given or modelled.",
+        { UnitVariances: true, IsMixed: true } =>
+            "A mixed model's errors depend on the variances of the unsampled units too, so it needs a model of them, and not given ones.",
         { RandomEffects: not ([] or [UnitModel.Intercept]) } =>
             "Random slopes already let the answers' variance depend on the covariates. Give either those or a model of the variance.",
         _ => null,

@@ -56,6 +56,7 @@ internal sealed class UnitSample
         kept = keeps ? [.. Stream(reuses: false)] : null;
         FittingWeights = Array.ConvertAll(Outcomes, outcome => model is { IsMixed: true, Weighted: false }
             ? outcome.Presence
+            : model.UnitVariances ? Covariates.OverVariances(outcome.RelativeWeights())
             : outcome.RelativeWeights());
     }
 

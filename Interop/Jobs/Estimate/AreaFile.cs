@@ -7,6 +7,7 @@ internal sealed class AreaFile
 {
     private readonly Arguments given;
     private readonly Selection.Field? size, subpopulationSize, sampleSize, exposure, targets, reference, correlation;
+    private readonly Selection.Field? synthetic, syntheticVariance;
     private readonly UnusedColumns? unused;
     private readonly Selection.Field[] estimates = [], errors = [], covariances = [];
     private readonly Selection.Field[] parents;
@@ -28,6 +29,8 @@ internal sealed class AreaFile
                 : selection.Add(source.Find(name.Trim(), AreaModelOption.BenchmarkBy), asText: true))];
         correlation = SpaceTimeOption.CorrelationOf(given) is null ? selection.Numbers(given, SpaceTimeOption.PeriodCorrelation) : null;
         (reference, unused) = (selection.Numbers(given, CheckOption.Reference), CheckOption.AreWanted(run) ? new(selection, given) : null);
+        synthetic = selection.Numbers(given, CompositeOption.Synthetic);
+        syntheticVariance = selection.Numbers(given, CompositeOption.SyntheticVariance);
         subpopulationSize = selection.Numbers(given, SurveyOption.SubpopulationSize);
         parents = Array.ConvertAll(
             SubAreas.GroupOf(given) ?? [], name => selection.Add(source.Find(name, EstimateOption.Formula), asText: true));
@@ -63,6 +66,10 @@ internal sealed class AreaFile
     public double[]? Targets(AreaList areas) => targets is null ? null : ByArea(targets, areas);
 
     public double[]? PeriodCorrelations(AreaList areas) => correlation is null ? null : ByArea(correlation, areas);
+
+    public double[]? Synthetic(AreaList areas) => synthetic is null ? null : ByArea(synthetic, areas);
+
+    public double[]? SyntheticVariances(AreaList areas) => syntheticVariance is null ? null : ByArea(syntheticVariance, areas);
 
     /// <summary>What the file offers to check the estimates of so many variables against.</summary>
     public DiagnosticOptions Checks(AreaList areas, int variables) => new()
@@ -137,6 +144,7 @@ internal sealed class AreaFile
             Problem.BadCovariance => correlation ?? (covariances is [Selection.Field only] ? only : null),
             Problem.BadSampleSize => sampleSize,
             Problem.BadGroup => parents.FirstOrDefault(),
+            Problem.BadSynthetic => error.Column == 0 ? synthetic : syntheticVariance,
             Problem.BadExposure => exposure,
             Problem.BadBenchmark => targets,
             _ => null,

@@ -9,7 +9,7 @@ internal static class ChosenMethods
     /// <summary>The methods that the options choose, once those are found to go together.</summary>
     public static Method[] Of(Arguments given)
     {
-        Method[] methods = [.. given.Get(EstimateOption.Method).Select(Method.Find).Distinct()];
+        Method[] methods = [.. given.Get(EstimateOption.Method).Select(name => Method.Find(name, given)).DistinctBy(own => own.Name)];
         OptionRules.Check(given);
         foreach (Option option in OfMethods.Where(given.Has))
         {
@@ -93,7 +93,8 @@ internal static class ChosenMethods
             given.Forbid($"jackknife is for {takers}.", Mse);
         }
 
-        bool resamples = errors == MseMethod.Bootstrap || (errors is null && methods.Any(method => method.LacksFormula(given)));
+        bool resamples = errors == MseMethod.Bootstrap || (errors is null && methods.Any(method => method.LacksFormula(given)))
+            || methods.Any(method => method.TunesOnReplicates(given));
         if (!resamples)
         {
             given.Forbid("needs --mse bootstrap.", Replicates, Bootstrap);

@@ -11,6 +11,19 @@ internal enum RankRule
 /// <summary>The options of the composite estimators.</summary>
 internal static class CompositeOption
 {
+    public static readonly Option<string> Synthetic = Option.Column(
+        "synthetic", "The area file's synthetic estimates from outside the survey, which take the place of the composites' regression.");
+
+    public static readonly Option<string> SyntheticVariance = Option.Column(
+        "synthetic-variance", "The area file's sampling variances of those. Without them they have none.");
+
+    public static readonly Option<string> SyntheticMethod = Option.Text(
+        "synthetic-method", "METHOD", "The method whose estimates take the place of the composites' regression, such as unit-synthetic.");
+
+    public static readonly Option<double> FixedWeight = Option.Number(
+        "fixed-weight", "The weight of the direct estimates in composite-common. Without it the data choose.", "a number from 0 to 1",
+        x => x is >= 0 and <= 1);
+
     public static readonly Option<double> Delta = Option.Positive("delta", "The constant of composite-ssd. Without it the data choose.");
 
     public static readonly Option<double> Theta = Option.Number(
@@ -31,5 +44,5 @@ internal static class CompositeOption
         ("analytic", MseMethod.Analytic),
         ("bootstrap", MseMethod.Bootstrap));
 
-    public static readonly Option[] All = [Delta, Theta, Ranks, Draws, Tune];
+    public static readonly Option[] All = [Synthetic, SyntheticVariance, SyntheticMethod, FixedWeight, Delta, Theta, Ranks, Draws, Tune];
 }

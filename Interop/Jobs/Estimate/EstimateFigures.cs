@@ -22,7 +22,7 @@ internal static class EstimateFigures
         MethodFigure Draw(MethodResult result) => result.Draw() with
         {
             Gain = result.Method == "direct" ? null : Gain.Of(result.Estimates, direct.Estimates, data, pooled),
-            UsesUnitMeans = Method.Find(result.Method).NeedsOf(source.Given).HasFlag(Needs.UnitMeans),
+            UsesUnitMeans = Method.Find(result.Method, source.Given).NeedsOf(source.Given).HasFlag(Needs.UnitMeans),
         };
         AreaList areas = source.Areas;
         source.Run.Figures.Add(new VariableFigure(direct.Variable, areas.Names, Draw(direct), [.. results.Select(Draw)], variances)

@@ -24,7 +24,7 @@ internal sealed class EstimateJob() : Job("estimate", "Estimate every area, samp
         using EstimateInput input = new(run);
         input.Read(methods);
         (List<MethodResult> results, AggregateLevel[] levels) = Estimate(run, input, methods, summary);
-        IgnoredOptions.Warn(run, results.Select(result => (Method.Find(result.Method), (MseMethod?)result.Estimates.MseMethod)));
+        IgnoredOptions.Warn(run, results.Select(result => (Method.Find(result.Method, given), (MseMethod?)result.Estimates.MseMethod)));
         Warn(run, results);
         ResultBlock[] aggregates =
             [.. levels.Select((level, k) => new ResultBlock(level.Name, level.List, results.ConvertAll(own => own.Groups[k])))];

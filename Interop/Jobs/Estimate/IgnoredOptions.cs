@@ -23,7 +23,7 @@ internal static class IgnoredOptions
     private static IEnumerable<string> Of(Arguments given, Method method, MseMethod? errors)
     {
         bool hasNoErrors = given.Find(Mse) == MseMethod.None;
-        bool drawsNothing = errors is not (null or MseMethod.Bootstrap)
+        bool drawsNothing = (errors is not (null or MseMethod.Bootstrap) && !method.TunesOnReplicates(given))
             || (given.Has(ReplicateWeights) && method.Options.Contains(Bootstrap));
         Option[] options =
         [

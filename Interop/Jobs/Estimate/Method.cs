@@ -109,6 +109,10 @@ internal sealed record Method(string Name, string Description, string Data, Opti
     /// <summary>Whether it takes the formula's right side.</summary>
     public bool ReadsTerms(Arguments given) => NeedsOf(given) is not (Needs.Nothing or Needs.Units);
 
+    /// <summary>Whether it draws replicates for its estimates, whatever its errors.</summary>
+    public bool TunesOnReplicates(Arguments given) => Takes(CompositeOption.Tune, given)
+        && (given.Find(CompositeOption.Tune) == MseMethod.Bootstrap || given.Has(CompositeOption.SyntheticMethod));
+
     /// <summary>Whether it takes an option in this run.</summary>
     public bool Takes(Option option, Arguments given) => Options.Contains(option) && Objection(option, given) is null;
 
@@ -151,6 +155,9 @@ internal sealed record Method(string Name, string Description, string Data, Opti
     public static Method Find(string name) => All.FirstOrDefault(method => method.Name.Equals(name, StringComparison.OrdinalIgnoreCase))
         ?? throw new InputException(
             $"There is no method {Phrases.Quote(name)}. {Phrases.Suggest(name, All.Select(method => method.Name), "methods")}");
+
+    /// <summary>The entry as it is in a run with these options.</summary>
+    public static Method Find(string name, Arguments given) => CompositeMethods.InRun(Find(name), given);
 
     /// <summary>The catalogue as a table.</summary>
     public static Table Describe() => new(

@@ -74,6 +74,7 @@ internal sealed class MethodInput(JobRun run, UnitInput? units, AreaFile? areaFi
         UnitCovariates? covariates = census[0].Units is not UnitCovariates all ? null : all.Of(
             [.. all.Raw.Select(sample.Take)],
             all.ClusterCodes is int[] clusters ? sample.Take(clusters) : null,
+            all.VarianceFactors is double[] variances ? sample.Take(variances) : null,
             all.Register is null ? null : register(all));
         AreaData Made(AreaData data, Survey survey) =>
             new(Frame, survey, data.Smoothing, data.Target) { Units = covariates, Name = data.Name };

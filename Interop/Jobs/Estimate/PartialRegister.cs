@@ -79,6 +79,6 @@ internal sealed class PartialRegister
         // No result depends on these rows, so any number may stand for a missing one.
         double[] Own(double[] column) => Array.ConvertAll(units, unit => double.IsNaN(column[unit]) ? 1 : column[unit]);
         RegisterPart added = RegisterPart.Wrap(areas, [.. covariates.Raw.Select(Own)], clusters);
-        return covariates.Of([.. covariates.Raw], covariates.ClusterCodes, covariates.Register?.Append(added));
+        return covariates.Of([.. covariates.Raw], covariates.ClusterCodes, covariates.VarianceFactors, covariates.Register?.Append(added));
     }
 }

@@ -114,7 +114,7 @@ internal sealed class RunAccount(Arguments given, AreaData data, AreaList areas,
             return "The area file's own estimates and errors.";
         }
 
-        Method method = Jobs.Method.Find(result.Method);
+        Method method = Jobs.Method.Find(result.Method, given);
         string[] settings = [.. method.Options.Except(method.Ignores(given))
             .Where(option => given.Has(option) && method.Takes(option, given))
             .Select(option => option.Kind == OptionKind.Flag ? $"{option}" : $"{option} {Typed(option)}")];

@@ -125,6 +125,7 @@ internal sealed class SavedStudy(JobRun run, Arm[][] scenarios)
                 [.. variant.Census.Select(data => data.Samples!.Survey.Answers), .. variant.Census[0].Units?.Raw ?? []], AddNumbers);
             Add(variant.Census[0].Units?.ClusterCodes ?? []);
             AddNumbers(variant.Census[0].Areas.Covariates.Values);
+            AddNumbers([.. variant.GivenSynthetic, .. variant.Census[0].Units?.VarianceFactors ?? []]);
             AddNumbers(variant.Census[0].Samples!.Survey.Denominators ?? []);
             AddNumbers(variant.Weighting.Nonresponse?.Chances ?? []);
             Add(variant.Levels.SelectMany(level => level.Groups.OfAreas));

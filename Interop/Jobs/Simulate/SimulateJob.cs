@@ -46,9 +46,15 @@ internal sealed class SimulateJob()
         }
 
         List<(int First, int Last)> ranges = given.Has(Merge) ? saved.Merge(parts) : [given.Get(Runs)];
+        List<Summary> oracles = [];
         for (int k = 0; k < arms.Length && !given.Has(Merge); k++)
         {
-            Run(run, arms[k], variants, run.Work with { Progress = run.Part(k, arms.Length) });
+            oracles.AddRange(Run(run, arms[k], variants, run.Work with { Progress = run.Part(k, arms.Length) }));
+        }
+
+        if (oracles.Count > 0)
+        {
+            summary["oracles"] = oracles;
         }
 
         if (given.Has(Save))
@@ -72,17 +78,24 @@ internal sealed class SimulateJob()
         return [.. scenarios.Select(scenario => variants.SelectMany(variant => Of(scenario, variant)).ToArray())];
     }
 
-    private static void Run(JobRun run, Arm[] arms, Variant[] variants, Work work)
+    /// <summary>Runs one scenario's arms, and returns the constants of those that are oracles.</summary>
+    private static IEnumerable<Summary> Run(JobRun run, Arm[] arms, Variant[] variants, Work work)
     {
         (int Variant, int Place)[] places =
             [.. variants.SelectMany((variant, v) => Enumerable.Range(0, variant.Count).Select(k => (v, k)))];
         SamplingPlan plan = arms[0].Scenario.Plan;
         plan.SinglePsu = run.Arguments.Get(EstimateOption.SinglePsu);
-        Study.Run(plan, Array.ConvertAll(arms, arm => arm.Tally), run.Arguments.Get(Runs), run.Arguments.Get(Seed), work, sample =>
+        long studySeed = run.Arguments.Get(Seed);
+        Dictionary<int, Summary>[] constants = Array.ConvertAll(variants, variant => variant.FindOracles(plan, studySeed, work.Quiet));
+        Study.Run(plan, Array.ConvertAll(arms, arm => arm.Tally), run.Arguments.Get(Runs), studySeed, work, sample =>
         {
             Trial[] trials = Array.ConvertAll(variants, variant => variant.On(sample));
             return (k, seed) => trials[places[k].Variant](places[k].Place, seed);
         });
+
+        return arms.Zip(places, (arm, at) => constants[at.Variant].GetValueOrDefault(at.Place) is Summary own
+            ? new Summary(StudyTable.Keys(arm).Concat(own))
+            : null).OfType<Summary>();
     }
 
     /// <summary>Failures become warnings. The methods' own warnings are routine in a study, and only go to the summary.</summary>

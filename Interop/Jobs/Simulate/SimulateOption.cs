@@ -31,6 +31,12 @@ internal static class SimulateOption
     public static readonly Option<string> ResponseRate = Option.Text(
         "response-rate", "X|COL", "The chance that a drawn unit responds, or the population's column of each unit's chance.");
 
+    public static readonly Option<bool> Oracle = Option.Flag(
+        "oracle", "Also run each composite with the constants that are best when the true values are known.");
+
+    public static readonly Option<int> OracleRuns = Option.Count(
+        "oracle-runs", "How many of the study's first samples those constants are the best for.", 1).Or("1000");
+
     /// <summary>Those that act on each sample, and not on the population.</summary>
     public static readonly Option[] OfWeighting = [ResponseRate, SurveyOption.Calibrate, SurveyOption.Distance, SurveyOption.Bounds];
 
@@ -43,7 +49,7 @@ internal static class SimulateOption
     ];
 
     /// <summary>Those that a variant can change.</summary>
-    public static readonly Option[] OfVariant = [.. OfEstimate, .. OfWeighting];
+    public static readonly Option[] OfVariant = [.. OfEstimate, .. OfWeighting, Oracle, OracleRuns];
 
     /// <summary>Those that only say how results are shown, or which runs this part holds.</summary>
     public static readonly Option[] OfPart = [Runs, ByClass, SizeClasses, Priority, Save, Merge];

@@ -12,12 +12,18 @@ internal sealed class Variant
     private readonly MethodInput source;
     private readonly EstimateOptions[] options;
 
+    // The oracles come after the chosen methods. Each variable has its own, for the design that is being studied.
+    private readonly int chosen, oracleRuns;
+    private CompositeEstimator[][] oracles = [];
+
     /// <param name="name">Its name, if the study has several.</param>
     /// <param name="study">The run of simulate, with this variant's options.</param>
     private Variant(string? name, JobRun study)
     {
         run = Inner(study);
         (Name, Methods) = (name, ChosenMethods.Of(run.Arguments));
+        (chosen, oracleRuns) = (Methods.Length, study.Arguments.Get(OracleRuns));
+        Methods = [.. Methods, .. OracleMethods.Of(Methods, study.Arguments)];
         using EstimateInput input = new(run) { AreasAreClusters = DrawsAreas(study.Arguments) };
         input.Read(Methods);
         try
@@ -34,7 +40,7 @@ internal sealed class Variant
             Census = [.. source.Variables.Select(variable => variable.Data())];
             Weighting = new(study, input.UnitCount!.Value);
             Array.ForEach(Methods, method => method.Create(source));
-            IgnoredOptions.Warn(run, Methods.Select(method => (method, (MseMethod?)null)));
+            IgnoredOptions.Warn(run, Methods.Take(chosen).Select(method => (method, (MseMethod?)null)));
         }
         catch (EstimationException error)
         {
@@ -58,6 +64,9 @@ internal sealed class Variant
 
     /// <summary>The areas' numbers of units, inside a subpopulation or not.</summary>
     public double[] Sizes => source.Frame.Sizes!;
+
+    /// <summary>The synthetic estimates and their variances that the area file gives, if it does.</summary>
+    public double[] GivenSynthetic => [.. source.AreaFile?.Synthetic(Areas) ?? [], .. source.AreaFile?.SyntheticVariances(Areas) ?? []];
 
     /// <summary>What it estimates. Only variants that agree in this can be compared.</summary>
     public (Target Target, string? Where, string? Denominator) Estimand =>
@@ -138,20 +147,56 @@ internal sealed class Variant
     /// </summary>
     public Trial On(DrawnSample sample)
     {
-        (MethodInput? input, Estimator[] estimators, AreaData?[] data) = (null, [], new AreaData[Census.Length]);
+        Func<int, int, (Estimator, AreaData)> observe = Observer(sample);
         return (k, seed) =>
+        {
+            (int variable, int method) = Math.DivRem(k, Methods.Length);
+            (Estimator estimator, AreaData data) = observe(variable, method);
+            estimator = method < chosen ? estimator : oracles[variable][method - chosen].WithPartsOf((CompositeEstimator)estimator);
+            return estimator.Estimate(data, options[method] with { Seed = seed }, null, run.Work.Cancellation);
+        };
+    }
+
+    /// <summary>Finds the oracles' constants under a design, and returns those of each result that has such, by its place.</summary>
+    public Dictionary<int, Summary> FindOracles(SamplingPlan plan, long seed, Work work)
+    {
+        CompositeEstimator Best(int variable, int method)
+        {
+            (CompositeEstimator, AreaData) Observe(DrawnSample sample) =>
+                Observer(sample)(variable, method) is (CompositeEstimator composite, AreaData data) ? (composite, data) : default;
+            try
+            {
+                return Oracles.Find(plan, Truth(Census[variable]), oracleRuns, seed, work, Observe)!;
+            }
+            catch (EstimationException error)
+            {
+                throw new InputException($"{Methods[method].Name}: {Remedies.Explain(error.Problem, error.Message)}");
+            }
+        }
+
+        int[] places = [.. Enumerable.Range(chosen, Methods.Length - chosen)];
+        oracles = [.. Census.Select((_, variable) => Array.ConvertAll(places, method => Best(variable, method)))];
+        return oracles
+            .SelectMany((own, variable) => own.Zip(places, (oracle, method) =>
+                ((variable * Methods.Length) + method, OracleMethods.ConstantsOf(oracle))))
+            .ToDictionary();
+    }
+
+    /// <summary>Gives a variable's data in a sample, as a method selects them, and the method's estimator.</summary>
+    private Func<int, int, (Estimator, AreaData)> Observer(DrawnSample sample)
+    {
+        (MethodInput? input, Estimator[] estimators, AreaData?[] data) = (null, [], new AreaData[Census.Length]);
+        return (variable, method) =>
         {
             if (input is null)
             {
                 (DrawnSample respondents, SurveyDesign design) = Weighting.Apply(sample);
                 MethodInput made = source.On(respondents, design, Census);
-                (estimators, input) = (Array.ConvertAll(Methods, method => method.Create(made)), made);
+                (estimators, input) = (Array.ConvertAll(Methods, own => own.Create(made)), made);
             }
 
-            (int variable, int method) = Math.DivRem(k, Methods.Length);
-            AreaData own = data[variable] ??= input.Variables[variable].Data();
-            AreaData selected = Methods[method].Selected(run, estimators[method], own);
-            return estimators[method].Estimate(selected, options[method] with { Seed = seed }, null, run.Work.Cancellation);
+            AreaData all = data[variable] ??= input.Variables[variable].Data();
+            return (estimators[method], Methods[method].Selected(run, estimators[method], all));
         };
     }
 

@@ -7,7 +7,8 @@ internal static class SubAreas
     public static bool AreInFormula(Arguments given)
     {
         IReadOnlyList<RandomTerm> terms = given.Get(EstimateOption.Formula).Random;
-        IEnumerable<Method> methods = given.Get(EstimateOption.Method).Select(Method.Find);
+        IEnumerable<Method> methods = given.Get(EstimateOption.Method).Select(Method.Find)
+            .Concat(CompositeMethods.SourceOf(given) is Method source ? [source] : []);
         return terms.All(term => term.IsIntercept)
             && methods.Any(method => method == FayHerriotMethod.Entry)
             && !methods.Any(method => method.NeedsOf(given).HasFlag(Needs.UnitModel));

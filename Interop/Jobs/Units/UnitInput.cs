@@ -15,7 +15,7 @@ internal sealed class UnitInput : IDisposable
     private readonly RegisterSpool? spool;
     private readonly ClusterColumns? clusters;
     private readonly Grouping? groups, strata;
-    private readonly Selection.Field? responded, followedUp, secondPhase;
+    private readonly Selection.Field? responded, followedUp, secondPhase, unitVariance;
     private OrderedDictionary<string, ColumnPart[]> columns = [];
     private AreaList list = null!;
     private Areas areas = null!;
@@ -50,7 +50,7 @@ internal sealed class UnitInput : IDisposable
         Grouping? GroupsBy(Option<string> option) => given.Has(option) ? new Grouping(given, option, terms, survey, register!) : null;
         (groups, strata) = (GroupsBy(UnitOption.Groups), needs.HasFlag(Needs.StratumTotals) ? GroupsBy(EstimateOption.Strata) : null);
         (responded, followedUp) = (survey.Selection.Text(given, Responded), survey.Selection.Text(given, FollowedUp));
-        secondPhase = survey.Selection.Text(given, SecondPhase);
+        (secondPhase, unitVariance) = (survey.Selection.Text(given, SecondPhase), survey.Selection.Numbers(given, UnitVariance));
     }
 
     public UnitModel Model { get; private set; } = null!;
@@ -110,6 +110,7 @@ internal sealed class UnitInput : IDisposable
             spool is null ? null : RegisterParts())
         {
             ClusterCodes = clusterCodes,
+            VarianceFactors = unitVariance?.Numbers,
             CountedClusters = clusterSizes,
             Terms = [.. columns.Values.Select(parts => Array.ConvertAll(parts, part => part.Variable.Label))],
             VarianceOnlyCount = varianceOnly,
@@ -120,7 +121,7 @@ internal sealed class UnitInput : IDisposable
     {
         UnitCovariates.ClusterColumn => clusters!.ColumnAtFault(error.Unit!.Value),
         int column => variables.ColumnAtFault(columns.GetAt(column).Value, error.Unit!.Value),
-        null => responded?.Index,
+        null => error.Problem == Problem.BadUnitVariance ? unitVariance!.Index : responded?.Index,
     };
 
     /// <summary>The same for a sample of these units, with its variables.</summary>

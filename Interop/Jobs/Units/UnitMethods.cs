@@ -32,16 +32,19 @@ internal static class UnitMethods
         .. OfLinks,
         new(SpaceTimeOption.OfModels, "links the areas' random effects. Add (1 | area) to --formula.",
             given => given.Get(EstimateOption.Formula).Random.Count == 0),
+        new([UnitVariance], "does not suit a yes or a no, whose variance follows from its chance.", given => !IsLinear(given)),
+        new([UnitVariance], "is for a fit without random effects. A mixed model needs the variances of the unsampled units too, "
+            + "which --variance-formula gives it.", given => given.Get(EstimateOption.Formula).Random.Count > 0),
     ];
 
     public static IReadOnlyList<Method> All { get; } =
     [
         OnModel("unit-synthetic", "The population mean of a unit-level model's predictions", Means, Resampled,
-            input => new UnitSynthetic { Model = ModelOf(input), Bias = input.UnitBias }).MayBeFixed(),
+            input => new UnitSynthetic { Model = ModelOf(input, mayBeFixed: true), Bias = input.UnitBias }).MayBeFixed(),
         OnModel("greg", "A regression's mean, corrected by the area's weighted residuals", $"{Means}; sizes", [Bootstrap],
-            input => new Greg { Model = ModelOf(input) }).MayBeFixed() with { LacksFormula = _ => false },
+            input => new Greg { Model = ModelOf(input, mayBeFixed: true) }).MayBeFixed() with { LacksFormula = _ => false },
         OnModel("greg-hajek", "A regression's mean, corrected by the area's mean residual", Means, Resampled,
-            input => new HajekGreg { Model = ModelOf(input), Bias = input.UnitBias }).MayBeFixed(),
+            input => new HajekGreg { Model = ModelOf(input, mayBeFixed: true), Bias = input.UnitBias }).MayBeFixed(),
         OnModel("unit-composite", "A mixed model's mean, with a share of the weighted residuals", $"{Means}; sizes", Resampled,
             input => new UnitComposite { Model = ModelOf(input), Bias = input.UnitBias }),
         OnModel("eblup", "The sample's answers, and a mixed model's predictions for the other units", Means, [AreaModelOption.FixedOnly],
@@ -132,11 +135,17 @@ internal static class UnitMethods
             Limits = OfLinks,
         };
 
-    private static UnitModel ModelOf(MethodInput input) =>
-        input.UnitModel.WithVariance(input.Given.Has(VarianceFormula) ? input.Units.VarianceColumns : []);
+    private static UnitModel ModelOf(MethodInput input, bool mayBeFixed = false) => input.UnitModel.WithVariance(
+        input.Given.Has(VarianceFormula) ? input.Units.VarianceColumns : [], areKnown: mayBeFixed && input.Given.Has(UnitVariance));
 
     /// <summary>For a method that gives a formula without random effects none.</summary>
-    private static Method MayBeFixed(this Method method) => method with { Ignores = FitUnlessMixed, Limits = OfFixedModel };
+    private static Method MayBeFixed(this Method method) => method with
+    {
+        Options = [.. method.Options, UnitVariance],
+        Ignores = FitUnlessMixed,
+        Limits = OfFixedModel,
+        Rules = [new([UnitVariance], "gives what --variance-formula would model. Leave one out.", given => given.Has(VarianceFormula))],
+    };
 
     private static bool IsLinear(Arguments given) => UnitOption.FamilyOfUnits(given) == Estimators.Family.Gaussian;
 

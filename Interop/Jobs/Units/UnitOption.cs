@@ -18,6 +18,9 @@ internal static class UnitOption
         "variance-formula", "TERMS", "Terms in which the logarithm of a unit's variance is linear, such as \"~ urban + age\".",
         text => FormulaParser.ParseTerms(text, "--variance-formula"));
 
+    public static readonly Option<string> UnitVariance = Option.Column(
+        "unit-variance", "The survey's relative variance of each unit, by which a fit without random effects divides its weight.");
+
     public static readonly Option<UnitResiduals> Residuals = Option.Choice<UnitResiduals>(
         "residuals",
         "The distribution of a unit's error in ebp: the normal one, or that of the sample's residuals.",
@@ -67,8 +70,8 @@ internal static class UnitOption
 
     public static readonly Option[] All =
     [
-        Family, Weighted, VarianceFormula, Residuals, Ensemble, VariancePower, DirectPower, SyntheticPower, DirectWeight, Groups, Nearest,
-        AreaWeights, RatioForm, Responded, FollowedUp, SecondPhase,
+        Family, Weighted, VarianceFormula, UnitVariance, Residuals, Ensemble, VariancePower, DirectPower, SyntheticPower, DirectWeight,
+        Groups, Nearest, AreaWeights, RatioForm, Responded, FollowedUp, SecondPhase,
     ];
 
     /// <summary>Counts are for hb, and a unit-level model beside it ignores that family.</summary>

@@ -8,7 +8,8 @@ namespace SaeFast.Tests.Files;
 /// <summary>The sections of a long file that are read a block at a time.</summary>
 public class RegularRowTests
 {
-    private static readonly string[] Codes = ["7", "007", "Łódź", "a b", "\"x,y\"", "\"\"\"q\"\"\"", " pad ", "NA", "", "a-long-code-01", "ÿ", "Ā"];
+    private static readonly string[] Codes =
+        ["7", "007", "Łódź", "a b", "\"x,y\"", "\"\"\"q\"\"\"", " pad ", "NA", "", "a-long-code-01", "ÿ", "Ā"];
 
     [Theory]
     [InlineData("\n", '.', ',', "")]
