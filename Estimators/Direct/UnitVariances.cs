@@ -7,10 +7,10 @@ namespace SaeFast.Estimators;
 internal static class UnitVariances
 {
     /// <summary>The same direct estimates with those variances, and with each unit for a PSU.</summary>
-    public static DirectEstimates Of(AreaData data)
+    public static DirectEstimates Of(AreaSamples samples)
     {
-        DirectEstimates direct = data.Direct;
-        double[] variances = Covariances(data, data);
+        DirectEstimates direct = samples.Direct;
+        double[] variances = Covariances(samples, samples);
         DirectEstimates own = new(variances.Length, direct.SampleSizes!, direct.AreProportions);
         direct.Values.CopyTo(own.Values, 0);
         direct.WeightSums!.CopyTo(own.WeightSums!, 0);
@@ -25,13 +25,11 @@ internal static class UnitVariances
     }
 
     /// <summary>Σw²(y − H)(y′ − H′)/(N̂N̂′) in each area, for two variables of one survey.</summary>
-    public static double[] Covariances(AreaData first, AreaData second)
+    public static double[] Covariances(AreaSamples first, AreaSamples second)
     {
-        const string Purpose = "The variance within areas";
-        double[] sums = new double[first.Areas.Count];
-        double[] x = first.RequireSamples(Purpose).Terms(sums);
-        double[] y = second.RequireSamples(Purpose).Terms(sums);
-        foreach ((int unit, int area) in first.Samples!.Survey.UnitAreas.Index())
+        double[] sums = new double[first.Direct.Values.Length];
+        (double[] x, double[] y) = (first.Terms(sums), second.Terms(sums));
+        foreach ((int unit, int area) in first.Survey.UnitAreas.Index())
         {
             if (area != Survey.NoArea)
             {

@@ -78,7 +78,8 @@ internal readonly record struct VarianceSmoother(Smoothing Rule, double Scale, d
     }
 
     /// <summary>The estimates whose variances the data's own rule is fitted to.</summary>
-    public static DirectEstimates Source(AreaData data) => data.Smoothing == Smoothing.WithinAreas ? UnitVariances.Of(data) : data.Direct;
+    public static DirectEstimates Source(AreaData data) =>
+        data.Smoothing == Smoothing.WithinAreas ? UnitVariances.Of(data.RequireSamples("The variance within areas")) : data.Direct;
 
     public static VarianceSmoother Fit(Smoothing rule, DirectEstimates direct, double[]? sizes, AreaLikelihood? relativeTo = null)
     {

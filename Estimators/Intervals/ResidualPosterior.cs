@@ -30,9 +30,10 @@ internal static class ResidualPosterior
     }
 
     /// <summary>The areas' mean residuals about a constant, with pooled variances. Null if the sample is too thin for that.</summary>
-    public static SyntheticFit? Regression(AreaSamples residuals)
+    public static SyntheticFit? Regression(AreaData data, AreaSamples residuals)
     {
-        VarianceSmoother smoother = VarianceSmoother.Fit(Smoothing.Pooled, residuals.Direct, null);
+        DirectEstimates source = data.Smoothing == Smoothing.WithinAreas ? UnitVariances.Of(residuals) : residuals.Direct;
+        VarianceSmoother smoother = VarianceSmoother.Fit(Smoothing.Pooled, source, null);
         if (!smoother.IsFitted || residuals.Direct.SampledCount < 3)
         {
             return null;
@@ -45,11 +46,11 @@ internal static class ResidualPosterior
 
     /// <summary>The same for one outcome's residuals from a model without its area effects.</summary>
     public static SyntheticFit? Regression(Estimation run, UnitFit fit, int outcome) =>
-        Regression(fit.Sample.Outcomes[outcome].With(fit.CommonPart(run.Work).Residuals[outcome], run.Data.Areas));
+        Regression(run.Data, fit.Sample.Outcomes[outcome].With(fit.CommonPart(run.Work).Residuals[outcome], run.Data.Areas));
 
     private static AreaPosterior? Of(AreaData data, AreaSamples residuals, double[] predictions, LinkedAreas? links = null)
     {
-        if (Regression(residuals) is not SyntheticFit fit)
+        if (Regression(data, residuals) is not SyntheticFit fit)
         {
             return null;
         }

@@ -55,7 +55,7 @@ internal static class SamplingCovariances
         Guard.That(a.Design == b.Design && a.AllAreas.AsSpan().SequenceEqual(b.AllAreas), second, "from one survey", nameof(second));
         if (first.Smoothing == Smoothing.WithinAreas)
         {
-            return UnitVariances.Covariances(first, second);
+            return UnitVariances.Covariances(first.Samples!, second.Samples!);
         }
 
         static double Typical(AreaData data) => Math.Sqrt(data.Direct.Variances.Where(v => v > 0).DefaultIfEmpty(1).Average());

@@ -77,6 +77,16 @@ public class EurareaTests : CommandTests
         Space.Run($"{Survey} --cluster county --smooth pooled").Refuses("cannot be smoothed", "areas themselves");
     }
 
+    /// <summary>The unsampled areas share the error of the regression, which does not average out in the nation.</summary>
+    [Fact]
+    public void TheNationsIntervalHoldsWhereAreasAreTheClusters()
+    {
+        const string Design = "--design two-stage --cluster district --clusters 60 --n 240";
+        var result = Space.Run($"simulate ~/population.csv --area district --formula score~meals --method fh,eblup {Design} "
+            + "--aggregate all --by-class --runs 100").Table;
+        Assert.All(result.Where("aggregate", "all").Numbers("coverage"), coverage => Assert.InRange(coverage, 0.88, 1));
+    }
+
     /// <summary>With units for PSUs the design has the same variances and correlations, but for its factor n/(n − 1).</summary>
     [Theory]
     [InlineData("'cbind(score, ell) ~ meals'")]
