@@ -68,7 +68,7 @@ internal sealed class JointLikelihood(JointData data, VarianceFit fit, Work work
         }
 
         JointLikelihood likelihood = new(data, fit, work);
-        likelihood.Search(Diagonal(data.Starts.Length, FirstRoot));
+        likelihood.Search(Diagonal(data.Starts.Length, FirstRoot), isRough: false);
         likelihood.Profile();
         return !double.IsNaN(likelihood.deviance)
             ? likelihood
@@ -81,8 +81,9 @@ internal sealed class JointLikelihood(JointData data, VarianceFit fit, Work work
         leftOut = resample.LeftOut;
         (double[] root, Convergence) = sample.refits.GetOrAdd(resample, _ =>
         {
-            // A variance at zero has no slope in Λ, so no search starts there.
-            Search(sample.Convergence.OnBoundary ? Diagonal(r, FirstRoot) : sample.Root);
+            // A variance at zero has no slope in Λ, so no search starts there. A jackknife's small moves need every digit.
+            bool isRough = r > JointScoring.MostPolished && resample.LeftOut < 0;
+            Search(sample.Convergence.OnBoundary ? Diagonal(r, FirstRoot) : sample.Root, isRough);
             return ([.. Root], Convergence);
         });
         root.CopyTo(Root, 0);
@@ -117,13 +118,12 @@ internal sealed class JointLikelihood(JointData data, VarianceFit fit, Work work
 
     private static double LogUnit(double scale) => Math.Log(Math.Tau * scale * scale);
 
-    private void Search(double[] start)
+    private void Search(double[] start, bool isRough)
     {
         double[] point = new double[AreaBlock.ParameterCount(r)];
         AreaBlock.Pack(start, r, point);
-        (double[] inverse, int first) = JointScoring.Approach(Evaluate, Curvature, point, data.Sampled.Length);
-        (bool converged, int evaluations) = QuasiNewton.Minimise(Evaluate, point, inverse);
-        Convergence = new Convergence(converged, first + evaluations, AreaBlock.Snap(Root, r));
+        (bool converged, int evaluations) = JointScoring.Minimise(Evaluate, Curvature, point, data.Sampled.Length, isRough);
+        Convergence = new Convergence(converged, evaluations, AreaBlock.Snap(Root, r));
     }
 
     private double[] Curvature()

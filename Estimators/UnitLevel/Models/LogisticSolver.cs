@@ -27,7 +27,9 @@ internal sealed class LogisticSolver(UnitSample sample, Work work) : ModelSolver
         double[] beta = start is { IsSeparated: false } ? [.. start.Effects.Common] : new double[commons];
         bool isRough = Sample.Model.IsMixed && kept is null;
         Solution? solution = Newton(beta, isRough ? 1e-3 : 1e-9);
-        return solution is null ? null : searches ? Search(solution) : solution with { Undetermined = Undetermined(weights) };
+        return solution is null ? null
+            : searches ? Search(solution, isRefit: start is not null)
+            : solution with { Undetermined = Undetermined(weights) };
     }
 
     public override void Absorption(int area, Span<double> matrix) => likelihood.Absorption(area, new double[matrix.Length], matrix);
@@ -82,7 +84,7 @@ internal sealed class LogisticSolver(UnitSample sample, Work work) : ModelSolver
         likelihood.Information() is double[] matrix && SmallMatrix.TryInvert(matrix, new double[commons], out _) ? matrix : null;
 
     /// <summary>Maximises Laplace's approximation over β and Λ together.</summary>
-    private Solution? Search(Solution first)
+    private Solution? Search(Solution first, bool isRefit)
     {
         int size = ClustersStart + (likelihood.Clusters is null ? 0 : AreaBlock.ParameterCount(Sample.Predictors));
         double[] point = new double[size], inverse = TinyMatrix.Diagonal(size, 1.0 / Sample.AreaCount);
@@ -98,15 +100,16 @@ internal sealed class LogisticSolver(UnitSample sample, Work work) : ModelSolver
             first.InverseInformation.AsSpan(j * commons, commons).CopyTo(inverse.AsSpan(j * size));
         }
 
-        (inverse, int scored) = locals > MostUnscored ? Approach(point) : (inverse, 0);
-        (bool converged, int evaluations) = QuasiNewton.Minimise(Evaluate, point, inverse);
+        (bool converged, int evaluations) = locals > MostUnscored
+            ? ByScoring(point, isRough: isRefit && locals > JointScoring.MostPolished)
+            : QuasiNewton.Minimise(Evaluate, point, inverse);
         bool onBoundary = AreaBlock.Snap(likelihood.Root, locals);
         onBoundary |= likelihood.Clusters is not null && AreaBlock.Snap(likelihood.Clusters.Root, Sample.Predictors);
         double[] beta = point[..commons];
         double value = likelihood.AtModes(beta);
         double[] covariance = InverseInformation() ?? first.InverseInformation;
         value += likelihood.Laplace(point.AsSpan(0, commons), point.AsSpan(commons));
-        Convergence convergence = new(converged && !first.IsSeparated, scored + evaluations, onBoundary);
+        Convergence convergence = new(converged && !first.IsSeparated, evaluations, onBoundary);
         return double.IsNaN(value)
             ? null
             : new(EffectsAt(beta), likelihood.Root, 1, covariance, value, convergence)
@@ -116,7 +119,7 @@ internal sealed class LogisticSolver(UnitSample sample, Work work) : ModelSolver
     }
 
     /// <summary>Scoring, which takes β, the areas' Λ and the clusters' Λ as unrelated.</summary>
-    private (double[] Inverse, int Evaluations) Approach(double[] point)
+    private (bool Converged, int Evaluations) ByScoring(double[] point, bool isRough)
     {
         RootCurvature ofAreas = likelihood.Curvature = new(Sample.AreaCount, locals);
         LogisticClusters? clusters = likelihood.Clusters;
@@ -138,7 +141,7 @@ internal sealed class LogisticSolver(UnitSample sample, Work work) : ModelSolver
             return matrix;
         }
 
-        return JointScoring.Approach(Evaluate, Curvature, point, Sample.AreaCount);
+        return JointScoring.Minimise(Evaluate, Curvature, point, Sample.AreaCount, isRough);
     }
 
     private double Evaluate(double[] point, double[] gradient)
