@@ -1,6 +1,6 @@
 namespace SaeFast.Kernel;
 
-/// <summary>Matrices of a few rows, stored row by row, for which a vector loop would cost more than it saves.</summary>
+/// <summary>Matrices of a few rows, stored row by row. Unless those are long, a vector loop would cost more than it saves.</summary>
 internal static class TinyMatrix
 {
     /// <summary>c += scale·ab, where b has <paramref name="inner"/> rows.</summary>
@@ -73,6 +73,14 @@ internal static class TinyMatrix
         for (int i = 0, width = size == 0 ? 0 : b.Length / size; i < size; i++)
         {
             double pivot = factor[(i * size) + i];
+            if (width >= WideProduct.LeastWidth && pivot > 0)
+            {
+                Span<double> row = b.Slice(i * width, width);
+                AddProduct(factor.Slice(i * size, i), b[..(i * width)], i, -1, row);
+                Spans.Scale(row, 1 / pivot, row);
+                continue;
+            }
+
             for (int j = 0; j < width; j++)
             {
                 double rest = b[(i * width) + j];
@@ -108,6 +116,12 @@ internal static class TinyMatrix
     {
         if (inner == 0)
         {
+            return;
+        }
+
+        if (b.Length >= WideProduct.LeastWidth * inner)
+        {
+            Simd.Run(new WideProduct(a, (rowStep, innerStep), b, inner, scale, c));
             return;
         }
 
