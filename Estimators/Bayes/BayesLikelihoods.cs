@@ -19,12 +19,12 @@ internal sealed class BayesLikelihoods
             throw new EstimationException(Problem.BadFamily, "Among the Bayesian models, only that for counts takes several outcomes.");
         }
 
-        bool areWeighted = form == LikelihoodForm.Poisson && !outcomes.All(HasPlainCounts);
+        bool areWeighted = form == LikelihoodForm.Poisson && (settings.CountsAreWeighted || run.Data.Samples is not null);
         if (settings.SamplingEffects && (!areWeighted || settings.IsLatent))
         {
             throw new EstimationException(Problem.BadModel, areWeighted
                 ? "A model with neighbours, periods or a pc prior has one outcome, whose effective counts hold the design's variance."
-                : "Sampling effects are what a design adds to the variance of Poisson counts, so they need counts with their variances.");
+                : "Sampling effects are what a design adds to the variance of Poisson counts, so they need weighted counts.");
         }
 
         if (form == LikelihoodForm.Logit)
@@ -89,16 +89,13 @@ internal sealed class BayesLikelihoods
             run.Parameters["sampling_effect_variance"] = SamplingEffect.VarianceOf(outcome);
         }
 
-        if (run.Data.Direct.AreCounts && run.Data.Direct.Values.Any(count => count - Math.Floor(count) > 0))
+        bool arePlain = counts is null && sample is null && Likelihoods[0].Form == LikelihoodForm.Poisson;
+        if (arePlain && run.Data.Direct.Values.Any(count => count - Math.Floor(count) > 0))
         {
             run.Warn(Problem.WeightedCounts, "Some counts are not whole, yet each is taken to be its own variance. "
                 + "That suits effective counts. The errors of weighted ones come out far too small.");
         }
     }
-
-    /// <summary>Whether a table has counts that are their own variances.</summary>
-    private static bool HasPlainCounts(AreaData data) => data.Samples is null
-        && (data.Direct.AreCounts || (data.Smoothing == Smoothing.None && data.Direct.Values.SequenceEqual(data.Direct.Variances)));
 
     /// <summary>The covariances of a table's counts, as those of their rates.</summary>
     private static double[][]? CovariancesOf(HierarchicalBayes settings, int outcomes, double[] exposures)

@@ -31,7 +31,7 @@ public sealed class HierarchicalBayes : Estimator
 
     /// <summary>
     /// Gaussian, the default. Poisson: the data are counts with the mean θ = c·exp(x′β + v) (Elazar's model B). Those of a
-    /// survey, or with variances of their own, are weighted, and count as their effective numbers of cases. Binomial: a survey's
+    /// survey are weighted, and count as their effective numbers of cases. Binomial: a survey's
     /// answers are beta-binomial counts in its clusters, or direct estimates are binomial shares of their effective sample sizes.
     /// </summary>
     public Family Family
@@ -74,6 +74,9 @@ public sealed class HierarchicalBayes : Estimator
     /// squared distance from the area's value.
     /// </summary>
     public bool FixedOnly { get; init; }
+
+    /// <summary>Whether a table's counts are a survey's weighted estimates, with the variances that it gives them.</summary>
+    public bool CountsAreWeighted { get; init; }
 
     /// <summary>
     /// For weighted counts: whether what the design adds to their covariances is a second effect on the log scale, as in Elazar's

@@ -42,7 +42,7 @@ public sealed class DirectEstimates
 
     /// <summary>
     /// Counts of events, for a Poisson model. Each is its own variance, and NaN is an area without one. Weighted counts vary more than
-    /// that, so give those their variances in the constructor.
+    /// that, so give those their variances in the constructor, and set <see cref="HierarchicalBayes.CountsAreWeighted"/>.
     /// </summary>
     public static DirectEstimates FromCounts(IReadOnlyList<double> counts)
     {

@@ -14,6 +14,7 @@ internal static class WorkingAreas
             Family = settings.Family,
             Link = settings.Link,
             Exposures = settings.Exposures,
+            CountsAreWeighted = settings.CountsAreWeighted,
             Prior = VariancePrior.PenalisedOn(1),
         };
         Estimation scratch = new(data, new EstimateOptions(), work);

@@ -60,6 +60,7 @@ internal static class BayesMethod
         GivenPrior = input.Given.Has(Prior) ? input.Given.Get(Prior) : null,
         CoefficientPriors = input.Once(CoefficientPriors, () => PriorsOf(input.Run)),
         Outcomes = input.Outcomes(),
+        CountsAreWeighted = !OptionRules.AreCounts(input.Given),
         SamplingEffects = input.Given.Get(SamplingEffects),
         SamplingCovariances = input.Given.Has(Covariance) ? input.AreaFile!.Covariances(input.Areas) : null,
         FixedOnly = input.Given.Get(FixedOnly),

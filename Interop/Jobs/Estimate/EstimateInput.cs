@@ -36,12 +36,33 @@ internal sealed class EstimateInput : IDisposable
 
     public int? UnitCount => survey?.UnitCount;
 
-    /// <summary>Whether the design's PSUs are the areas themselves.</summary>
+    /// <summary>Whether the design names the areas themselves as its clusters.</summary>
     public bool AreasAreClusters { get; init; }
 
-    /// <summary>Whether the first stage in an option's list of clusters is one of the area columns.</summary>
-    public static bool NamesAreas(Arguments given, Option<string> clusters) => given.Get(clusters) is string names
-        && given.Get(Area).Any(area => RandomTerm.Same(area, names) || RandomTerm.Same(area, names.Split(',')[0].Trim()));
+    /// <summary>Whether an option's clusters are one of the area columns, with no later stage that would make units alike.</summary>
+    public static bool NamesAreas(Arguments given, Option<string> clusters) =>
+        given.Get(clusters) is string name && given.Get(Area).Any(area => RandomTerm.Same(area, name));
+
+    /// <summary>
+    /// The default rule for a survey that names its areas as its clusters. A cluster's code counts within its stratum, so an area that
+    /// spans strata is several PSUs, whose variance the units' own would understate.
+    /// </summary>
+    public static Smoothing SmoothingOfClusters(SurveyDesign design, int[] unitAreas)
+    {
+        Dictionary<int, int> strata = [];
+        for (int h = 0; h < design.Psus.StratumCount; h++)
+        {
+            foreach (int unit in design.Psus.UnitsOfStratum(h))
+            {
+                if (unitAreas[unit] >= 0 && !strata.TryAdd(unitAreas[unit], h) && strata[unitAreas[unit]] != h)
+                {
+                    return Smoothing.Pooled;
+                }
+            }
+        }
+
+        return Smoothing.WithinAreas;
+    }
 
     /// <summary>Finds every column that the methods need in every table, and only then reads the tables.</summary>
     public void Read(Method[] methods)
@@ -135,10 +156,7 @@ internal sealed class EstimateInput : IDisposable
             SubpopulationSizes = areaFile?.SubpopulationSizes(List) ?? survey?.SubpopulationSizes(List),
             People = survey?.People(List),
         };
-
-        // An area that is one PSU has no variance between PSUs to pool.
-        Smoothing ofSurvey = AreasAreClusters ? Smoothing.WithinAreas : Smoothing.Pooled;
-        Smoothing smoothing = given.Find(Smooth) ?? (survey is null ? Smoothing.None : ofSurvey);
+        Smoothing smoothing = given.Find(Smooth) ?? (survey is null ? Smoothing.None : Smoothing.Pooled);
         Target target = given.Get(EstimateOption.Target);
         if (survey is null)
         {
@@ -155,7 +173,11 @@ internal sealed class EstimateInput : IDisposable
             survey.Variables(areas.Panel, lines.ToDictionary(own => own.Key, own => own.Value.ByArea(List, areas.Panel)));
         UnitCovariates? covariates = units?.Join(List, areas, unitAreas, variables);
         covariates = partial?.WithUnits(covariates!, unitAreas) ?? covariates;
-        AreaData Made(Survey answers) => new(areas, answers, smoothing, target) { Units = covariates, Name = answers.Name };
+
+        // An area that is one PSU has no variance between PSUs to pool.
+        Smoothing RuleOf(SurveyDesign design) =>
+            AreasAreClusters && !given.Has(Smooth) ? SmoothingOfClusters(design, unitAreas) : smoothing;
+        AreaData Made(Survey answers) => new(areas, answers, RuleOf(answers.Design), target) { Units = covariates, Name = answers.Name };
         return new(run, units, areaFile, List, geography)
         {
             Frame = areas,

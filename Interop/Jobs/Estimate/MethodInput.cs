@@ -75,8 +75,13 @@ internal sealed class MethodInput(JobRun run, UnitInput? units, AreaFile? areaFi
             [.. all.Raw.Select(sample.Take)],
             all.ClusterCodes is int[] clusters ? sample.Take(clusters) : null,
             all.Register is null ? null : register(all));
+
+        // A census has no strata, so only a sample's design shows whether its areas are whole clusters.
+        Smoothing smoothing = census[0].Smoothing == Smoothing.WithinAreas && !Given.Has(Smooth)
+            ? EstimateInput.SmoothingOfClusters(design, unitAreas)
+            : census[0].Smoothing;
         AreaData Made(AreaData data, Survey survey) =>
-            new(Frame, survey, data.Smoothing, data.Target) { Units = covariates, Name = data.Name };
+            new(Frame, survey, smoothing, data.Target) { Units = covariates, Name = data.Name };
         return new(run, units?.On(sample, surveys), areaFile, areas, geography)
         {
             tables = tables,

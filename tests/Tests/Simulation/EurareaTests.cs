@@ -87,6 +87,14 @@ public class EurareaTests : CommandTests
         Assert.All(result.Where("aggregate", "all").Numbers("coverage"), coverage => Assert.InRange(coverage, 0.88, 1));
     }
 
+    [Fact]
+    public void AreasThatSpanStrataKeepTheDesignsVariance()
+    {
+        const string Study = "simulate ~/population.csv --design two-stage --cluster county --strata type --clusters 60 --n 240 "
+            + "--area county --formula score~1 --method fh --runs 3";
+        Assert.Equal(Space.Run($"{Study} --smooth pooled").Table.ToString(), Space.Run(Study).Table.ToString());
+    }
+
     /// <summary>With units for PSUs the design has the same variances and correlations, but for its factor n/(n − 1).</summary>
     [Theory]
     [InlineData("'cbind(score, ell) ~ meals'")]
