@@ -77,6 +77,24 @@ public class EurareaTests : CommandTests
         Space.Run($"{Survey} --cluster county --smooth pooled").Refuses("cannot be smoothed", "areas themselves");
     }
 
+    /// <summary>The unsampled areas share the error of the regression, which does not average out in the nation.</summary>
+    [Fact]
+    public void TheNationsIntervalHoldsWhereAreasAreTheClusters()
+    {
+        const string Design = "--design two-stage --cluster district --clusters 60 --n 240";
+        var result = Space.Run($"simulate ~/population.csv --area district --formula score~meals --method fh,eblup {Design} "
+            + "--aggregate all --by-class --runs 100").Table;
+        Assert.All(result.Where("aggregate", "all").Numbers("coverage"), coverage => Assert.InRange(coverage, 0.88, 1));
+    }
+
+    [Fact]
+    public void AreasThatSpanStrataKeepTheDesignsVariance()
+    {
+        const string Study = "simulate ~/population.csv --design two-stage --cluster county --strata type --clusters 60 --n 240 "
+            + "--area county --formula score~1 --method fh --runs 3";
+        Assert.Equal(Space.Run($"{Study} --smooth pooled").Table.ToString(), Space.Run(Study).Table.ToString());
+    }
+
     /// <summary>With units for PSUs the design has the same variances and correlations, but for its factor n/(n − 1).</summary>
     [Theory]
     [InlineData("'cbind(score, ell) ~ meals'")]
