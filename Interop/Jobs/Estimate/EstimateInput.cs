@@ -157,7 +157,10 @@ internal sealed class EstimateInput : IDisposable
             People = survey?.People(List),
         };
         Smoothing smoothing = given.Find(Smooth) ?? (survey is null ? Smoothing.None : Smoothing.Pooled);
-        Target target = given.Get(EstimateOption.Target);
+
+        // A table's weighted counts are totals, for every method that runs on them.
+        bool areWeightedCounts = survey is null && OptionRules.IsPoisson(given) && !OptionRules.AreCounts(given);
+        Target target = areWeightedCounts ? Estimators.Target.Total : given.Get(EstimateOption.Target);
         if (survey is null)
         {
             AreaData Given(string name, int k) => new(areas, areaFile!.Direct(List, k), smoothing, target) { Name = name };
@@ -169,7 +172,7 @@ internal sealed class EstimateInput : IDisposable
         }
 
         int[] unitAreas = survey.Join(List, areas);
-        List<(string Name, Func<Survey> Survey)> variables = 
+        List<(string Name, Func<Survey> Survey)> variables =
             survey.Variables(areas.Panel, lines.ToDictionary(own => own.Key, own => own.Value.ByArea(List, areas.Panel)));
         UnitCovariates? covariates = units?.Join(List, areas, unitAreas, variables);
         covariates = partial?.WithUnits(covariates!, unitAreas) ?? covariates;

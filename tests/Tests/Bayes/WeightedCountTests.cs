@@ -59,6 +59,14 @@ public class WeightedCountTests : CommandTests
     }
 
     [Fact]
+    public void AGroupAddsUpTheCountsOfEveryMethod()
+    {
+        var result = Space.Run($"{Table.Replace("hb", "direct,hb")} --formula a~x --variance va --prior pc:1,0.01 --aggregate all").Table;
+        double[][] estimates = [result.Where("method", "direct").Numbers("estimate"), result.Where("method", "hb").Numbers("estimate")];
+        Assert.All(estimates, own => Near.Relative(own[..^1].Sum(), own[^1], 1e-12));
+    }
+
+    [Fact]
     public void CountsThatAreNotWholeRunWithAWarning()
     {
         var outcome = Space.Run($"{Table} --formula a~x --prior pc:1,0.01");
