@@ -50,16 +50,17 @@ internal static class Papers
     {
         const string Counts = "10,40,80,120,184,230,276";
         string variants = Runner.Write("dehnel-variants", "variant,method,fixed-only",
-            ["Direct,direct,", "Synth_A,eblup,true", "Synth_B,fh,true", "EBLUP_A,eblup,", "EBLUP_B,fh,"]);
+            ["Synth,\"eblup,fh\",true", "EBLUP,\"eblup,fh,direct\","]);
+        static string NameOf(string variant, string method) => method == "direct" ? "Direct" : $"{variant}_{(method == "fh" ? "B" : "A")}";
         Sheet clustered = runner.Simulate("dehnel-clusters", 500, $"{Populations.Nested("dehnel", 373, 700, 45, 330, 150)} --area area "
             + $"--formula \"y ~ x\" --variants {variants} --mse none --by-class --aggregate all "
             + $"--design two-stage --cluster area --clusters {Counts} --n 5520").Where("class", "all");
         static IEnumerable<string> Row(string name, Sheet rows) => rows.Numbers("aemse").Select(mse => $"{mse:N0}").Prepend(name);
         Runner.Show(["`aemse`, by clusters", .. Counts.Split(',')],
         [
-            .. Arms(clustered.Where("aggregate", "")).Skip(1).Select(arm => Row(arm.Variant, arm.Rows)),
-            .. Arms(clustered.Where("aggregate", "all")).Where(arm => arm.Variant is "Direct" or "EBLUP_B")
-                .Select(arm => Row($"The nation, by {arm.Variant}", arm.Rows)),
+            .. Arms(clustered.Where("aggregate", "")).SkipLast(1).Select(arm => Row(NameOf(arm.Variant, arm.Method), arm.Rows)),
+            .. Arms(clustered.Where("aggregate", "all")).TakeLast(2).Reverse()
+                .Select(arm => Row($"The nation, by {NameOf(arm.Variant, arm.Method)}", arm.Rows)),
         ]);
 
         string[] rules = ["proportional", "equal", "area-direct", "area-composite"];

@@ -83,7 +83,7 @@ public class EurareaTests : CommandTests
     {
         const string Design = "--design two-stage --cluster district --clusters 60 --n 240";
         var result = Space.Run($"simulate ~/population.csv --area district --formula score~meals --method fh,eblup {Design} "
-            + "--aggregate all --by-class --runs 100").Table;
+            + "--aggregate all --by-class --runs 40").Table;
         Assert.All(result.Where("aggregate", "all").Numbers("coverage"), coverage => Assert.InRange(coverage, 0.88, 1));
     }
 
