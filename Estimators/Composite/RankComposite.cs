@@ -73,14 +73,14 @@ public sealed class RankComposite : CompositeEstimator
         double RiskAt(double x, RankAccuracy own, DesignReplicates? some, Work work) =>
             Risk(new RankComposition(x, own, Draws, run.Options.Seed), fit, order, some, work);
 
-        // With few areas the risk has many dips, and costs little.
+        // With few areas the risk has many dips, and costs little. With many it is smooth, and half the grid will do but for its start.
         bool isSmooth = accuracy.HasSeries && Draws is null && fit.SampledCount >= LeastForSeries;
         DesignReplicates? few = isSmooth ? replicates?.Some(RoughReplicates) : null;
         Work search = run.Work.Stage(0.2, 0.8);
         (double root, double risk, int evaluations) = isSmooth
             ? GlobalMinimum.FindSmooth(
                 (x, work) => curve[x] = RiskAt(x, RankAccuracy.Rough, few, work), (x, work) => RiskAt(x, accuracy, replicates, work),
-                Grid, search)
+                [.. Grid.Where((_, k) => k < 4 || k % 2 == 0)], search)
             : GlobalMinimum.Find((x, work) => curve[x] = RiskAt(x, RankAccuracy.Exact, replicates, work), Grid, Tolerance, search);
         run.RiskCurve = new("√θ", curve.Select(pair => (pair.Key, pair.Value)).Order(), root);
         run.Parameters["risk"] = risk;

@@ -26,11 +26,11 @@ internal sealed class RankComposition(double rootTheta, RankAccuracy accuracy, i
 
         if (draws is int count)
         {
-            SimulatedRanks.Expect(Problem(fit, order), carried, count, seed, expected, work);
+            SimulatedRanks.Expect(Problem(fit, order, accuracy), carried, count, seed, expected, work);
         }
         else
         {
-            ExpectedRanks.Expect(Problem(fit, order), carried, expected, work);
+            ExpectedRanks.Expect(Problem(fit, order, accuracy), carried, expected, work);
         }
 
         order.Scatter(expected, estimates);
@@ -43,24 +43,33 @@ internal sealed class RankComposition(double rootTheta, RankAccuracy accuracy, i
         if (rootTheta > 0)
         {
             RankOrder order = new(fit);
-            RankProblem problem = Problem(fit, order);
-            StandIns standIns = new(problem);
-            RankRows.Visit(problem, standIns.Problem, oddRanksOnly: true, work, new RankErrors(fit, order, standIns, rootTheta, terms).Add);
-
-            // B·S is the estimate when every H equals its S.
-            (double[] expected, double[] ofMeans) = (new double[problem.Count], new double[weights.Length]);
-            ExpectedRanks.Expect(problem, order.Means, expected, work.Quiet);
-            order.Scatter(expected, ofMeans);
-            foreach (int area in order.Areas)
-            {
-                terms.Drifts[area] = Math.Pow(ofMeans[area] - fit.Values[area], 2);
-            }
+            Action[] parts = [() => WriteVariances(fit, order, terms, work), () => WriteDrifts(fit, order, terms, work.Quiet)];
+            (order.Areas.Length < RankComposite.LeastForSeries ? work.Nested : work.Quiet).Run(parts.Length, part => parts[part]());
         }
 
         return terms;
     }
 
-    private RankProblem Problem(SyntheticFit fit, RankOrder order)
+    private void WriteVariances(SyntheticFit fit, RankOrder order, ErrorTerms terms, Work work)
+    {
+        RankProblem problem = Problem(fit, order, accuracy.HasSeries ? RankAccuracy.Chances : accuracy);
+        StandIns standIns = new(problem);
+        RankRows.Visit(problem, standIns.Problem, oddRanksOnly: true, work, new RankErrors(fit, order, standIns, rootTheta, terms).Add);
+    }
+
+    /// <summary>B·S is the estimate when every H equals its S.</summary>
+    private void WriteDrifts(SyntheticFit fit, RankOrder order, ErrorTerms terms, Work work)
+    {
+        (double[] expected, double[] ofMeans) = (new double[order.Areas.Length], new double[fit.Values.Length]);
+        ExpectedRanks.Expect(Problem(fit, order, accuracy), order.Means, expected, work);
+        order.Scatter(expected, ofMeans);
+        foreach (int area in order.Areas)
+        {
+            terms.Drifts[area] = Math.Pow(ofMeans[area] - fit.Values[area], 2);
+        }
+    }
+
+    private RankProblem Problem(SyntheticFit fit, RankOrder order, RankAccuracy own)
     {
         double[] deviations = order.Arrange(fit.Smoothed);
         for (int j = 0; j < deviations.Length; j++)
@@ -68,6 +77,6 @@ internal sealed class RankComposition(double rootTheta, RankAccuracy accuracy, i
             deviations[j] = rootTheta * Math.Sqrt(deviations[j]);
         }
 
-        return new RankProblem(order.Means, deviations, accuracy);
+        return new RankProblem(order.Means, deviations, own);
     }
 }

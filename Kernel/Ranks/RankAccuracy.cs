@@ -14,6 +14,9 @@ internal sealed record RankAccuracy(double Reach, double NegligibleLog, double R
     /// <summary>By the series wherever enough values are in reach, to 1e-7 of that range.</summary>
     public static RankAccuracy Series { get; } = new(6.5, 19, 1e-6, 7, 1e-6);
 
+    /// <summary>For single chances, which the <see cref="StandIns"/> give to about 1e-4 in any case.</summary>
+    public static RankAccuracy Chances { get; } = new(5.2, 13, 1e-4, 9, 1e-4);
+
     /// <summary>Good enough to tell where a risk is low: about 1e-3 at the ends, and 1e-5 between them.</summary>
     public static RankAccuracy Rough { get; } = new(4.5, 11, 1e-3, 12, 2e-2);
 
