@@ -37,9 +37,9 @@ internal static class GlobalMinimum
         }
 
         Minimum best = Least(dips);
+        double centre = Math.Max(best.Argument, 1e-3 * grid[^1]);
         for (int round = 0; round < MostRounds; round++)
         {
-            double centre = Math.Max(best.Argument, 1e-3 * grid[^1]);
             double high = Math.Min(grid[^1], centre * (1 + HalfWidth)), low = high * (1 - HalfWidth) / (1 + HalfWidth);
             Minimum next = LeastOfPolynomial(risk, low, high, round == 0 ? work.Stage(0.3, 1) : work.Quiet);
             best = next with { Evaluations = best.Evaluations + next.Evaluations };
@@ -47,6 +47,9 @@ internal static class GlobalMinimum
             {
                 return best;
             }
+
+            // The next span lies beyond the end that was least, and just overlaps it.
+            centre = best.Argument * (best.Argument > low ? 1 + (0.8 * HalfWidth) : 1 - (0.8 * HalfWidth));
         }
 
         // The rough risk has misled, or the least value is next to 0.
