@@ -28,6 +28,7 @@ internal static class Peers
         ["publishing"] = EstimateComparison.Publishing,
         ["simulate"] = StudyComparison.Schools,
         ["design"] = DesignComparison.LargeInputs,
+        ["draws"] = DrawComparison.Draws,
     };
 
     public static void Run(string[] topics)

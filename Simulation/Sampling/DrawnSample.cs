@@ -27,7 +27,7 @@ public sealed class DrawnSample
     /// A stratum or a cluster has one PSU and the plan has no rule for that, or no unit responded.
     /// </exception>
     public SurveyDesign Design => field ??= Rows.Length > 0
-        ? SurveyDesign.FromStages(Rows.Length, [.. Stages.Select(Described)], UnitWeights, Strata, SinglePsu)
+        ? SurveyDesign.FromStages(Rows.Length, [.. Stages.Select(Described)], UnitWeights, Pairs?.Strata ?? Strata, SinglePsu)
         : throw new EstimationException(Problem.NoSample, "No unit responded.");
 
     internal int[] Rows { get; }
@@ -36,6 +36,9 @@ public sealed class DrawnSample
 
     /// <summary>Each unit's index among the plan's pools. Where a first phase joins pools, it is that of the first.</summary>
     internal int[] Strata { get; }
+
+    /// <summary>The finer strata of a spread sample.</summary>
+    internal NeighbourPairs? Pairs { get; set; }
 
     /// <summary>The stages of the design, from the first down.</summary>
     internal DrawnStage[] Stages { get; set; }
@@ -72,5 +75,5 @@ public sealed class DrawnSample
         return taken;
     }
 
-    private SamplingStage Described(DrawnStage stage) => new(IsClustered ? stage.Psus : null, stage.Population);
+    private SamplingStage Described(DrawnStage stage) => new(IsClustered ? stage.Psus : null, Pairs?.Population ?? stage.Population);
 }

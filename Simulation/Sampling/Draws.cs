@@ -36,15 +36,15 @@ internal static class Draws
     }
 
     /// <summary>
-    /// With these chances, each under 1: laid end to end in a random order, and hit at steps of 1 (Hartley and Rao 1962).
+    /// With these chances, each under 1: laid end to end, and hit at steps of 1. Hartley and Rao (1962) shuffle them first.
     /// </summary>
-    public static int[] Unequal(double[] chances, int count, ref RandomStream stream)
+    public static int[] Unequal(double[] chances, int count, bool shuffles, ref RandomStream stream)
     {
         (int[] order, int[] chosen) = ([.. Enumerable.Range(0, chances.Length)], new int[count]);
         double left = stream.NextUniform();
         for (int k = 0, found = 0; found < count; k++)
         {
-            int other = k + (int)stream.NextBelow(order.Length - k);
+            int other = shuffles ? k + (int)stream.NextBelow(order.Length - k) : k;
             (order[k], order[other]) = (order[other], order[k]);
             left -= chances[order[k]];
 
@@ -58,6 +58,10 @@ internal static class Draws
         Array.Sort(chosen);
         return chosen;
     }
+
+    /// <summary>Those with the least values. Of equal ones the first wins.</summary>
+    public static int[] Least(double[] values, int count) =>
+        [.. Enumerable.Range(0, values.Length).OrderBy(place => values[place]).Take(count).Order()];
 
     /// <summary>Chances in proportion to size that add up to the count. Any that would pass 1 is 1, and the others rise.</summary>
     public static double[] Chances(double[] sizes, int count)

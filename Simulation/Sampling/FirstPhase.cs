@@ -35,7 +35,7 @@ public sealed class FirstPhase
 
         // One stage, with the correction below, covers all of both phases.
         sample.Stages = sample.Stages[..1];
-        sample.HasWholeClusters = false;
+        (sample.HasWholeClusters, sample.Pairs) = (false, null);
 
         // Only in a union of strata of both phases is the size of the sample fixed.
         Overlaps pools = new(plan.Pools.Length);

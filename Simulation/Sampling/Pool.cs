@@ -1,5 +1,27 @@
 namespace SaeFast.Simulation;
 
+/// <summary>How a pool's PSUs are chosen with their chances.</summary>
+internal enum Picking
+{
+    /// <summary>Whatever their order.</summary>
+    Random,
+
+    /// <summary>At equal steps, in their order.</summary>
+    Systematic,
+
+    /// <summary>By the least ratios of the odds of a random number to those of the chance (Rosén 1997).</summary>
+    Pareto,
+
+    /// <summary>By the least ratios of a random number to the chance (Ohlsson 1998).</summary>
+    SequentialPoisson,
+
+    /// <summary>So that the sample gives the totals of some variables.</summary>
+    Cube,
+
+    /// <summary>So that the sample is spread over some variables.</summary>
+    Pivotal,
+}
+
 /// <summary>PSUs of which a fixed number is drawn. It is a stratum of the sample's variance, or a cluster at a later stage.</summary>
 /// <param name="Stratum">The frame's stratum that it is part of.</param>
 /// <param name="Psus">The units; or, with clusters, the first unit of each.</param>
@@ -12,7 +34,12 @@ internal sealed record Pool(int Stratum, int[] Psus, int Count)
     /// <summary>What is drawn in each PSU, if they are clusters.</summary>
     public Pool[]? Below { get; init; }
 
-    public bool IsSystematic { get; init; }
+    public Picking Picking { get; init; }
+
+    /// <summary>The frame's columns that the picking goes by: permanent random numbers, or what to balance on or to spread over.</summary>
+    public double[][] Variables { get; init; } = [];
+
+    public bool IsSpread => Picking is Picking.Pivotal or Picking.Systematic && Variables.Length > 0;
 
     /// <summary>Whether it is split off from its stratum, as the units of certain choice or as one cluster of certain choice.</summary>
     public bool IsCertain { get; init; }
@@ -26,6 +53,14 @@ internal sealed record Pool(int Stratum, int[] Psus, int Count)
         : Count * (Count / Enumerable.Range(0, Psus.Length).Sum(psu => Chances[psu] * UnitChance(psu)));
 
     public IEnumerable<int> Units => Below?.SelectMany(pool => pool.Units) ?? Psus;
+
+    private double[] AllChances => [.. Psus.Select((_, psu) => Chance(psu))];
+
+    private double[][] OwnVariables => Array.ConvertAll(Variables, column => Array.ConvertAll(Psus, unit => column[unit]));
+
+    private double[] CubeColumns => field ??= Cube.Columns(AllChances, OwnVariables);
+
+    private PointTree Tree => field ??= new(OwnVariables);
 
     /// <summary>A PSU's chance, given that of the cluster which this pool is.</summary>
     public double Chance(int psu, double above = 1) =>
@@ -54,7 +89,41 @@ internal sealed record Pool(int Stratum, int[] Psus, int Count)
         }
     }
 
-    public int[] Choose(ref RandomStream stream) => Chances is not null ? Draws.Unequal(Chances, Count, ref stream)
-        : IsSystematic ? Draws.Systematic(Psus.Length, Count, ref stream)
-        : Draws.Simple(Psus.Length, Count, ref stream);
+    public int[] Choose(ref RandomStream stream) => Picking switch
+    {
+        Picking.Pareto or Picking.SequentialPoisson => Draws.Least(RankingValues(ref stream), Count),
+        Picking.Cube or Picking.Pivotal when Count < Psus.Length => Settled(ref stream),
+        _ when Chances is not null => Draws.Unequal(Chances, Count, shuffles: Picking == Picking.Random, ref stream),
+        Picking.Systematic => Draws.Systematic(Psus.Length, Count, ref stream),
+        _ => Draws.Simple(Psus.Length, Count, ref stream),
+    };
+
+    private int[] Settled(ref RandomStream stream)
+    {
+        double[] chances = AllChances;
+        if (Picking == Picking.Cube)
+        {
+            Cube.Settle(chances, CubeColumns, ref stream);
+        }
+        else
+        {
+            LocalPivotal.Settle(chances, Tree, ref stream);
+        }
+
+        return [.. Enumerable.Range(0, chances.Length).Where(psu => chances[psu] > 0.5)];
+    }
+
+    private double[] RankingValues(ref RandomStream stream)
+    {
+        double[] values = new double[Psus.Length];
+        for (int psu = 0; psu < values.Length; psu++)
+        {
+            double u = Variables is [double[] numbers] ? numbers[Psus[psu]] : stream.NextUniform();
+            values[psu] = Chances?[psu] is not double chance ? u
+                : Picking == Picking.Pareto ? u * (1 - chance) / (chance * (1 - u))
+                : u / chance;
+        }
+
+        return values;
+    }
 }

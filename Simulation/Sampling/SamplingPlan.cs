@@ -1,3 +1,5 @@
+using static SaeFast.Simulation.PoolBuilding;
+
 namespace SaeFast.Simulation;
 
 /// <summary>A way to draw samples without replacement from a frame. It is immutable, and threads can share it.</summary>
@@ -31,20 +33,62 @@ public sealed class SamplingPlan
     /// <param name="sampleSizes">The strata's samples.</param>
     /// <param name="order">Values by which the frame is sorted first.</param>
     public static SamplingPlan Systematic(IReadOnlyList<int> strata, IReadOnlyList<int> sampleSizes, IReadOnlyList<double>? order = null) =>
-        Of(strata, sampleSizes, pool => [Checked(pool) with { IsSystematic = true, Psus = [.. pool.Psus.OrderBy(k => order?[k] ?? 0)] }]);
+        Of(strata, sampleSizes, pool =>
+            [Checked(pool) with { Picking = Picking.Systematic, Psus = [.. pool.Psus.OrderBy(k => order?[k] ?? 0)] }]);
 
     /// <summary>Chances in proportion to a positive size. A unit too large for that is chosen with certainty.</summary>
-    public static SamplingPlan ProportionalToSize(IReadOnlyList<int> strata, IReadOnlyList<int> sampleSizes, IReadOnlyList<double> sizes)
+    public static SamplingPlan ProportionalToSize(
+        IReadOnlyList<int> strata, IReadOnlyList<int> sampleSizes, IReadOnlyList<double> sizes) =>
+        OfUnits(strata, sampleSizes, sizes ?? throw new ArgumentNullException(nameof(sizes)), Picking.Random, []);
+
+    /// <summary>The same chances, by equal steps in the frame's order. Its design has pairs of neighbours for strata.</summary>
+    public static SamplingPlan SystematicBySize(IReadOnlyList<int> strata, IReadOnlyList<int> sampleSizes, IReadOnlyList<double> sizes)
     {
-        ArgumentNullException.ThrowIfNull(strata);
-        double[] all = Guard.Copy(sizes, strata.Count);
-        Guard.That(all.All(size => size is > 0 and <= Guard.Largest), sizes, "positive", nameof(sizes));
-        return Of(strata, sampleSizes, pool =>
-        {
-            double[] chances = Draws.Chances(Array.ConvertAll(pool.Psus, unit => all[unit]), Checked(pool).Count);
-            return ByChances(pool, chances);
-        });
+        ArgumentNullException.ThrowIfNull(sizes);
+        return OfUnits(strata, sampleSizes, sizes, Picking.Systematic, [[.. sizes.Select((_, row) => (double)row)]]);
     }
+
+    /// <summary>
+    /// Rosén's (1997) order sample, whose chances are very near to those in proportion to size. Samples that share their random numbers
+    /// overlap as far as their starts are close.
+    /// </summary>
+    /// <param name="strata">The units' strata.</param>
+    /// <param name="sampleSizes">The strata's samples.</param>
+    /// <param name="sizes">The units' positive sizes. Without them it is a simple random sample in each stratum.</param>
+    /// <param name="randomNumbers">The units' permanent random numbers, from 0 to 1. Without them each draw makes its own.</param>
+    /// <param name="start">The point from 0 to 1 that those are counted from, around the circle.</param>
+    public static SamplingPlan Pareto(
+        IReadOnlyList<int> strata, IReadOnlyList<int> sampleSizes, IReadOnlyList<double>? sizes = null,
+        IReadOnlyList<double>? randomNumbers = null, double start = 0) =>
+        OfUnits(strata, sampleSizes, sizes, Picking.Pareto, CountedFrom(start, randomNumbers, strata));
+
+    /// <summary>Ohlsson's (1998) order sample. It is as <see cref="Pareto"/>, but meets high chances less closely.</summary>
+    public static SamplingPlan SequentialPoisson(
+        IReadOnlyList<int> strata, IReadOnlyList<int> sampleSizes, IReadOnlyList<double>? sizes = null,
+        IReadOnlyList<double>? randomNumbers = null, double start = 0) =>
+        OfUnits(strata, sampleSizes, sizes, Picking.SequentialPoisson, CountedFrom(start, randomNumbers, strata));
+
+    /// <summary>
+    /// A sample by the cube method, which all but gives each stratum's totals of some variables. Its variance is that of a sample which is
+    /// calibrated on them in each stratum.
+    /// </summary>
+    /// <param name="strata">The units' strata.</param>
+    /// <param name="sampleSizes">The strata's samples.</param>
+    /// <param name="variables">A column for each variable. The first are kept most closely.</param>
+    /// <param name="sizes">The positive sizes that the chances follow. Without them they are equal in each stratum.</param>
+    public static SamplingPlan Balanced(
+        IReadOnlyList<int> strata, IReadOnlyList<int> sampleSizes, IReadOnlyList<IReadOnlyList<double>> variables,
+        IReadOnlyList<double>? sizes = null) =>
+        OfUnits(strata, sampleSizes, sizes, Picking.Cube, Copies(variables, strata));
+
+    /// <summary>
+    /// A sample by the local pivotal method, which is spread over some variables, each in its standard deviations. Its design has pairs of
+    /// neighbours for strata. The arguments are those of <see cref="Balanced"/>.
+    /// </summary>
+    public static SamplingPlan Spread(
+        IReadOnlyList<int> strata, IReadOnlyList<int> sampleSizes, IReadOnlyList<IReadOnlyList<double>> variables,
+        IReadOnlyList<double>? sizes = null) =>
+        OfUnits(strata, sampleSizes, sizes, Picking.Pivotal, Array.ConvertAll(Copies(variables, strata), Standardised));
 
     /// <summary>
     /// Clusters with chances in proportion to their sizes, and all the units of each: Čiginas's (2020) sample of households.
@@ -187,6 +231,7 @@ public sealed class SamplingPlan
             start = end;
         }
 
+        sample.Pairs = Pools[0].IsSpread ? NeighbourPairs.Of(sample, Pools) : null;
         return sample;
     }
 
@@ -200,46 +245,46 @@ public sealed class SamplingPlan
         return new(strata.Count, counts.SelectMany((count, h) => split(new Pool(h, [.. units[h]], count))));
     }
 
-    /// <summary>The units of each cluster, in the order of the clusters' labels.</summary>
-    private static int[][] Members(int[] units, int[] labels) =>
-        [.. units.GroupBy(unit => labels[unit]).OrderBy(group => group.Key).Select(group => group.ToArray())];
-
-    /// <summary>The pool of these units, with a stage for each list of labels and then one for the units.</summary>
-    private static Pool Nested(int stratum, int[] units, ReadOnlySpan<int[]> labels, ReadOnlySpan<int> counts)
+    /// <summary>Single units, with chances in proportion to their sizes or else equal ones.</summary>
+    private static SamplingPlan OfUnits(
+        IReadOnlyList<int> strata, IReadOnlyList<int> counts, IReadOnlyList<double>? sizes, Picking picking, double[][] variables)
     {
-        if (labels.IsEmpty)
+        ArgumentNullException.ThrowIfNull(strata);
+        double[]? all = sizes is null ? null : Guard.Copy(sizes, strata.Count);
+        Guard.That(all?.All(size => size is > 0 and <= Guard.Largest) != false, sizes, "positive", nameof(sizes));
+        return Of(strata, counts, pool =>
         {
-            return new(stratum, units, Math.Min(counts[0], units.Length));
-        }
-
-        int[][] members = Members(units, labels[0]);
-        Pool[] below = new Pool[members.Length];
-        for (int psu = 0; psu < below.Length; psu++)
-        {
-            below[psu] = Nested(stratum, members[psu], labels[1..], counts[1..]);
-        }
-
-        int[] firstUnits = Array.ConvertAll(members, own => own[0]);
-        return new(stratum, firstUnits, Math.Min(counts[0], members.Length)) { Below = below };
+            pool = Checked(pool) with { Picking = picking, Variables = variables };
+            return all is null ? [pool] : ByChances(pool, Draws.Chances(Array.ConvertAll(pool.Psus, unit => all[unit]), pool.Count));
+        });
     }
 
-    private static Pool Checked(Pool pool) => pool.Count <= pool.Psus.Length
-        ? pool
-        : throw new ArgumentException(Invariant($"Stratum {pool.Stratum} has {pool.Psus.Length} to draw from, fewer than {pool.Count}."));
-
-    /// <summary>The PSUs that are left to chance, and those that are certain, which add no variance.</summary>
-    private static Pool[] ByChances(Pool pool, double[] chances)
+    private static double[][] CountedFrom(double start, IReadOnlyList<double>? randomNumbers, IReadOnlyList<int> strata)
     {
-        int[] certain = [.. pool.Psus.Where((_, k) => chances[k] == 1)];
-        Pool[]? below = pool.Below?.Where((_, k) => chances[k] == 1).ToArray();
-        return [Uncertain(pool, chances), new(pool.Stratum, certain, certain.Length) { Below = below, IsCertain = true }];
+        ArgumentNullException.ThrowIfNull(strata);
+        Guard.That(start is >= 0 and <= 1, start, "from 0 to 1", nameof(start));
+        if (randomNumbers is null)
+        {
+            return [];
+        }
+
+        double[] numbers = Guard.Copy(randomNumbers, strata.Count);
+        Guard.That(numbers.All(number => number is >= 0 and <= 1), randomNumbers, "from 0 to 1", nameof(randomNumbers));
+        return [Array.ConvertAll(numbers, number => number - start - Math.Floor(number - start))];
     }
 
-    private static Pool Uncertain(Pool pool, double[] chances) => pool with
+    private static double[][] Copies(IReadOnlyList<IReadOnlyList<double>> variables, IReadOnlyList<int> strata)
     {
-        Below = pool.Below?.Where((_, k) => chances[k] < 1).ToArray(),
-        Psus = [.. pool.Psus.Where((_, k) => chances[k] < 1)],
-        Chances = [.. chances.Where(chance => chance < 1)],
-        Count = pool.Count - chances.AsSpan().Count(1.0),
-    };
+        ArgumentNullException.ThrowIfNull(strata);
+        ArgumentNullException.ThrowIfNull(variables);
+        double[][] copies = [.. variables.Select(column => Guard.Copy(column, strata.Count, nameof(variables)))];
+        return Guard.That(
+            copies.Length > 0 && copies.All(column => column.All(Guard.IsNumber)), copies, "one or more, of numbers", nameof(variables));
+    }
+
+    private static double[] Standardised(double[] values)
+    {
+        double mean = values.Average(), deviation = Math.Sqrt(values.Average(value => (value - mean) * (value - mean)));
+        return Array.ConvertAll(values, value => deviation > 0 ? (value - mean) / deviation : 0);
+    }
 }

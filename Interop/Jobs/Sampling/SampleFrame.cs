@@ -17,6 +17,7 @@ internal sealed class SampleFrame
     private readonly Arguments given;
     private readonly Selection selection;
     private readonly Selection.Field? x;
+    private readonly Selection.Field[] balanced, spread;
     private readonly (string? Path, AllocationFile? File, Selection.Field?[] Strata)[] sources;
 
     /// <summary>Asks for the columns. The caller then reads the selection.</summary>
@@ -24,6 +25,9 @@ internal sealed class SampleFrame
     {
         (this.run, given, this.selection) = (run, run.Arguments, selection);
         x = selection.Numbers(given, X);
+        Selection.Field[] Numbers(Option<string[]> option) =>
+            [.. (given.Get(option) ?? []).Select(name => selection.Add(selection.Source.Find(name, option), asText: false))];
+        (balanced, spread) = (Numbers(Balance), Numbers(SpreadOver));
         ClusterFields = [.. ClusterNames().Select(name => selection.Add(selection.Source.Find(name, Cluster), asText: true))];
         sources = [.. (given.Get(SampleOption.Allocation) ?? new string?[1]).Select(path =>
         {
@@ -35,6 +39,9 @@ internal sealed class SampleFrame
 
     /// <summary>The clusters of each stage, from the first down.</summary>
     public Selection.Field[] ClusterFields { get; }
+
+    /// <summary>The random numbers of an order sample. A study has none, since each of its runs needs its own.</summary>
+    public PermanentNumbers? Permanent { get; init; }
 
     /// <summary>A column that a frame must have, by which its header can be told from a title.</summary>
     public static string KeyColumn(Arguments given)
@@ -112,6 +119,9 @@ internal sealed class SampleFrame
         return [.. AllocationRule.Neyman.Allocate(new(sizes), Goal.SampleSize(count), means).SampleSizes];
     }
 
+    private static double[] Values(Selection.Field field) =>
+        field.Complete("a number").Check(value => Math.Abs(value) <= 1e60, "A number may be at most 1e60.").Numbers;
+
     private static int[] Numbered(Selection.Field cluster) => cluster.Complete("a cluster").Text.Recode(cluster.Text.Levels.Ranks());
 
     /// <summary>One column's name may hold commas.</summary>
@@ -154,10 +164,18 @@ internal sealed class SampleFrame
     private SamplingPlan PlanOf(DesignKind kind, int[] strata, int[] counts) => kind switch
     {
         DesignKind.Systematic => SamplingPlan.Systematic(strata, counts, x?.Numbers),
-        DesignKind.Pps => SamplingPlan.ProportionalToSize(
-            strata, counts, x!.Check(size => size > 0, "Under pps a unit needs a positive size to have a chance. Raise it.").Numbers),
+        DesignKind.Pps when given.Get(Ordered) => SamplingPlan.SystematicBySize(strata, counts, PositiveSizes(kind)!),
+        DesignKind.Pps => SamplingPlan.ProportionalToSize(strata, counts, PositiveSizes(kind)!),
+        DesignKind.Pareto => SamplingPlan.Pareto(strata, counts, PositiveSizes(kind), Permanent?.Read(), Permanent?.Start ?? 0),
+        DesignKind.SequentialPoisson =>
+            SamplingPlan.SequentialPoisson(strata, counts, PositiveSizes(kind), Permanent?.Read(), Permanent?.Start ?? 0),
+        DesignKind.Cube => SamplingPlan.Balanced(strata, counts, Array.ConvertAll(balanced, Values), PositiveSizes(kind)),
+        DesignKind.Pivotal => SamplingPlan.Spread(strata, counts, Array.ConvertAll(spread, Values), PositiveSizes(kind)),
         _ => SamplingPlan.Stratified(strata, counts),
     };
+
+    private double[]? PositiveSizes(DesignKind kind) =>
+        x?.Check(size => size > 0, $"Under {NameOf(kind)} a unit needs a positive size to have a chance. Raise it.").Numbers;
 
     /// <summary>Its size is the expected one, since clusters differ.</summary>
     private Scenario MultiStage(string name, FrameStrata strata)

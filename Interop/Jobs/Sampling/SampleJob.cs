@@ -5,7 +5,8 @@ namespace SaeFast.Jobs;
 
 /// <summary>The sample command: the drawn rows as they were typed, with the design's columns that estimate takes.</summary>
 internal sealed class SampleJob() : Job(
-    "sample", "Draw a probability sample from a frame.", [FrameFile, .. SampleOption.All, RunNumber, .. FirstPhaseColumns.Options])
+    "sample", "Draw a probability sample from a frame.",
+    [FrameFile, .. SampleOption.All, .. PermanentNumbers.Options, RunNumber, .. FirstPhaseColumns.Options])
 {
     private static readonly Option<string> FrameFile = Option.Operand("frame", "The units to draw from, one in each row.");
 
@@ -18,8 +19,10 @@ internal sealed class SampleJob() : Job(
         Check(given);
         given.Forbid("takes one value here. It is simulate that compares several.", new Option[] { Design, N, Allocation, Clusters }
             .Where(option => given.Has(option) && $"{given.Given[option.Name]}".Contains(',')));
+        given.Forbid(
+            $"does not go with {PermanentNumbers.Column}, which fixes the sample.", given.Has(PermanentNumbers.Column) ? [RunNumber] : []);
         Selection selection = new(run.Open(FrameFile, SampleFrame.KeyColumn(given))!);
-        SampleFrame frame = new(run, selection);
+        SampleFrame frame = new(run, selection) { Permanent = new(run, selection) };
         Selection.Field[] copies = [.. selection.Source.ColumnNames.Select((_, k) => selection.Add(k, asText: true, asTyped: true))];
         Selection.Field? cluster = frame.ClusterFields.FirstOrDefault();
         FirstPhaseColumns earlier = new(run, selection);
@@ -42,16 +45,18 @@ internal sealed class SampleJob() : Job(
             : scenario.Plan.Pools[sample.Strata[k]].Below is null || stage == frame.ClusterFields.Length
                 ? Invariant($"{sample.Rows[k] + 1}")
                 : frame.ClusterFields[stage].Text[sample.Rows[k]];
+        string PairLabel(int k) =>
+            sample.Pairs is null || sample.UnitWeights[k] == 1 ? "" : Invariant($" pair {sample.Pairs.Strata[k] + 1}");
         int[] order = [.. Enumerable.Range(0, sample.Rows.Length).OrderBy(k => sample.Rows[k])];
         Column[] ColumnsOf(DrawnStage own, int stage) =>
         [
             TextColumn.Of(StageName("cluster", stage), order.Select(k => PsuLabel(k, stage))),
-            new NumberColumn(StageName("fpc", stage), Array.ConvertAll(order, k => own.Population[k])),
+            new NumberColumn(StageName("fpc", stage), Array.ConvertAll(order, k => (sample.Pairs?.Population ?? own.Population)[k])),
         ];
         Column[] added =
         [
             new NumberColumn("weight", Array.ConvertAll(order, k => sample.UnitWeights[k])),
-            TextColumn.Of("stratum", order.Select(k => labels[sample.Strata[k]])),
+            TextColumn.Of("stratum", order.Select(k => labels[sample.Strata[k]] + PairLabel(k))),
             .. sample.Stages.SelectMany(ColumnsOf),
         ];
         summary["units"] = selection.RowCount;

@@ -12,12 +12,20 @@ internal enum DesignKind
     TwoStage,
     MultiStage,
     PpsCluster,
+    Pareto,
+    SequentialPoisson,
+    Cube,
+    Pivotal,
 }
 
 /// <summary>The options that describe a sampling design. A study takes several values of the first four.</summary>
 internal static class SampleOption
 {
-    private static readonly string[] DesignNames = ["srs", "stratified", "systematic", "pps", "two-stage", "multi-stage", "pps-cluster"];
+    private static readonly string[] DesignNames =
+    [
+        "srs", "stratified", "systematic", "pps", "two-stage", "multi-stage", "pps-cluster", "pareto", "sequential-poisson", "cube",
+        "pivotal",
+    ];
 
     public static readonly Option<DesignKind[]> Design = Option.Several<DesignKind>(
         Option.Choice<DesignKind>("design", "How units are drawn.", [.. DesignNames.Select((name, k) => (name, (object)(DesignKind)k))]))
@@ -43,13 +51,23 @@ internal static class SampleOption
         "take", "N,N", "For multi-stage, how many to draw in each stratum, and then in each drawn cluster.", ParseTake);
 
     public static readonly Option<string> X = Option.Column(
-        "x", "The frame's size measure: that of pps or pps-cluster, the order of systematic, or the one that stratify cut.");
+        "x", "The frame's size measure: that which chances follow, the order of systematic, or the one that stratify cut.");
 
     public static readonly Option<bool> SharesByX = Option.Choice<bool>(
         "share-by", "What the strata's shares of --n follow: their numbers of rows, or their totals of --x.", ("rows", false), ("x", true))
         .Or("rows");
 
-    public static readonly Option[] All = [Design, N, Allocation, Clusters, Strata, Cluster, Take, X, SharesByX];
+    public static readonly Option<bool> Ordered = Option.Flag("ordered", "Draw pps in the frame's order, and not in a random one.");
+
+    public static readonly Option<string[]> Balance = Option.Names(
+        "balance", "COL[,COL]", "For cube, the numbers whose totals the sample is to give, from the most important down.");
+
+    public static readonly Option<string[]> SpreadOver = Option.Names(
+        "spread", "COL[,COL]", "For pivotal, the numbers that the sample is to be spread over, such as coordinates.");
+
+    public static readonly Option[] All = [Design, N, Allocation, Clusters, Strata, Cluster, Take, X, SharesByX, Ordered, Balance, SpreadOver];
+
+    public static bool IsOrderSample(DesignKind kind) => kind is DesignKind.Pareto or DesignKind.SequentialPoisson;
 
     public static string NameOf(DesignKind kind) => DesignNames[(int)kind];
 
@@ -79,6 +97,10 @@ internal static class SampleOption
         Require(DesignKind.TwoStage, Cluster, Clusters, N);
         Require(DesignKind.MultiStage, Cluster, Take);
         Require(DesignKind.PpsCluster, Cluster, Clusters);
+        Require(DesignKind.Cube, Balance);
+        Require(DesignKind.Pivotal, SpreadOver);
+        given.Forbid("needs --design cube.", Has(DesignKind.Cube) ? [] : [Balance]);
+        given.Forbid("needs --design pivotal.", Has(DesignKind.Pivotal) ? [] : [SpreadOver]);
         bool countsClusters = Has(DesignKind.TwoStage, DesignKind.PpsCluster);
         given.Forbid(
             "needs --design two-stage or multi-stage, or pps-cluster to draw whole clusters by their size.",
@@ -94,8 +116,12 @@ internal static class SampleOption
             given.Forbid("x does not apply to --design two-stage.", kinds.Contains(DesignKind.TwoStage) ? [SharesByX] : []);
         }
 
-        bool usesX = Has(DesignKind.Pps, DesignKind.PpsCluster, DesignKind.Systematic) || given.Has(Allocation) || given.Get(SharesByX);
-        given.Forbid("is for --design pps or systematic, for --share-by x, or for an allocation from stratify.", usesX ? [] : [X]);
+        given.Forbid("needs --design pps.", Has(DesignKind.Pps) || !given.Get(Ordered) ? [] : [Ordered]);
+        bool usesX = Has(DesignKind.Pps, DesignKind.PpsCluster, DesignKind.Systematic, DesignKind.Cube, DesignKind.Pivotal)
+            || kinds.Any(IsOrderSample) || given.Has(Allocation) || given.Get(SharesByX);
+        given.Forbid(
+            "is for --design pps or systematic, for another with chances by size, for --share-by x, or for an allocation from stratify.",
+            usesX ? [] : [X]);
     }
 
     private static int[] ParseTake(string text) => Array.ConvertAll(text.Split(',', StringSplitOptions.TrimEntries), part =>
