@@ -53,7 +53,7 @@ public class RecommendationTests : CommandTests
     public void AVarianceFunctionDoesNotMakeTheDirectEstimatesLookBetterThanAModel()
     {
         Space.Run($"{Model} --method direct,synthetic --smooth gvf --report ~/r.html");
-        
+
         // The model is the choice, and it is held back because its variances are too low.
         Assert.StartsWith("Do not publish synthetic yet", Lead(Page()));
     }
