@@ -65,7 +65,8 @@ internal static class SampleOption
     public static readonly Option<string[]> SpreadOver = Option.Names(
         "spread", "COL[,COL]", "For pivotal, the numbers that the sample is to be spread over, such as coordinates.");
 
-    public static readonly Option[] All = [Design, N, Allocation, Clusters, Strata, Cluster, Take, X, SharesByX, Ordered, Balance, SpreadOver];
+    public static readonly Option[] All =
+        [Design, N, Allocation, Clusters, Strata, Cluster, Take, X, SharesByX, Ordered, Balance, SpreadOver];
 
     public static bool IsOrderSample(DesignKind kind) => kind is DesignKind.Pareto or DesignKind.SequentialPoisson;
 
